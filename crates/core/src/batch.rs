@@ -1,0 +1,98 @@
+//! Keys to digests, a batch at a time, on the stack.
+
+use crate::Key;
+use crate::buffer::with_scratch;
+use crate::simd::Simd;
+use crate::traits::raw::RawInsert;
+
+/// The most digests handed to a filter at once. Lookups drop keys as they miss, so a batch must
+/// start large to keep the memory system busy; this one still fits the first-level cache.
+pub const BATCH: usize = 512;
+
+/// Below this many keys, a loop of single calls beats setting up a batch.
+pub const MIN_BATCH: usize = 16;
+
+/// The keys that one thread takes at a time.
+#[cfg(feature = "rayon")]
+pub const PARALLEL_BATCH: usize = 16 * BATCH;
+
+/// Hands `each` the hashes of `keys`, in order and at most [`BATCH`] at a time, with the position
+/// of the first. `hash` is compiled for the CPU's vector unit.
+#[inline]
+pub fn hash_batches<K>(keys: &[K], hash: impl Fn(&K) -> u64, mut each: impl FnMut(usize, &[u64])) {
+    let simd = Simd::detect();
+    with_scratch(keys.len().min(BATCH), |scratch| {
+        for (number, keys) in keys.chunks(BATCH).enumerate() {
+            let hashes = &mut scratch[..keys.len()];
+            simd.run_on(
+                hashes,
+                #[inline(always)]
+                |hashes| hashes.iter_mut().zip(keys).for_each(|(slot, key)| *slot = hash(key)),
+            );
+            each(number * BATCH, hashes);
+        }
+    });
+}
+
+/// Like [`hash_batches`], with the answers that belong to each batch. Stops at the end of the
+/// shorter slice, and returns its length.
+#[inline]
+pub fn answer_batches<K, A>(
+    keys: &[K],
+    answers: &mut [A],
+    hash: impl Fn(&K) -> u64,
+    mut each: impl FnMut(&[u64], &mut [A]),
+) -> usize {
+    let len = keys.len().min(answers.len());
+    hash_batches(&keys[..len], hash, |first, hashes| {
+        each(hashes, &mut answers[first..first + hashes.len()]);
+    });
+    len
+}
+
+/// Hands `each` what an iterator yields, at most [`BATCH`] at a time.
+#[inline]
+pub fn collect_batches(mut hashes: impl Iterator<Item = u64>, mut each: impl FnMut(&[u64])) {
+    let room = hashes.size_hint().1.map_or(BATCH, |most| most.clamp(1, BATCH));
+    with_scratch(room, |batch| {
+        loop {
+            let len = batch.iter_mut().zip(&mut hashes).map(|(slot, hash)| *slot = hash).count();
+            each(&batch[..len]);
+            if len < room {
+                break;
+            }
+        }
+    });
+}
+
+/// Inserts what an iterator yields, through the batch path.
+#[inline]
+pub fn insert_all<K: Key>(filter: &mut impl RawInsert, keys: impl IntoIterator<Item = K>) {
+    let seed = filter.raw_seed();
+    collect_batches(keys.into_iter().map(|key| key.digest_value(seed)), |hashes| {
+        if hashes.len() < MIN_BATCH {
+            hashes.iter().for_each(|&hash| _ = filter.insert_hash(hash));
+        } else {
+            filter.insert_hashes(hashes);
+        }
+    });
+}
+
+/// Applies `step` to each hash in order, with `fetch` running some keys ahead of it. This is the
+/// batch path for operations whose outcome depends on the keys before.
+#[inline(always)]
+pub fn look_ahead<F: ?Sized>(
+    filter: &mut F,
+    hashes: &[u64],
+    fetch: impl Fn(&F, u64),
+    mut step: impl FnMut(&mut F, usize, u64),
+) {
+    const DISTANCE: usize = 16;
+    hashes.iter().take(DISTANCE).for_each(|&hash| fetch(filter, hash));
+    for (index, &hash) in hashes.iter().enumerate() {
+        if let Some(&later) = hashes.get(index + DISTANCE) {
+            fetch(filter, later);
+        }
+        step(filter, index, hash);
+    }
+}

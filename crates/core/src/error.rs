@@ -1,0 +1,190 @@
+//! The one error type, and the checks that produce it.
+
+use alloc::format;
+use alloc::string::{String, ToString};
+use core::fmt;
+use core::ops::RangeInclusive;
+
+use crate::Variant;
+
+/// Why an operation was refused. A refused operation changes nothing.
+#[derive(Debug)]
+#[non_exhaustive]
+pub enum Error {
+    /// An argument is outside the values that make sense for it.
+    InvalidParameter {
+        /// Which argument.
+        name: &'static str,
+        /// What was given.
+        value: String,
+        /// What is allowed.
+        expected: String,
+    },
+    /// No filter of this variant can hold so many keys at so low a rate.
+    RateUnreachable {
+        /// The number of keys asked for.
+        items: u64,
+        /// The false positive rate asked for.
+        rate: f64,
+    },
+    /// The allocator refused.
+    OutOfMemory {
+        /// The size of the request.
+        bytes: u64,
+    },
+    /// Growing or unpacking would pass a limit that the caller can set.
+    OverLimit {
+        /// The memory needed.
+        bytes: u64,
+        /// The memory allowed.
+        limit: u64,
+    },
+    /// Two filters, or a filter and a digest, were not made alike.
+    Mismatch {
+        /// The first setting that differs.
+        name: &'static str,
+        /// Its value in the filter that was called.
+        ours: String,
+        /// Its value in the argument.
+        theirs: String,
+    },
+    /// An insert would take a counter past its largest value.
+    CounterFull,
+    /// An insert cannot take, because the key was deleted or looks so.
+    Deleted,
+    /// A map was given one key twice, with two values.
+    ConflictingValues {
+        /// Where the two pairs stand in the input, from 0.
+        positions: [usize; 2],
+        /// Their values.
+        values: [u32; 2],
+    },
+    /// The bytes do not start as a stored filter does.
+    NotAFilter,
+    /// The stored filter uses a version, variant, hash or encoding that is not known here.
+    Unsupported {
+        /// Which of them.
+        name: &'static str,
+        /// What the bytes say.
+        value: String,
+    },
+    /// The bytes hold a different variant.
+    WrongVariant {
+        /// The variant that was asked for.
+        expected: Variant,
+        /// The variant that is stored.
+        found: Variant,
+    },
+    /// The bytes end before the stored filter does.
+    Truncated,
+    /// The stored filter fails a checksum or contradicts itself.
+    Corrupt {
+        /// The check that failed.
+        reason: String,
+    },
+    /// The reader or writer failed.
+    #[cfg(feature = "std")]
+    Io(std::io::Error),
+}
+
+impl fmt::Display for Error {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::InvalidParameter { name, value, expected } => {
+                write!(f, "{name} must be {expected}, not {value}")
+            }
+            Self::RateUnreachable { items, rate } => write!(
+                f,
+                "a rate of {rate:e} for {items} items is out of reach: \
+                 64-bit digests cannot tell enough keys apart, or the filter would be too large"
+            ),
+            Self::OutOfMemory { bytes } => write!(f, "could not allocate {bytes} bytes"),
+            Self::OverLimit { bytes, limit } => {
+                write!(f, "the filter would need {bytes} bytes, over the limit of {limit}")
+            }
+            Self::Mismatch { name, ours, theirs } => {
+                write!(f, "mismatch in {name}: {ours} against {theirs}")
+            }
+            Self::CounterFull => f.write_str("one of the key's counters is full"),
+            Self::Deleted => f.write_str("the key was deleted, or looks so, and cannot be added"),
+            Self::ConflictingValues { positions: [i, j], values: [a, b] } => write!(
+                f,
+                "a key is given twice with two values: {a} in pair {i} and {b} in pair {j}"
+            ),
+            Self::NotAFilter => f.write_str("not a bloomkit filter"),
+            Self::Unsupported { name, value } => write!(
+                f,
+                "unsupported {name} {value}: the filter is damaged or needs a newer reader"
+            ),
+            Self::WrongVariant { expected, found } => {
+                write!(f, "expected a {expected} filter, found a {found} filter")
+            }
+            Self::Truncated => f.write_str("damaged filter: it is cut short"),
+            Self::Corrupt { reason } => write!(f, "damaged filter: {reason}"),
+            #[cfg(feature = "std")]
+            Self::Io(error) => error.fmt(f),
+        }
+    }
+}
+
+impl core::error::Error for Error {
+    fn source(&self) -> Option<&(dyn core::error::Error + 'static)> {
+        match self {
+            #[cfg(feature = "std")]
+            Self::Io(error) => error.source(),
+            _ => None,
+        }
+    }
+}
+
+#[cfg(feature = "std")]
+impl From<std::io::Error> for Error {
+    fn from(error: std::io::Error) -> Self {
+        Self::Io(error)
+    }
+}
+
+/// An [`Error::InvalidParameter`].
+pub fn invalid(name: &'static str, value: impl fmt::Debug, expected: impl ToString) -> Error {
+    Error::InvalidParameter { name, value: format!("{value:?}"), expected: expected.to_string() }
+}
+
+/// An [`Error::Corrupt`].
+pub fn corrupt(reason: impl ToString) -> Error {
+    Error::Corrupt { reason: reason.to_string() }
+}
+
+/// Refuses a value outside `range`.
+pub fn check_range(
+    name: &'static str,
+    value: u64,
+    range: RangeInclusive<u64>,
+) -> Result<(), Error> {
+    match (range.contains(&value), range.into_inner()) {
+        (true, _) => Ok(()),
+        (false, (low, u64::MAX)) => Err(invalid(name, value, format_args!("at least {low}"))),
+        (false, (low, high)) => Err(invalid(name, value, format_args!("from {low} to {high}"))),
+    }
+}
+
+/// Refuses to size a filter for nothing.
+pub fn check_items(items: u64) -> Result<(), Error> {
+    check_range("items", items, 1..=u64::MAX)
+}
+
+/// Refuses what is not strictly between 0 and 1, NaN included.
+pub fn check_rate(name: &'static str, rate: f64) -> Result<(), Error> {
+    if rate > 0.0 && rate < 1.0 { Ok(()) } else { Err(invalid(name, rate, "above 0 and below 1")) }
+}
+
+/// Refuses two settings that differ.
+#[inline]
+pub fn check_same<T>(name: &'static str, ours: T, theirs: T) -> Result<(), Error>
+where
+    T: PartialEq + fmt::Debug,
+{
+    if ours == theirs {
+        return Ok(());
+    }
+    Err(Error::Mismatch { name, ours: format!("{ours:?}"), theirs: format!("{theirs:?}") })
+}

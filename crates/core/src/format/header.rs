@@ -1,0 +1,210 @@
+//! Everything before the payload.
+
+use alloc::boxed::Box;
+use alloc::string::ToString;
+use alloc::vec::Vec;
+use core::fmt;
+use core::ops::Deref;
+
+use super::{Source, Variant};
+use crate::Error;
+use crate::buffer::try_filled;
+use crate::digest::hash_bytes;
+use crate::error::{check_range, corrupt};
+
+/// The most metadata that a filter can carry: 64 KiB.
+pub const MAX_METADATA_BYTES: usize = 64 << 10;
+
+/// The high bit and the line ending show up a transfer that mangles binary files as text.
+const MAGIC: [u8; 8] = *b"\x89BLOOM\r\n";
+const VERSION: u16 = 1;
+const HASH_XXH3_64: u16 = 1;
+const MAX_FIELDS: usize = 1024;
+/// The part of the header that has one length in every filter.
+const FIXED_LEN: usize = 40;
+
+/// The user's bytes, at most [`MAX_METADATA_BYTES`].
+#[derive(Clone, Default, PartialEq, Eq)]
+pub struct Metadata(Box<[u8]>);
+
+impl Metadata {
+    pub(crate) fn new(bytes: &[u8]) -> Result<Self, Error> {
+        check_range("metadata length", bytes.len() as u64, 0..=MAX_METADATA_BYTES as u64)?;
+        Ok(Self(bytes.into()))
+    }
+}
+
+impl Deref for Metadata {
+    type Target = [u8];
+
+    fn deref(&self) -> &[u8] {
+        &self.0
+    }
+}
+
+impl fmt::Debug for Metadata {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes", self.len())
+    }
+}
+
+/// What the first bytes of a stored filter say, for choosing the type to load it with.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FileInfo {
+    variant: Variant,
+    compressed: bool,
+}
+
+impl FileInfo {
+    /// The number of bytes that [`peek`](Self::peek) needs.
+    pub const LEN: usize = 16;
+
+    /// Reads the start of a stored filter. Only loading it checks the rest.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are foreign, too few, or from a newer release.
+    pub fn peek(bytes: &[u8]) -> Result<Self, Error> {
+        if bytes.is_empty() || bytes.iter().zip(MAGIC).any(|(&byte, magic)| byte != magic) {
+            return Err(Error::NotAFilter);
+        }
+        let bytes: &[u8; Self::LEN] = bytes.first_chunk().ok_or(Error::Truncated)?;
+        let [version, variant, hash, encoding] =
+            [8, 10, 12, 14].map(|at| u16::from_le_bytes([bytes[at], bytes[at + 1]]));
+        let unsupported = |name, value: u16| Error::Unsupported { name, value: value.to_string() };
+        match Variant::from_number(variant) {
+            _ if version != VERSION => Err(unsupported("format version", version)),
+            _ if hash != HASH_XXH3_64 => Err(unsupported("hash", hash)),
+            _ if encoding > 1 => Err(unsupported("encoding", encoding)),
+            None => Err(unsupported("variant", variant)),
+            Some(variant) => Ok(Self { variant, compressed: encoding == 1 }),
+        }
+    }
+
+    /// The kind of filter.
+    #[must_use]
+    pub fn variant(&self) -> Variant {
+        self.variant
+    }
+
+    /// Whether the payload is compressed.
+    #[must_use]
+    pub fn is_compressed(&self) -> bool {
+        self.compressed
+    }
+}
+
+/// A variant's part of the header.
+#[derive(Debug)]
+pub struct Layout {
+    /// The seed of the digests.
+    pub seed: u64,
+    /// The parameters, in the variant's own order.
+    pub fields: Vec<u64>,
+    /// The payload's length in bytes, a multiple of 8.
+    pub payload_len: u64,
+}
+
+/// A whole header.
+#[derive(Debug)]
+pub struct Header {
+    /// The kind of filter.
+    pub variant: Variant,
+    /// Whether the payload is compressed.
+    pub compressed: bool,
+    /// The variant's part.
+    pub layout: Layout,
+    /// The user's part.
+    pub metadata: Metadata,
+}
+
+impl Header {
+    /// The fields, which must be exactly `N`.
+    pub fn fields<const N: usize>(&self) -> Result<[u64; N], Error> {
+        let fields = self.layout.fields.as_slice();
+        fields.try_into().map_err(|_| corrupt(format_args!("{} fields, not {N}", fields.len())))
+    }
+
+    pub(super) fn of<T: crate::traits::raw::RawStore>(filter: &T) -> Self {
+        let (layout, metadata) = (filter.layout(), filter.raw_metadata().clone());
+        Self { variant: T::VARIANT, compressed: false, layout, metadata }
+    }
+
+    /// The length of the whole stored filter.
+    #[must_use]
+    pub fn file_len(&self) -> u64 {
+        header_len(self.layout.fields.len(), self.metadata.len()) as u64
+            + self.layout.payload_len
+            + 8
+    }
+
+    pub(super) fn to_bytes(&self) -> Vec<u8> {
+        let Layout { seed, fields, payload_len } = &self.layout;
+        let len = header_len(fields.len(), self.metadata.len());
+        let mut bytes = Vec::with_capacity(len);
+        bytes.extend(MAGIC);
+        let tags = [VERSION, self.variant as u16, HASH_XXH3_64, self.compressed.into()];
+        bytes.extend(tags.into_iter().flat_map(u16::to_le_bytes));
+        bytes.extend(
+            [fields.len() as u32, self.metadata.len() as u32]
+                .into_iter()
+                .flat_map(u32::to_le_bytes),
+        );
+        bytes.extend(
+            [payload_len, seed].into_iter().chain(fields).flat_map(|word| word.to_le_bytes()),
+        );
+        bytes.extend_from_slice(&self.metadata);
+        bytes.resize(len - 8, 0);
+        bytes.extend(hash_bytes(0, &bytes).to_le_bytes());
+        bytes
+    }
+
+    /// Reads and checks a header; returns it with its bytes.
+    pub(super) fn read(
+        source: &mut dyn Source,
+        expected: Variant,
+    ) -> Result<(Self, Vec<u8>), Error> {
+        let mut fixed = [0; FIXED_LEN];
+        let arrived = source.fill(&mut fixed)?;
+        let FileInfo { variant, compressed } = FileInfo::peek(&fixed[..arrived])?;
+        if arrived < FIXED_LEN {
+            return Err(Error::Truncated);
+        }
+        let [counts, payload_len, seed] =
+            [2, 3, 4].map(|word| u64::from_le_bytes(fixed.as_chunks().0[word]));
+        let (field_count, metadata_len) = (counts as u32 as usize, (counts >> 32) as usize);
+        if field_count > MAX_FIELDS || metadata_len > MAX_METADATA_BYTES {
+            return Err(corrupt(format_args!(
+                "{field_count} fields and {metadata_len} bytes of metadata"
+            )));
+        }
+
+        let mut bytes = try_filled(0, header_len(field_count, metadata_len))?;
+        bytes[..FIXED_LEN].copy_from_slice(&fixed);
+        source.fill_exact(&mut bytes[FIXED_LEN..])?;
+        let (checked, checksum) = bytes.split_at(bytes.len() - 8);
+        if checksum != hash_bytes(0, checked).to_le_bytes() {
+            return Err(corrupt("the header's checksum does not match"));
+        }
+        if variant != expected {
+            return Err(Error::WrongVariant { expected, found: variant });
+        }
+        let (fields, rest) = checked[FIXED_LEN..].split_at(field_count * 8);
+        let (metadata, padding) = rest.split_at(metadata_len);
+        if padding.iter().any(|&byte| byte != 0) {
+            return Err(corrupt("the header's padding is not zero"));
+        }
+        if payload_len % 8 != 0 || payload_len >> 62 != 0 {
+            return Err(corrupt(format_args!("a payload of {payload_len} bytes")));
+        }
+
+        let fields = fields.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
+        let layout = Layout { seed, fields, payload_len };
+        Ok((Self { variant, compressed, layout, metadata: Metadata::new(metadata)? }, bytes))
+    }
+}
+
+/// With its own checksum, and padded so that the payload starts on a cache line.
+fn header_len(field_count: usize, metadata_len: usize) -> usize {
+    (FIXED_LEN + field_count * 8 + metadata_len + 8).next_multiple_of(64)
+}

@@ -1,0 +1,41 @@
+//! The stored form that every variant shares; `docs/format.md` specifies it.
+//!
+//! A header, a payload, and a checksum of both. Every piece that passes through a [`Sink`] or a
+//! [`Source`] is a whole number of 64-bit words.
+
+#[cfg(feature = "bincode")]
+mod bincode;
+mod header;
+mod read;
+#[cfg(feature = "serde")]
+mod serde;
+mod variant;
+#[cfg(feature = "serde")]
+mod words;
+mod write;
+
+#[cfg(feature = "bincode")]
+pub use self::bincode::{decode, encode, from_bincode, to_bincode};
+#[cfg(feature = "serde")]
+pub use self::serde::{deserialize, serialize};
+pub use header::{FileInfo, Header, Layout, MAX_METADATA_BYTES, Metadata};
+pub use read::{DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_slice};
+pub use variant::Variant;
+pub use write::{Sink, append, write, write_parts};
+
+use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
+
+/// The payload moves in pieces of this size, so each is checksummed while it is in the cache.
+const PIECE: usize = 64 << 10;
+
+/// XXH3-64 with seed 0, streaming.
+type Checksum = RawHasher<&'static [u8; DEFAULT_SECRET_LENGTH]>;
+
+fn new_checksum() -> Checksum {
+    RawHasher::new(SecretBuffer::default())
+}
+
+/// A writer as a [`Sink`], or a reader as a [`Source`].
+#[cfg(feature = "std")]
+#[derive(Debug)]
+pub struct Io<T>(pub T);

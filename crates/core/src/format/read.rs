@@ -1,0 +1,161 @@
+//! Reading a stored filter, trusting nothing.
+
+use core::fmt;
+use core::hash::Hasher;
+
+use super::{Checksum, Header, PIECE, Variant, new_checksum};
+use crate::Error;
+use crate::buffer::Buffer;
+use crate::digest::hash_bytes;
+use crate::error::corrupt;
+use crate::traits::raw::RawStore;
+
+/// The most that a compressed filter may unpack to, unless the caller says otherwise.
+pub const DEFAULT_UNPACK_LIMIT: u64 = 256 << 20;
+
+/// Where a stored filter comes from.
+pub trait Source {
+    /// Fills `bytes`, a whole number of words, as far as the input goes; returns how far.
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<usize, Error>;
+
+    /// How many more bytes are known to be there.
+    fn in_hand(&self) -> u64 {
+        0
+    }
+
+    /// Fills all of `bytes`.
+    fn fill_exact(&mut self, bytes: &mut [u8]) -> Result<(), Error> {
+        if self.fill(bytes)? == bytes.len() { Ok(()) } else { Err(Error::Truncated) }
+    }
+}
+
+impl Source for &[u8] {
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<usize, Error> {
+        let (taken, rest) = self.split_at(bytes.len().min(self.len()));
+        bytes[..taken.len()].copy_from_slice(taken);
+        *self = rest;
+        Ok(taken.len())
+    }
+
+    fn in_hand(&self) -> u64 {
+        self.len() as u64
+    }
+}
+
+#[cfg(feature = "std")]
+impl<R: std::io::Read> Source for super::Io<R> {
+    fn fill(&mut self, bytes: &mut [u8]) -> Result<usize, Error> {
+        let mut filled = 0;
+        while filled < bytes.len() {
+            match self.0.read(&mut bytes[filled..]) {
+                Ok(0) => break,
+                Ok(more) => filled += more,
+                Err(error) if error.kind() == std::io::ErrorKind::Interrupted => {}
+                Err(error) => return Err(error.into()),
+            }
+        }
+        Ok(filled)
+    }
+}
+
+/// The payload of a filter that is being loaded.
+pub struct Payload<'a> {
+    source: &'a mut dyn Source,
+    checksum: Checksum,
+    left: u64,
+    verified: bool,
+}
+
+impl Payload<'_> {
+    /// The next `len` bytes. The read that reaches the payload's end also checks the checksum.
+    pub fn read(&mut self, len: u64) -> Result<Buffer, Error> {
+        self.left = self.left.checked_sub(len).ok_or_else(wrong_length)?;
+        let (mut buffer, mut room) = (Buffer::empty(), 0);
+        while (buffer.len() as u64) < len {
+            let arrived = buffer.len() as u64;
+            if arrived == room {
+                // `len` is only a claim, so stay within a multiple of what has really arrived.
+                let in_hand = self.source.in_hand() / 8 * 8;
+                room = len.min((arrived * 4).max(arrived + in_hand).max(PIECE as u64));
+                buffer.reserve(room)?;
+            }
+            let piece = buffer.grow((room - arrived).min(PIECE as u64) as usize);
+            self.source.fill_exact(piece)?;
+            self.checksum.write(piece);
+        }
+        if self.left == 0 && !self.verified {
+            let mut stored = [0; 8];
+            self.source.fill_exact(&mut stored)?;
+            check_sum(stored, self.checksum.finish())?;
+            self.verified = true;
+        }
+        Ok(buffer)
+    }
+}
+
+impl fmt::Debug for Payload<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Payload").field("left", &self.left).finish_non_exhaustive()
+    }
+}
+
+/// Reads one filter, and nothing past it.
+pub fn read<T: RawStore>(source: &mut dyn Source, unpack_limit: u64) -> Result<T, Error> {
+    let (header, header_bytes) = Header::read(source, T::VARIANT)?;
+    let mut checksum = new_checksum();
+    checksum.write(&header_bytes);
+    let mut payload =
+        Payload { source, checksum, left: header.layout.payload_len, verified: false };
+    let mut filter = if header.compressed {
+        T::load_compressed(&header, &mut payload, unpack_limit)?
+    } else {
+        T::load(&header, &mut payload)?
+    };
+    if !payload.verified {
+        return Err(wrong_length());
+    }
+    *filter.raw_metadata_mut() = header.metadata;
+    Ok(filter)
+}
+
+/// Reads a filter that is all of `bytes`.
+pub fn read_slice<T: RawStore>(mut bytes: &[u8], unpack_limit: u64) -> Result<T, Error> {
+    let filter = read(&mut bytes, unpack_limit)?;
+    check_end(bytes)?;
+    Ok(filter)
+}
+
+/// Checks a plain filter that is all of `bytes`, and points at its payload.
+pub fn borrow(bytes: &[u8], variant: Variant) -> Result<(Header, &[u8]), Error> {
+    let mut rest = bytes;
+    let (header, _) = Header::read(&mut rest, variant)?;
+    if header.compressed {
+        return Err(crate::error::invalid("a view's bytes", format_args!("compressed"), "plain"));
+    }
+    let len = usize::try_from(header.layout.payload_len).map_err(|_| Error::Truncated)?;
+    let (payload, rest) = rest.split_at_checked(len).ok_or(Error::Truncated)?;
+    let (&stored, after) = rest.split_first_chunk().ok_or(Error::Truncated)?;
+    check_sum(stored, hash_bytes(0, &bytes[..bytes.len() - rest.len()]))?;
+    check_end(after)?;
+    Ok((header, payload))
+}
+
+fn check_sum(stored: [u8; 8], computed: u64) -> Result<(), Error> {
+    if stored == computed.to_le_bytes() {
+        Ok(())
+    } else {
+        Err(corrupt("the checksum does not match"))
+    }
+}
+
+fn check_end(rest: &[u8]) -> Result<(), Error> {
+    if rest.is_empty() {
+        Ok(())
+    } else {
+        Err(corrupt(format_args!("{} bytes follow its end", rest.len())))
+    }
+}
+
+fn wrong_length() -> Error {
+    corrupt("the payload's length does not fit its parameters")
+}

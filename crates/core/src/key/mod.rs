@@ -1,0 +1,147 @@
+//! Key to bytes.
+
+mod impls;
+
+use core::fmt;
+use core::hash::{Hash, Hasher};
+
+use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
+
+use crate::digest::hash_bytes;
+
+/// A value that is the same bytes on every machine and in every release.
+///
+/// [`Hash`] promises neither, so it cannot serve filters that travel.
+///
+/// | Type | Bytes |
+/// |---|---|
+/// | text, `char` | UTF-8 |
+/// | `[u8]`, `Vec<u8>`, `[u8; N]` | themselves |
+/// | integers | by value: 8 little-endian bytes from `i64::MIN` to `u64::MAX`, else 16 |
+/// | IP addresses | 4 or 16 octets |
+/// | tuples | each field, then that field's length in 8 little-endian bytes |
+/// | references, `Box`, `Rc`, `Arc`, `Cow` | what they point to |
+///
+/// Equal bytes are one key, whatever the type: `5u8` is `5i64`, and `-1` is `u64::MAX`.
+/// For a type of your own, borrow its fields as a tuple:
+///
+/// ```
+/// use bloomkit_core::{Digest, Key, KeyWriter};
+///
+/// struct User { name: String, id: u32 }
+///
+/// impl Key for User {
+///     fn write_key(&self, out: &mut KeyWriter) { (&self.name, self.id).write_key(out) }
+/// }
+///
+/// let user = User { name: "brian".into(), id: 7 };
+/// assert_eq!(Digest::new(&user, 0), Digest::new(&("brian", 7), 0));
+/// ```
+#[diagnostic::on_unimplemented(
+    note = "implement `Key`, or wrap a `Hash` type in `ByHash` if the filter stays in one program"
+)]
+pub trait Key {
+    /// Writes the key's bytes. Equal keys must write equal bytes.
+    fn write_key(&self, out: &mut KeyWriter);
+
+    /// The hash of what `write_key` writes; the built-in keys get there without the copy.
+    #[doc(hidden)]
+    #[inline]
+    fn digest_value(&self, seed: u64) -> u64 {
+        let mut out = KeyWriter::new(seed);
+        self.write_key(&mut out);
+        out.finish()
+    }
+}
+
+/// Setting up a streaming XXH3 costs more than hashing this many bytes in one go.
+const SHORT_KEY: usize = 128;
+
+/// Takes the bytes of a [`Key`] and hashes them, without allocating.
+pub struct KeyWriter {
+    seed: u64,
+    len: u64,
+    short: [u8; SHORT_KEY],
+    long: Option<RawHasher<[u8; DEFAULT_SECRET_LENGTH]>>,
+}
+
+impl KeyWriter {
+    #[inline]
+    fn new(seed: u64) -> Self {
+        Self { seed, len: 0, short: [0; SHORT_KEY], long: None }
+    }
+
+    /// Appends `bytes`. Nothing marks where one call ends; a tuple does that.
+    #[inline]
+    pub fn write(&mut self, bytes: &[u8]) {
+        let end = self.len + bytes.len() as u64;
+        if end <= SHORT_KEY as u64 {
+            self.short[self.len as usize..end as usize].copy_from_slice(bytes);
+        } else {
+            self.write_long(bytes);
+        }
+        self.len = end;
+    }
+
+    #[cold]
+    fn write_long(&mut self, bytes: &[u8]) {
+        let hasher = self.long.get_or_insert_with(|| {
+            let Ok(secret) = SecretBuffer::with_seed(self.seed, [0; DEFAULT_SECRET_LENGTH]) else {
+                unreachable!("the secret has the default length")
+            };
+            let mut hasher = RawHasher::new(secret);
+            hasher.write(&self.short[..self.len as usize]);
+            hasher
+        });
+        hasher.write(bytes);
+    }
+
+    /// The length follows the field, so that it need not be known first. Read from the end, the
+    /// framing is still unambiguous.
+    #[inline]
+    fn write_field(&mut self, field: &impl Key) {
+        let start = self.len;
+        field.write_key(self);
+        self.write(&(self.len - start).to_le_bytes());
+    }
+
+    #[inline]
+    fn finish(&self) -> u64 {
+        match &self.long {
+            Some(hasher) => hasher.finish(),
+            None => hash_bytes(self.seed, &self.short[..self.len as usize]),
+        }
+    }
+}
+
+impl fmt::Debug for KeyWriter {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("KeyWriter").field("len", &self.len).finish_non_exhaustive()
+    }
+}
+
+/// Makes a [`Key`] of any [`Hash`] type. **Not portable.**
+///
+/// `Hash` may write other bytes on another CPU or under another compiler. A filter of such keys
+/// that is loaded there can deny its members.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct ByHash<T>(pub T);
+
+impl<T: Hash> Key for ByHash<T> {
+    #[inline]
+    fn write_key(&self, out: &mut KeyWriter) {
+        struct Adaptor<'a>(&'a mut KeyWriter);
+
+        impl Hasher for Adaptor<'_> {
+            fn write(&mut self, bytes: &[u8]) {
+                self.0.write(bytes);
+            }
+
+            fn finish(&self) -> u64 {
+                self.0.finish()
+            }
+        }
+
+        self.0.hash(&mut Adaptor(out));
+    }
+}

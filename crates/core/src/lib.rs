@@ -1,0 +1,74 @@
+//! The vocabulary that all of bloomkit's filters share: traits, sizing, keys, errors and the
+//! stored form. Most programs use it through the `bloomkit` crate.
+//!
+//! Data takes one way: a [`Key`] gives bytes, the bytes give a 64-bit [`Digest`], and the digest
+//! gives the positions that a filter sets or tests. No step depends on the machine, so a filter
+//! means the same wherever it is loaded.
+//!
+//! ```
+//! use bloomkit_core::Params;
+//!
+//! let params = Params::for_rate(1_000_000, 0.01)?;
+//! assert_eq!(params.hashes(), 7);
+//! assert!(params.rate_at(1_000_000) <= 0.01);
+//! assert!(params.rate_at(2_000_000) > 0.15);
+//! # Ok::<(), bloomkit_core::Error>(())
+//! ```
+
+#![no_std]
+
+extern crate alloc;
+#[cfg(any(feature = "std", test))]
+extern crate std;
+
+mod batch;
+mod buffer;
+mod census;
+mod digest;
+mod error;
+mod format;
+mod key;
+mod macros;
+mod model;
+mod params;
+mod probe;
+mod simd;
+mod table;
+mod traits;
+
+#[cfg(feature = "std")]
+pub use digest::random_seed;
+pub use digest::{DEFAULT_SEED, Digest};
+pub use error::Error;
+pub use format::{FileInfo, MAX_METADATA_BYTES, Variant};
+pub use key::{ByHash, Key, KeyWriter};
+pub use params::Params;
+pub use simd::simd_path;
+pub use traits::{
+    ContainsEach, Count, Insert, Membership, Merge, Occupancy, Removal, Removals, Remove, Store,
+};
+
+/// What the variant crates are built from. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::batch::{
+        BATCH, MIN_BATCH, answer_batches, collect_batches, hash_batches, insert_all, look_ahead,
+    };
+    pub use crate::buffer::{AtomicBuffer, Buffer, try_filled, try_push, with_scratch};
+    pub use crate::census::Census;
+    pub use crate::digest::hash_word;
+    pub use crate::error::{check_items, check_range, check_rate, check_same, corrupt, invalid};
+    pub use crate::format::*;
+    pub use crate::model::{digest_floor, first_true, items_at};
+    pub use crate::params::{merge_params, params_from_fields, params_to_fields};
+    pub use crate::probe::{Probes, reduce};
+    pub use crate::simd::{CACHED_BYTES, Level, Simd, prefetch};
+    pub use crate::table::{Cells, Table};
+    pub use crate::traits::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove, RawStore};
+    #[cfg(feature = "bincode")]
+    pub use bincode;
+    #[cfg(feature = "serde")]
+    pub use serde;
+    #[cfg(feature = "rayon")]
+    pub use {crate::batch::PARALLEL_BATCH, rayon};
+}

@@ -1,0 +1,98 @@
+//! Foreign traits, which the orphan rule makes each variant implement for itself.
+//!
+//! The macros follow this crate's features, so a variant needs no `cfg` of its own.
+
+/// Implements `Extend` through the batch path.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_extend {
+    ($type:ty $(, $param:ident: $bound:path)?) => {
+        impl<K: $crate::Key $(, $param: $bound)?> Extend<K> for $type {
+            fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
+                $crate::internal::insert_all(self, keys);
+            }
+        }
+    };
+}
+
+/// Implements `Store` and the serialisation traits for a `RawStore`.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_store {
+    ($type:ty $(, $param:ident: $bound:path)?) => {
+        impl<$($param: $bound)?> $crate::Store for $type {}
+        $crate::impl_serde!($type $(, $param: $bound)?);
+        $crate::impl_bincode!($type $(, $param: $bound)?);
+    };
+}
+
+#[cfg(feature = "serde")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_serde {
+    ($type:ty $(, $param:ident: $bound:path)?) => {
+        const _: () = {
+            use $crate::internal::serde::{Deserialize, Deserializer, Serialize, Serializer};
+
+            impl<$($param: $bound)?> Serialize for $type {
+                fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+                    $crate::internal::serialize(self, serializer)
+                }
+            }
+
+            impl<'de $(, $param: $bound)?> Deserialize<'de> for $type {
+                fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+                    $crate::internal::deserialize(deserializer)
+                }
+            }
+        };
+    };
+}
+
+#[cfg(not(feature = "serde"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_serde {
+    ($($unused:tt)*) => {};
+}
+
+#[cfg(feature = "bincode")]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_bincode {
+    ($type:ty $(, $param:ident: $bound:path)?) => {
+        const _: () = {
+            use $crate::internal::bincode::de::{BorrowDecode, BorrowDecoder, Decode, Decoder};
+            use $crate::internal::bincode::enc::{Encode, Encoder};
+            use $crate::internal::bincode::error::{DecodeError, EncodeError};
+
+            impl<$($param: $bound)?> Encode for $type {
+                fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
+                    $crate::internal::encode(self, encoder)
+                }
+            }
+
+            impl<Context $(, $param: $bound)?> Decode<Context> for $type {
+                fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
+                    $crate::internal::decode(decoder)
+                }
+            }
+
+            impl<'de, Context $(, $param: $bound)?> BorrowDecode<'de, Context> for $type {
+                fn borrow_decode<D>(decoder: &mut D) -> Result<Self, DecodeError>
+                where
+                    D: BorrowDecoder<'de, Context = Context>,
+                {
+                    $crate::internal::decode(decoder)
+                }
+            }
+        };
+    };
+}
+
+#[cfg(not(feature = "bincode"))]
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_bincode {
+    ($($unused:tt)*) => {};
+}

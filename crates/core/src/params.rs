@@ -1,0 +1,201 @@
+//! The shape of a filter, and the calculator behind it.
+
+use core::f64::consts::LN_2;
+
+use crate::error::{check_items, check_range, check_rate, check_same, corrupt};
+use crate::model::{self, MAX_HASHES, MAX_SLOTS, first_true};
+use crate::{DEFAULT_SEED, Error};
+
+/// The shape of a filter: slots (*m*), probes a key (*k*), seed, and the keys it is meant for.
+///
+/// A slot is a bit in a standard filter and a 4-bit counter in a counting one. The same arguments
+/// give the same `Params` on every machine.
+///
+/// ```
+/// use bloomkit_core::Params;
+///
+/// let params = Params::for_rate(50, 0.01)?.with_seed(7);
+/// assert_eq!((params.slots(), params.hashes(), params.seed()), (512, 7, 7));
+/// assert_eq!(params.items_at(0.01)?, 52);
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct Params {
+    slots: u64,
+    hashes: u32,
+    seed: u64,
+    capacity: u64,
+}
+
+impl Params {
+    /// The smallest shape whose expected false positive rate with `items` keys is at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, if `rate` is not strictly between 0 and 1, or if 64-bit digests cannot
+    /// reach it: they put a floor of `items / 2^64` under every rate.
+    pub fn for_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        check_items(items)?;
+        check_rate("rate", rate)?;
+        let (slots, hashes) =
+            model::size_for(items, rate).ok_or(Error::RateUnreachable { items, rate })?;
+        Ok(Self { slots, hashes, seed: DEFAULT_SEED, capacity: items })
+    }
+
+    /// The shape with the lowest rate for `items` keys in a standard filter of at most `bytes`.
+    /// A counting filter of this shape takes four times as much.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, or `bytes` is below 8 or above 2^49.
+    pub fn for_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        check_items(items)?;
+        let slots = words_in("bytes", bytes)? * 64;
+        let hashes = model::best_hashes(slots, items);
+        Ok(Self { slots, hashes, seed: DEFAULT_SEED, capacity: items })
+    }
+
+    /// The shape with the lowest rate for `items` keys in a standard filter that takes at most
+    /// `memory_bytes` and is expected to compress to at most `sent_bytes`, header apart.
+    ///
+    /// A large, sparse filter with few probes travels lighter than a dense one of the same rate.
+    ///
+    /// ```
+    /// # use bloomkit_core::Params;
+    /// // A million keys; 8 bits a key on the wire, 14 in memory.
+    /// let params = Params::for_transfer(1_000_000, 1_000_000, 1_750_000)?;
+    /// assert_eq!(params.hashes(), 2);
+    /// assert!(params.rate_at(1_000_000) < 0.018);
+    /// assert!(Params::for_memory(1_000_000, 1_000_000)?.rate_at(1_000_000) > 0.021);
+    /// # Ok::<(), bloomkit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, or either size is below 8 or above 2^49.
+    pub fn for_transfer(items: u64, sent_bytes: u64, memory_bytes: u64) -> Result<Self, Error> {
+        /// Room for the coder's rounding and for a fill a little above the expected one.
+        const MARGIN: f64 = 1.005;
+
+        let memory = words_in("memory bytes", memory_bytes)?;
+        let plain = words_in("sent bytes", sent_bytes)?.min(memory);
+        let mut best = Self::for_memory(items, plain * 8)?;
+        for hashes in 1..=MAX_HASHES {
+            let too_large = |words: u64| {
+                let bits = model::entropy(words * 64, model::fill(words * 64, hashes, items));
+                bits * MARGIN > sent_bytes as f64 * 8.0
+            };
+            let words = first_true(plain, memory, too_large).map_or(memory, |w| plain.max(w - 1));
+            let candidate = Self { slots: words * 64, hashes, ..best };
+            if candidate.rate_at(items) < best.rate_at(items) {
+                best = candidate;
+            }
+        }
+        Ok(best)
+    }
+
+    /// Exactly this shape. Its [`capacity`](Self::capacity) is the load that half fills it.
+    ///
+    /// # Errors
+    ///
+    /// Unless `slots` is from 1 to 2^52 and `hashes` from 1 to 64.
+    pub fn exact(slots: u64, hashes: u32) -> Result<Self, Error> {
+        check_shape(slots, hashes.into())?;
+        let capacity = ((slots as f64 * LN_2 / f64::from(hashes)) as u64).max(1);
+        Ok(Self { slots, hashes, seed: DEFAULT_SEED, capacity })
+    }
+
+    /// The same shape under another seed. Only filters with one seed can merge or share digests.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of bits or counters, *m*.
+    #[inline]
+    #[must_use]
+    pub const fn slots(&self) -> u64 {
+        self.slots
+    }
+
+    /// The number of probes a key, *k*.
+    #[inline]
+    #[must_use]
+    pub const fn hashes(&self) -> u32 {
+        self.hashes
+    }
+
+    /// The seed of the digest.
+    #[inline]
+    #[must_use]
+    pub const fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The number of keys that the shape was chosen for. It only decides when a filter calls
+    /// itself overfull; a merged filter keeps the larger of the two.
+    #[must_use]
+    pub const fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// The memory of a standard filter of this shape.
+    #[must_use]
+    pub const fn size_in_bytes(&self) -> u64 {
+        self.slots.div_ceil(64) * 8
+    }
+
+    /// The expected false positive rate with `items` distinct keys.
+    ///
+    /// It is an upper bound, which only filters of under a thousand slots stay noticeably below.
+    #[must_use]
+    pub fn rate_at(&self, items: u64) -> f64 {
+        model::rate(self.slots, self.hashes, items)
+    }
+
+    /// The most keys that keep the expected rate at or under `rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not strictly between 0 and 1.
+    pub fn items_at(&self, rate: f64) -> Result<u64, Error> {
+        model::items_at(rate, |items| self.rate_at(items))
+    }
+
+    /// The number of probes that would give these slots the lowest rate with `items` keys.
+    #[must_use]
+    pub fn best_hashes(&self, items: u64) -> u32 {
+        model::best_hashes(self.slots, items)
+    }
+}
+
+/// The shape of two filters merged, if their slots mean the same.
+pub fn merge_params(ours: Params, theirs: Params) -> Result<Params, Error> {
+    check_same("seed", ours.seed, theirs.seed)?;
+    check_same("slots", ours.slots, theirs.slots)?;
+    check_same("hashes", ours.hashes, theirs.hashes)?;
+    Ok(Params { capacity: ours.capacity.max(theirs.capacity), ..ours })
+}
+
+/// A shape as it is stored: slots, hashes, capacity.
+#[must_use]
+pub fn params_to_fields(params: Params) -> [u64; 3] {
+    [params.slots, params.hashes.into(), params.capacity]
+}
+
+/// Checks a shape read from a stored filter.
+pub fn params_from_fields(fields: [u64; 3], seed: u64) -> Result<Params, Error> {
+    let [slots, hashes, capacity] = fields;
+    check_shape(slots, hashes).and(check_items(capacity)).map_err(corrupt)?;
+    Ok(Params { slots, hashes: hashes as u32, seed, capacity })
+}
+
+fn check_shape(slots: u64, hashes: u64) -> Result<(), Error> {
+    check_range("slots", slots, 1..=MAX_SLOTS)?;
+    check_range("hashes", hashes, 1..=MAX_HASHES.into())
+}
+
+fn words_in(name: &'static str, bytes: u64) -> Result<u64, Error> {
+    check_range(name, bytes, 8..=MAX_SLOTS / 8)?;
+    Ok(bytes / 8)
+}

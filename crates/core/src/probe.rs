@@ -1,0 +1,84 @@
+//! Digest to probe positions.
+
+/// An odd multiplier with good spectral figures (Steele and Vigna, 2022).
+///
+/// Each probe multiplies the digest by it once more. Double hashing (`h1 + i·h2`) is no faster,
+/// and its probes are correlated enough to miss a strict rate many times over in a small filter.
+pub(crate) const MULTIPLIER: u64 = 0xf135_7aea_2e62_a9c5;
+
+/// Maps the high bits of `state` to `0..slots`, with no division and for any `slots`.
+#[inline(always)]
+#[must_use]
+pub fn reduce(state: u64, slots: u64) -> u64 {
+    ((u128::from(state) * u128::from(slots)) >> 64) as u64
+}
+
+/// The endless series of a digest's positions, each below `slots`.
+#[derive(Clone, Debug)]
+pub struct Probes {
+    state: u64,
+    slots: u64,
+}
+
+impl Probes {
+    /// Starts the series for the digest value `hash`.
+    #[inline(always)]
+    #[must_use]
+    pub fn new(hash: u64, slots: u64) -> Self {
+        Self { state: hash, slots }
+    }
+
+    /// The next position.
+    #[inline(always)]
+    pub fn advance(&mut self) -> u64 {
+        self.state = self.state.wrapping_mul(MULTIPLIER);
+        reduce(self.state, self.slots)
+    }
+
+    /// Whether the next `count` positions are all `occupied`.
+    #[inline(always)]
+    pub fn all(mut self, mut count: u32, occupied: impl Fn(u64) -> bool) -> bool {
+        // One probe stops a stranger half the time, which no branch predictor can learn. Three
+        // stop it seven times in eight, and their loads overlap.
+        let mut next = || occupied(self.advance());
+        if count >= 3 {
+            if !(next() & next() & next()) {
+                return false;
+            }
+            count -= 3;
+        }
+        (0..count).fold(true, |all, _| all & next())
+    }
+
+    /// The next `count` positions.
+    #[inline(always)]
+    pub fn take(mut self, count: u32) -> impl Iterator<Item = u64> + Clone {
+        (0..count).map(move |_| self.advance())
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::digest::hash_word;
+
+    #[test]
+    fn positions_cover_a_filter_of_two_to_the_34_slots_odd_and_even() {
+        const SLOTS: u64 = 1 << 34;
+        // By the top four bits and the lowest: 32 classes of 2,500 expected, sd 50.
+        for probe in 0..7 {
+            let mut classes = [0u32; 32];
+            for key in 0..80_000 {
+                let position = Probes::new(hash_word(0, key), SLOTS).take(7).nth(probe).unwrap();
+                classes[((position >> 30) * 2 + position % 2) as usize] += 1;
+            }
+            assert!(classes.iter().all(|n| n.abs_diff(2_500) < 250), "{classes:?}");
+        }
+    }
+
+    #[test]
+    fn positions_are_pinned() {
+        let positions: std::vec::Vec<u64> = Probes::new(1, 1_000_003).take(3).collect();
+        assert_eq!(positions, [942225, 78731, 341131]);
+    }
+}

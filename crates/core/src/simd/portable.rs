@@ -1,0 +1,29 @@
+//! Probing for any CPU, and for the keys left over by the vector kernels.
+
+use crate::probe::{MULTIPLIER, reduce};
+use crate::table::Cells;
+
+/// Sifts the keys from `done` on, appending those that pass to the `kept` at the front.
+#[inline]
+pub(super) fn sift<const BITS: u32>(
+    cells: Cells<'_, BITS>,
+    probes: u32,
+    states: &mut [u64],
+    places: &mut [u64],
+    done: usize,
+    mut kept: usize,
+) -> usize {
+    for next in done..states.len() {
+        let (mut state, mut passed) = (states[next], true);
+        for _ in 0..probes {
+            state = state.wrapping_mul(MULTIPLIER);
+            // SAFETY: `reduce` gives a position below the slot count.
+            passed &= unsafe { cells.get_unchecked(reduce(state, cells.params().slots())) } != 0;
+        }
+        // Always write, sometimes advance: a branch here would be mispredicted half the time.
+        states[kept] = state;
+        places[kept] = places[next];
+        kept += usize::from(passed);
+    }
+    kept
+}

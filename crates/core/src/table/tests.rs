@@ -1,0 +1,83 @@
+//! Every SIMD path that this CPU has, against a naive model.
+
+use std::collections::BTreeSet;
+use std::vec::Vec;
+
+use super::*;
+use crate::batch::BATCH;
+use crate::simd::Simd;
+
+fn paths_match_the_model<const BITS: u32>(slots: u64, hashes: u32) {
+    let params = Params::exact(slots, hashes).unwrap();
+    let mut rng = fastrand::Rng::with_seed(slots);
+    for len in [0, 1, 3, 4, 7, 8, 9, 100, BATCH] {
+        let members: Vec<u64> = (0..len).map(|_| rng.u64(..)).collect();
+        for simd in Simd::all() {
+            let mut table = Table::<BITS>::new(params).unwrap();
+            // The cell's top bit, so that a mask which is too narrow shows.
+            table.update_with(simd, &members, |word, shift| word | 1 << (shift + BITS - 1));
+            let cells = table.cells();
+            let model: BTreeSet<u64> = members.iter().flat_map(|&h| cells.positions(h)).collect();
+            assert!(model.iter().all(|&position| cells.get(position) == 1 << (BITS - 1)));
+            if slots < 1 << 30 {
+                assert_eq!(cells.occupied(), model.len() as u64, "{simd:?}");
+            }
+
+            for members_in_8 in [0, 4, 8] {
+                let mut pick = |&hash: &u64| if rng.u8(..8) < members_in_8 { hash } else { !hash };
+                let asked: Vec<u64> = members.iter().map(&mut pick).collect();
+                for from in [None, Some(false), Some(true)] {
+                    let before: Vec<bool> =
+                        (0..len).map(|_| from.is_some() && rng.bool()).collect();
+                    let mut answers = before.clone();
+                    cells.flip_present(simd, &asked, &mut answers, from);
+                    for ((&hash, before), after) in asked.iter().zip(before).zip(answers) {
+                        let present = cells.positions(hash).all(|at| model.contains(&at));
+                        assert_eq!(cells.contains(hash), present);
+                        let flipped = present && before == from.unwrap_or(false);
+                        assert_eq!(after, before ^ flipped, "{simd:?}, {slots} slots");
+                    }
+                }
+            }
+        }
+    }
+}
+
+#[test]
+fn every_path_reads_and_writes_the_same_cells() {
+    for (slots, hashes) in [(1, 1), (40, 3), (1_021, 2), (4_096, 7), (9_000, 20), (9_999_991, 7)] {
+        paths_match_the_model::<1>(slots, hashes);
+        paths_match_the_model::<4>(slots, hashes);
+    }
+}
+
+#[test]
+#[cfg(target_pointer_width = "64")]
+fn every_path_agrees_on_both_sides_of_two_to_the_32_slots() {
+    paths_match_the_model::<1>((1 << 32) - 1, 1);
+    paths_match_the_model::<1>((1 << 32) + 1, 1);
+}
+
+#[test]
+fn every_path_counts_and_merges_alike() {
+    let mut rng = fastrand::Rng::with_seed(2);
+    let mut random = || -> Vec<u8> { (0..1_000).map(|_| rng.u8(..)).collect() };
+    let (ours, theirs) = (random(), random());
+    let either: Vec<u8> = ours.iter().zip(&theirs).map(|(a, b)| a | b).collect();
+    for simd in Simd::all() {
+        let mut merged = ours.clone();
+        simd.merge_bytes(&mut merged, &theirs, |a, b| a | b);
+        assert_eq!(merged, either);
+        let ones: u32 = ours.iter().map(|byte| byte.count_ones()).sum();
+        assert_eq!(simd.sum_words(&ours, u64::count_ones), ones.into());
+    }
+}
+
+#[test]
+fn cells_of_the_wrong_length_or_with_stray_bits_are_refused() {
+    let params = Params::exact(9, 1).unwrap();
+    assert!(Cells::<1>::new(params, &[255, 1, 0, 0, 0, 0, 0, 0]).is_ok());
+    assert!(Cells::<1>::new(params, &[0, 2, 0, 0, 0, 0, 0, 0]).is_err());
+    assert!(Cells::<4>::new(params, &[0, 0, 0, 0, 0x10, 0, 0, 0]).is_err());
+    assert!(Cells::<1>::new(params, &[0; 16]).is_err());
+}

@@ -1,0 +1,84 @@
+//! A pointer to a filter is a filter, which gives trait objects the generic methods.
+
+use alloc::boxed::Box;
+
+use super::raw::{RawInsert, RawQuery, RawRemove};
+use crate::{Insert, Membership, Removal, Removals, Remove};
+
+macro_rules! forward_lookups {
+    ($($pointer:ty),*) => {$(
+        impl<F: RawQuery + ?Sized> RawQuery for $pointer {
+            #[inline(always)]
+            fn raw_seed(&self) -> u64 {
+                F::raw_seed(self)
+            }
+
+            #[inline(always)]
+            fn contains_hash(&self, hash: u64) -> bool {
+                F::contains_hash(self, hash)
+            }
+
+            fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+                F::contains_hashes(self, hashes, answers);
+            }
+        }
+
+        impl<F: Membership + ?Sized> Membership for $pointer {
+            fn false_positive_rate(&self) -> f64 {
+                F::false_positive_rate(self)
+            }
+
+            fn size_in_bytes(&self) -> usize {
+                F::size_in_bytes(self)
+            }
+        }
+    )*};
+}
+
+forward_lookups!(&F, &mut F, Box<F>);
+#[cfg(target_has_atomic = "ptr")]
+forward_lookups!(alloc::sync::Arc<F>);
+
+macro_rules! forward_changes {
+    ($($pointer:ty),*) => {$(
+        impl<F: RawInsert + ?Sized> RawInsert for $pointer {
+            #[inline(always)]
+            fn insert_hash(&mut self, hash: u64) -> bool {
+                F::insert_hash(self, hash)
+            }
+
+            fn insert_hashes(&mut self, hashes: &[u64]) {
+                F::insert_hashes(self, hashes);
+            }
+
+            fn prefetch_hash(&self, hash: u64) {
+                F::prefetch_hash(self, hash);
+            }
+
+            fn insert_hashes_reporting(&mut self, hashes: &[u64], new: &mut [bool]) {
+                F::insert_hashes_reporting(self, hashes, new);
+            }
+        }
+
+        impl<F: Insert + ?Sized> Insert for $pointer {
+            fn clear(&mut self) {
+                F::clear(self);
+            }
+        }
+
+        impl<F: RawRemove + ?Sized> RawRemove for $pointer {
+            #[inline(always)]
+            fn remove_hash(&mut self, hash: u64) -> Removal {
+                F::remove_hash(self, hash)
+            }
+
+            fn remove_hashes(&mut self, hashes: &[u64], tally: &mut Removals) {
+                F::remove_hashes(self, hashes, tally);
+            }
+        }
+
+        impl<F: Remove + ?Sized> Remove for $pointer {}
+    )*};
+}
+
+forward_changes!(&mut F, Box<F>);

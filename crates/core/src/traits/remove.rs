@@ -1,0 +1,79 @@
+//! Taking keys out.
+
+use super::raw::RawRemove;
+use crate::batch::{MIN_BATCH, hash_batches};
+use crate::{Digest, Error, Insert, Key};
+
+/// Filters that keys can be taken out of.
+///
+/// Remove only keys that were inserted. A false positive cannot be told from a member, and
+/// removing one can hide real members.
+pub trait Remove: Insert + RawRemove {
+    /// Removes `key`, and says what happened.
+    #[inline]
+    fn remove<K: Key + ?Sized>(&mut self, key: &K) -> Removal
+    where
+        Self: Sized,
+    {
+        self.remove_hash(key.digest_value(self.raw_seed()))
+    }
+
+    /// Removes all of `keys`, in order, with prefetching, and counts the outcomes.
+    fn remove_many<K: Key>(&mut self, keys: &[K]) -> Removals
+    where
+        Self: Sized,
+    {
+        let (mut tally, seed) = (Removals::default(), self.raw_seed());
+        if keys.len() < MIN_BATCH {
+            keys.iter().for_each(|key| tally.record(self.remove(key)));
+        } else {
+            let hash = move |key: &K| key.digest_value(seed);
+            hash_batches(keys, hash, |_, hashes| self.remove_hashes(hashes, &mut tally));
+        }
+        tally
+    }
+
+    /// [`remove`](Self::remove) for a key that is already hashed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if the digest was made under another seed.
+    #[inline]
+    fn remove_digest(&mut self, digest: Digest) -> Result<Removal, Error> {
+        Ok(self.remove_hash(digest.value_under(self.raw_seed())?))
+    }
+}
+
+/// What [`Remove::remove`] did.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Removal {
+    /// The key looked present, and was taken out.
+    Removed,
+    /// The key was not in the filter. Nothing changed.
+    Absent,
+    /// The key was taken out of its other counters, but some are saturated and stay so. If all
+    /// are, it will always look present.
+    Stuck,
+}
+
+/// How often [`Remove::remove_many`] met each [`Removal`].
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub struct Removals {
+    /// Keys that were taken out.
+    pub removed: u64,
+    /// Keys that were not in the filter.
+    pub absent: u64,
+    /// Keys that touched stuck counters.
+    pub stuck: u64,
+}
+
+impl Removals {
+    #[inline]
+    pub(super) fn record(&mut self, outcome: Removal) {
+        self.removed += u64::from(outcome == Removal::Removed);
+        self.absent += u64::from(outcome == Removal::Absent);
+        self.stuck += u64::from(outcome == Removal::Stuck);
+    }
+}
