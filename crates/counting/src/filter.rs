@@ -1,0 +1,175 @@
+//! The filter: building, inserting, asking.
+
+use bloomkit_core::internal::{Census, Metadata, RawInsert, RawOccupancy, RawQuery, Table};
+use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Params};
+
+use crate::{FULL, Overflow, counter};
+
+/// A Bloom filter of 4-bit counters: 38 bits a key at a rate of 1%, and keys can be removed.
+///
+/// Every insert counts, so a key inserted twice must be removed twice. It has no false negatives
+/// while only inserted keys are removed, under the default [`Overflow`] policy.
+///
+/// ```
+/// use bloomkit_core::{Count, Insert};
+/// use bloomkit_counting::CountingFilter;
+///
+/// let mut hits = CountingFilter::with_rate(1_000, 0.01)?;
+/// hits.insert_many(&["/", "/about", "/"]);
+/// assert!(hits.contains_at_least("/", 2) && !hits.contains_at_least("/about", 2));
+///
+/// hits.insert_many(&["/"; 20]);
+/// assert_eq!(hits.count("/"), Count::Saturated);
+/// assert!(hits.try_insert("/").is_err());
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CountingFilter {
+    pub(crate) counters: Table<4>,
+    pub(crate) overflow: Overflow,
+    pub(crate) metadata: Metadata,
+}
+
+impl CountingFilter {
+    /// An empty filter of this shape, whose saturated counters stick.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for it.
+    pub fn new(params: Params) -> Result<Self, Error> {
+        Self::with_overflow(params, Overflow::default())
+    }
+
+    /// An empty filter whose expected false positive rate with `items` keys is at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Params::for_rate`] and [`new`](Self::new).
+    pub fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        Self::new(Params::for_rate(items, rate)?)
+    }
+
+    /// An empty filter with this policy for saturated counters.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for it.
+    pub fn with_overflow(params: Params, overflow: Overflow) -> Result<Self, Error> {
+        Ok(Self { counters: Table::new(params)?, overflow, metadata: Metadata::default() })
+    }
+
+    /// The filter's shape.
+    #[inline]
+    #[must_use]
+    pub fn params(&self) -> Params {
+        self.counters.params()
+    }
+
+    /// Like [`insert`](Insert::insert), but only if every counter can record it.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::CounterFull`] if a counter would have to pass 15. Nothing changes.
+    pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
+        let hash = self.digest(key).value();
+        if self.demands(hash).any(|(value, probes)| value + probes > FULL) {
+            return Err(Error::CounterFull);
+        }
+        Ok(self.insert_hash(hash))
+    }
+
+    /// How often `key` was inserted and not removed, at most.
+    ///
+    /// The bound holds wherever there are no false negatives.
+    #[must_use]
+    pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
+        let cells = self.counters.cells();
+        match cells.positions(self.digest(key).value()).map(|at| cells.get(at)).fold(FULL, u64::min)
+        {
+            FULL => Count::Saturated,
+            least => Count::AtMost(least),
+        }
+    }
+
+    /// Whether `key` may have been inserted `threshold` times or more. A key whose counters are all
+    /// full passes every threshold.
+    #[must_use]
+    pub fn contains_at_least<K: Key + ?Sized>(&self, key: &K, threshold: u64) -> bool {
+        self.count(key).may_reach(threshold)
+    }
+
+    /// For each of a key's probes, its counter and how many of the probes share that counter.
+    pub(crate) fn demands(&self, hash: u64) -> impl Iterator<Item = (u64, u64)> {
+        let cells = self.counters.cells();
+        let sharing = move |at| cells.positions(hash).filter(|&other| other == at).count() as u64;
+        cells.positions(hash).map(move |at| (cells.get(at), sharing(at)))
+    }
+}
+
+#[inline(always)]
+fn increment(word: u64, shift: u32) -> u64 {
+    word + (u64::from(counter(word, shift) != FULL) << shift)
+}
+
+impl RawQuery for CountingFilter {
+    #[inline(always)]
+    fn raw_seed(&self) -> u64 {
+        self.params().seed()
+    }
+
+    #[inline(always)]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.counters.cells().contains(hash)
+    }
+
+    fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+        self.counters.cells().contains_many(hashes, answers);
+    }
+}
+
+impl Membership for CountingFilter {
+    fn false_positive_rate(&self) -> f64 {
+        self.counters.cells().false_positive_rate()
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.counters.cells().bytes().len()
+    }
+}
+
+impl RawInsert for CountingFilter {
+    #[inline(always)]
+    fn insert_hash(&mut self, hash: u64) -> bool {
+        let mut new = false;
+        self.counters.update(hash, |word, shift| {
+            new |= counter(word, shift) == 0;
+            increment(word, shift)
+        });
+        new
+    }
+
+    fn insert_hashes(&mut self, hashes: &[u64]) {
+        self.counters.update_many(hashes, increment);
+    }
+
+    #[inline]
+    fn prefetch_hash(&self, hash: u64) {
+        self.counters.cells().prefetch(hash);
+    }
+}
+
+impl Insert for CountingFilter {
+    fn clear(&mut self) {
+        self.counters.bytes_mut().fill(0);
+    }
+}
+
+impl RawOccupancy for CountingFilter {
+    fn census(&self) -> Census {
+        self.counters.cells().census()
+    }
+}
+
+impl Occupancy for CountingFilter {}
+
+bloomkit_core::impl_extend!(CountingFilter);

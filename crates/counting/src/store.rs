@@ -1,0 +1,43 @@
+//! The stored form.
+
+use bloomkit_core::internal::{
+    Header, Layout, Metadata, Payload, RawStore, Sink, Table, corrupt, params_from_fields,
+};
+use bloomkit_core::{Error, Membership, Variant};
+
+use crate::{CountingFilter, Overflow};
+
+impl RawStore for CountingFilter {
+    const VARIANT: Variant = Variant::Counting;
+
+    fn raw_metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    fn raw_metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.metadata
+    }
+
+    fn layout(&self) -> Layout {
+        let [slots, hashes, capacity] = self.counters.fields();
+        let fields = [self.overflow as u64, slots, hashes, capacity].into();
+        Layout { seed: self.seed(), fields, payload_len: self.size_in_bytes() as u64 }
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        out.put(self.counters.cells().bytes())
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let [policy, shape @ ..] = header.fields::<4>()?;
+        let overflow = match policy {
+            0 => Overflow::Stick,
+            1 => Overflow::Decrement,
+            _ => return Err(corrupt(format_args!("overflow policy {policy}"))),
+        };
+        let counters = Table::load(params_from_fields(shape, header.layout.seed)?, payload)?;
+        Ok(Self { counters, overflow, metadata: Metadata::default() })
+    }
+}
+
+bloomkit_core::impl_store!(CountingFilter);

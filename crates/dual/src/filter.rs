@@ -1,0 +1,185 @@
+//! The filter: building, inserting, removing, asking.
+
+use bloomkit_core::internal::{
+    Census, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, look_ahead,
+};
+use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
+use bloomkit_standard::StandardFilter;
+use bloomkit_standard::internal::bits;
+
+/// Additions and deletions in two standard filters: a key is present if it is in the first and not
+/// in the second. Replicas merge in any order.
+///
+/// **It has false negatives**, at the deletions' false positive rate, and a deleted key cannot be
+/// added back. [`insert`](Insert::insert) only says whether the key was never added before; use
+/// [`try_insert`](Self::try_insert) to learn whether it took.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct DualFilter {
+    pub(crate) additions: StandardFilter,
+    pub(crate) deletions: StandardFilter,
+    pub(crate) metadata: Metadata,
+}
+
+/// What a [`DualFilter`] knows of a key.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Status {
+    /// Certainly never added.
+    NeverAdded,
+    /// Probably added, and certainly not deleted.
+    Present,
+    /// Probably added, and probably deleted.
+    Deleted,
+}
+
+impl DualFilter {
+    /// An empty filter. The rate of `additions` is its false positive rate, and the rate of
+    /// `deletions` its false negative rate.
+    ///
+    /// A key is hashed once, so both halves use the seed of `additions`.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for it.
+    pub fn new(additions: Params, deletions: Params) -> Result<Self, Error> {
+        Ok(Self {
+            additions: StandardFilter::new(additions)?,
+            deletions: StandardFilter::new(deletions.with_seed(additions.seed()))?,
+            metadata: Metadata::default(),
+        })
+    }
+
+    /// The shapes of the additions and of the deletions.
+    #[must_use]
+    pub fn params(&self) -> (Params, Params) {
+        (self.additions.params(), self.deletions.params())
+    }
+
+    /// The filter of every key ever added.
+    #[must_use]
+    pub fn additions(&self) -> &StandardFilter {
+        &self.additions
+    }
+
+    /// The filter of every key ever deleted.
+    #[must_use]
+    pub fn deletions(&self) -> &StandardFilter {
+        &self.deletions
+    }
+
+    /// Tells a key that was never added from one that was deleted.
+    #[must_use]
+    pub fn status<K: Key + ?Sized>(&self, key: &K) -> Status {
+        let hash = self.digest(key).value();
+        match (self.additions.contains_hash(hash), self.deletions.contains_hash(hash)) {
+            (false, _) => Status::NeverAdded,
+            (true, false) => Status::Present,
+            (true, true) => Status::Deleted,
+        }
+    }
+
+    /// Like [`insert`](Insert::insert), but only if the key will then be found.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Deleted`] if the key was deleted, or looks so. Nothing changes.
+    pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
+        let hash = self.digest(key).value();
+        if self.deletions.contains_hash(hash) {
+            Err(Error::Deleted)
+        } else {
+            Ok(self.insert_hash(hash))
+        }
+    }
+
+    /// The chance, as of now, that a key which was added and not deleted is denied.
+    #[must_use]
+    pub fn false_negative_rate(&self) -> f64 {
+        self.deletions.false_positive_rate()
+    }
+}
+
+impl RawQuery for DualFilter {
+    #[inline(always)]
+    fn raw_seed(&self) -> u64 {
+        self.additions.raw_seed()
+    }
+
+    #[inline(always)]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.additions.contains_hash(hash) && !self.deletions.contains_hash(hash)
+    }
+
+    fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+        self.additions.contains_hashes(hashes, answers);
+        bits(&self.deletions).flip_if_present(hashes, answers, true);
+    }
+}
+
+impl Membership for DualFilter {
+    fn false_positive_rate(&self) -> f64 {
+        self.additions.false_positive_rate() * (1.0 - self.false_negative_rate())
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.additions.size_in_bytes() + self.deletions.size_in_bytes()
+    }
+}
+
+impl RawInsert for DualFilter {
+    #[inline(always)]
+    fn insert_hash(&mut self, hash: u64) -> bool {
+        self.additions.insert_hash(hash)
+    }
+
+    fn insert_hashes(&mut self, hashes: &[u64]) {
+        self.additions.insert_hashes(hashes);
+    }
+
+    #[inline]
+    fn prefetch_hash(&self, hash: u64) {
+        self.additions.prefetch_hash(hash);
+    }
+}
+
+impl Insert for DualFilter {
+    fn clear(&mut self) {
+        self.additions.clear();
+        self.deletions.clear();
+    }
+}
+
+impl RawRemove for DualFilter {
+    #[inline]
+    fn remove_hash(&mut self, hash: u64) -> Removal {
+        let removed = self.additions.contains_hash(hash) && self.deletions.insert_hash(hash);
+        if removed { Removal::Removed } else { Removal::Absent }
+    }
+
+    fn remove_hashes(&mut self, hashes: &[u64], tally: &mut Removals) {
+        let fetch = |filter: &Self, hash| {
+            filter.additions.prefetch_hash(hash);
+            filter.deletions.prefetch_hash(hash);
+        };
+        look_ahead(self, hashes, fetch, |filter, _, hash| match filter.remove_hash(hash) {
+            Removal::Removed => tally.removed += 1,
+            _ => tally.absent += 1,
+        });
+    }
+}
+
+impl Remove for DualFilter {}
+
+impl RawOccupancy for DualFilter {
+    fn census(&self) -> Census {
+        let (added, deleted) = (self.additions.census(), self.deletions.census());
+        let items = (added.items - deleted.items).max(0.0);
+        Census { fill: added.fill, items, overfull: added.overfull || deleted.overfull }
+    }
+}
+
+/// The fill is that of the additions, and the estimate is additions less deletions. It is overfull
+/// if either half is.
+impl Occupancy for DualFilter {}
+
+bloomkit_core::impl_extend!(DualFilter);

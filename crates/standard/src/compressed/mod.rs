@@ -1,0 +1,124 @@
+//! The compressed form: the gaps between the rarer bits, arithmetic-coded.
+
+mod coder;
+mod gaps;
+
+use alloc::vec::Vec;
+
+use bloomkit_core::internal::{
+    Header, Layout, Payload, Table, corrupt, params_from_fields, read_slice, write_parts,
+};
+use bloomkit_core::{Error, Membership, Store, Variant};
+
+use self::coder::{Decoder, Encoder};
+use self::gaps::GapModel;
+use crate::StandardFilter;
+use crate::filter::{bits, from_bits};
+use crate::fold::positions_of;
+
+impl StandardFilter {
+    /// The stored form, compressed to within a hair of its entropy. [`Store::from_bytes`] reads it.
+    ///
+    /// A filter at capacity is half ones and does not compress; it comes out in the plain form.
+    /// One that is under capacity does, and so does one sized by
+    /// [`Params::for_transfer`](bloomkit_core::Params::for_transfer).
+    ///
+    /// ```
+    /// # use bloomkit_core::Store;
+    /// # use bloomkit_standard::StandardFilter;
+    /// let mut filter = StandardFilter::with_rate(100_000, 0.01)?;
+    /// filter.extend(0..1_000);
+    ///
+    /// let sent = filter.to_compressed_bytes();
+    /// assert!(sent.len() * 10 < filter.to_bytes().len());
+    /// assert_eq!(StandardFilter::from_bytes(&sent)?, filter);
+    /// # Ok::<(), bloomkit_core::Error>(())
+    /// ```
+    #[must_use]
+    pub fn to_compressed_bytes(&self) -> Vec<u8> {
+        let ([slots, hashes, capacity], ones) = (self.bits.fields(), bits(self).occupied());
+        let (rare, count) = rarer_bit(slots, ones);
+        let (model, mut encoder) = (GapModel::new(slots, count), Encoder::default());
+        let mut next = 0;
+        for position in positions_of(rare, bits(self).bytes()).take_while(|&at| at < slots) {
+            model.encode(position - next, &mut encoder);
+            next = position + 1;
+        }
+        let payload = encoder.finish();
+        if payload.len() >= self.size_in_bytes() {
+            return self.to_bytes();
+        }
+
+        let fields = [slots, hashes, capacity, ones].into();
+        let layout = Layout { seed: self.seed(), fields, payload_len: payload.len() as u64 };
+        let metadata = self.metadata.clone();
+        let header = Header { variant: Variant::Standard, compressed: true, layout, metadata };
+        let mut bytes = Vec::with_capacity(header.file_len() as usize);
+        write_parts(&header, &mut bytes, |out| out.put(&payload))
+            .expect("a vector takes every byte");
+        bytes
+    }
+
+    /// [`Store::from_bytes`], letting a compressed filter unpack to `limit` bytes in place of
+    /// 256 MiB. A plain filter is as large as its input, and is not limited.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::from_bytes`].
+    pub fn from_bytes_with_limit(bytes: &[u8], limit: u64) -> Result<Self, Error> {
+        read_slice(bytes, limit)
+    }
+
+    /// [`Store::read_from`], with the limit of [`from_bytes_with_limit`](Self::from_bytes_with_limit).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
+    #[cfg(feature = "std")]
+    pub fn read_from_with_limit(reader: impl std::io::Read, limit: u64) -> Result<Self, Error> {
+        bloomkit_core::internal::read(&mut bloomkit_core::internal::Io(reader), limit)
+    }
+}
+
+/// The value that is coded, and how many bits have it.
+fn rarer_bit(slots: u64, ones: u64) -> (bool, u64) {
+    if ones <= slots / 2 { (true, ones) } else { (false, slots - ones) }
+}
+
+pub(crate) fn load(
+    header: &Header,
+    payload: &mut Payload<'_>,
+    limit: u64,
+) -> Result<StandardFilter, Error> {
+    let [slots, hashes, capacity, ones] = header.fields()?;
+    let params = params_from_fields([slots, hashes, capacity], header.layout.seed)?;
+    if params.size_in_bytes() > limit {
+        return Err(Error::OverLimit { bytes: params.size_in_bytes(), limit });
+    }
+    if ones > slots {
+        return Err(corrupt(format_args!("{ones} bits set of {slots}")));
+    }
+    let coded = payload.read(header.layout.payload_len)?;
+
+    let (rare, count) = rarer_bit(slots, ones);
+    let mut table = Table::new(params)?;
+    let bytes = table.bytes_mut();
+    if !rare {
+        let (whole, rest) = bytes.split_at_mut((slots / 8) as usize);
+        whole.fill(0xff);
+        if let Some(last) = rest.first_mut() {
+            *last = (1 << (slots % 8)) - 1;
+        }
+    }
+
+    let damaged = || corrupt("the compressed bits do not decode");
+    let (model, mut decoder) =
+        (GapModel::new(slots, count), Decoder::new(&coded).ok_or_else(damaged)?);
+    let mut next = 0;
+    for _ in 0..count {
+        let position = next + model.decode(slots - next, &mut decoder).ok_or_else(damaged)?;
+        bytes[(position / 8) as usize] ^= 1 << (position % 8);
+        next = position + 1;
+    }
+    if decoder.is_finished() { Ok(from_bits(table)) } else { Err(damaged()) }
+}

@@ -1,0 +1,61 @@
+//! Two filters at once: union, intersection, and their sizes.
+
+use bloomkit_core::internal::{Census, Simd};
+use bloomkit_core::{Error, Merge, Occupancy};
+
+use crate::StandardFilter;
+use crate::filter::bits;
+
+/// A union is, bit for bit, the filter of all the keys.
+impl Merge for StandardFilter {
+    fn union_with(&mut self, other: &Self) -> Result<(), Error> {
+        self.bits.merge(&other.bits, |ours, theirs| ours | theirs)
+    }
+
+    fn intersect_with(&mut self, other: &Self) -> Result<(), Error> {
+        self.bits.merge(&other.bits, |ours, theirs| ours & theirs)
+    }
+}
+
+impl StandardFilter {
+    /// An estimate of the number of keys in either filter; infinite if together they are full.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] unless they have one shape and seed.
+    pub fn estimated_union(&self, other: &Self) -> Result<f64, Error> {
+        self.bits.check_mergeable(&other.bits)?;
+        let [ours, theirs] = [self, other].map(|filter| bits(filter).bytes().as_chunks().0);
+        let either = |(&a, &b)| u64::from_ne_bytes(a) | u64::from_ne_bytes(b);
+        let ones = Simd::detect().run_on(
+            &mut (),
+            #[inline(always)]
+            |()| ours.iter().zip(theirs).map(|pair| u64::from(either(pair).count_ones())).sum(),
+        );
+        Ok(Census::of(self.params(), ones).items)
+    }
+
+    /// An estimate of the number of keys in both filters. If together they are full, it is the
+    /// smaller of their counts.
+    ///
+    /// Ask before intersecting: the bits of an intersection overstate its size.
+    ///
+    /// ```
+    /// # use bloomkit_standard::StandardFilter;
+    /// let mut monday = StandardFilter::with_rate(20_000, 0.01)?;
+    /// let mut tuesday = monday.clone();
+    /// monday.extend(0..10_000);
+    /// tuesday.extend(7_000..17_000);
+    /// assert!((monday.estimated_intersection(&tuesday)? - 3_000.0).abs() < 100.0);
+    /// # Ok::<(), bloomkit_core::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] unless they have one shape and seed.
+    pub fn estimated_intersection(&self, other: &Self) -> Result<f64, Error> {
+        let union = self.estimated_union(other)?;
+        let (ours, theirs) = (self.estimated_items(), other.estimated_items());
+        Ok(if union.is_finite() { (ours + theirs - union).max(0.0) } else { ours.min(theirs) })
+    }
+}

@@ -1,0 +1,101 @@
+//! A standard filter with some bits cleared.
+
+use bloomkit_core::internal::{
+    Census, Header, Layout, Metadata, Payload, RawOccupancy, RawQuery, RawStore, Sink, check_range,
+    corrupt,
+};
+use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
+
+use crate::StandardFilter;
+use crate::filter::bits;
+use crate::store::{layout_of_parts, load_part};
+
+/// A read-only filter that **has false negatives**, made by [`StandardFilter::retouch`].
+///
+/// It is stored as a variant of its own, so it cannot be loaded as a filter that has none.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RetouchedFilter {
+    pub(crate) filter: StandardFilter,
+    pub(crate) cleared_bits: u64,
+}
+
+impl RetouchedFilter {
+    /// The filter's shape.
+    #[must_use]
+    pub fn params(&self) -> Params {
+        self.filter.params()
+    }
+
+    /// The share of members that are denied if the cleared bits were typical ones. Retouching
+    /// that was given the members picks cheaper bits, and stays below this.
+    #[must_use]
+    pub fn false_negative_rate(&self) -> f64 {
+        let before = bits(&self.filter).occupied() + self.cleared_bits;
+        let cleared = self.cleared_bits as f64 / before.max(1) as f64;
+        1.0 - libm::pow(1.0 - cleared, self.params().hashes().into())
+    }
+}
+
+impl RawQuery for RetouchedFilter {
+    #[inline(always)]
+    fn raw_seed(&self) -> u64 {
+        self.filter.raw_seed()
+    }
+
+    #[inline(always)]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.filter.contains_hash(hash)
+    }
+
+    fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+        self.filter.contains_hashes(hashes, answers);
+    }
+}
+
+impl Membership for RetouchedFilter {
+    fn false_positive_rate(&self) -> f64 {
+        self.filter.false_positive_rate()
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.filter.size_in_bytes()
+    }
+}
+
+impl RawOccupancy for RetouchedFilter {
+    fn census(&self) -> Census {
+        self.filter.census()
+    }
+}
+
+impl Occupancy for RetouchedFilter {}
+
+impl RawStore for RetouchedFilter {
+    const VARIANT: Variant = Variant::Retouched;
+
+    fn raw_metadata(&self) -> &Metadata {
+        &self.filter.metadata
+    }
+
+    fn raw_metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.filter.metadata
+    }
+
+    fn layout(&self) -> Layout {
+        layout_of_parts(self.seed(), &[self.cleared_bits], [&self.filter])
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        self.filter.write_payload(out)
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let [cleared_bits, shape @ ..] = header.fields::<4>()?;
+        let filter = load_part(shape, header, payload)?;
+        let zeros = filter.params().slots() - bits(&filter).occupied();
+        check_range("cleared bits", cleared_bits, 0..=zeros).map_err(corrupt)?;
+        Ok(Self { filter, cleared_bits })
+    }
+}
+
+bloomkit_core::impl_store!(RetouchedFilter);

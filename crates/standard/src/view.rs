@@ -1,0 +1,73 @@
+//! A stored filter, asked where it lies.
+
+use bloomkit_core::internal::{
+    Cells, Census, Metadata, RawOccupancy, RawQuery, borrow, params_from_fields,
+};
+use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
+
+/// A read-only [`StandardFilter`](crate::StandardFilter) over borrowed bytes, such as a memory
+/// map. The bits are not copied, and need no alignment.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StandardView<'a> {
+    bits: Cells<'a, 1>,
+    metadata: Metadata,
+}
+
+impl<'a> StandardView<'a> {
+    /// Checks a stored standard filter, which reads all of it once, and borrows its bits.
+    ///
+    /// # Errors
+    ///
+    /// If the bytes are foreign, damaged, compressed, of another variant, or followed by more.
+    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Standard)?;
+        let params = params_from_fields(header.fields()?, header.layout.seed)?;
+        Ok(Self { bits: Cells::new(params, payload)?, metadata: header.metadata })
+    }
+
+    /// The filter's shape.
+    #[must_use]
+    pub fn params(&self) -> Params {
+        self.bits.params()
+    }
+
+    /// The metadata that was stored with the filter.
+    #[must_use]
+    pub fn metadata(&self) -> &[u8] {
+        &self.metadata
+    }
+}
+
+impl RawQuery for StandardView<'_> {
+    #[inline(always)]
+    fn raw_seed(&self) -> u64 {
+        self.bits.params().seed()
+    }
+
+    #[inline(always)]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.bits.contains(hash)
+    }
+
+    fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+        self.bits.contains_many(hashes, answers);
+    }
+}
+
+impl Membership for StandardView<'_> {
+    fn false_positive_rate(&self) -> f64 {
+        self.bits.false_positive_rate()
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.bits.bytes().len()
+    }
+}
+
+impl RawOccupancy for StandardView<'_> {
+    fn census(&self) -> Census {
+        self.bits.census()
+    }
+}
+
+impl Occupancy for StandardView<'_> {}
