@@ -1,0 +1,82 @@
+//! An array of blocks, whatever the hash and whoever owns the bytes.
+
+use core::fmt;
+use core::ops::Deref;
+
+use bloomkit_core::internal::{Buffer, Census, Simd, digest_floor};
+
+use crate::kernel::{self, Block};
+
+/// At least one block, and the CPU's way with them.
+#[derive(Clone, PartialEq, Eq)]
+pub(crate) struct Blocks<B> {
+    pub(crate) bytes: B,
+    simd: Simd,
+}
+
+impl<B: Deref<Target = [u8]>> Blocks<B> {
+    pub(crate) fn new(bytes: B) -> Self {
+        Self { bytes, simd: Simd::detect() }
+    }
+
+    #[inline(always)]
+    fn as_slice(&self) -> &[Block] {
+        self.bytes.as_chunks().0
+    }
+
+    #[inline(always)]
+    pub(crate) fn contains(&self, hash: u64) -> bool {
+        kernel::contains(self.simd, self.as_slice(), hash)
+    }
+
+    #[inline]
+    pub(crate) fn contains_many(&self, hashes: &[u64], answers: &mut [bool]) {
+        kernel::contains_many(self.simd, self.as_slice(), hashes, answers);
+    }
+
+    #[inline]
+    pub(crate) fn prefetch(&self, hash: u64) {
+        kernel::fetch(self.as_slice(), &[hash]);
+    }
+
+    pub(crate) fn census(&self, capacity: u64) -> Census {
+        let ones = self.simd.sum_words(&self.bytes, u64::count_ones);
+        Census::new(ones, self.bytes.len() as u64 * 8, 8, capacity)
+    }
+
+    /// The mean, over the blocks, of the chance that eight random bits are set.
+    pub(crate) fn false_positive_rate(&self) -> f64 {
+        let passing = |block: &Block| {
+            let ones =
+                block.as_chunks().0.iter().map(|&word| u32::from_ne_bytes(word).count_ones());
+            ones.map(u64::from).product::<u64>() as f64
+        };
+        let (blocks, every_pattern) = (self.as_slice(), 32u64.pow(8) as f64);
+        let rate = blocks.iter().map(passing).sum::<f64>() / every_pattern / blocks.len() as f64;
+        // Of a key's 64 bits, the block keeps only enough to tell the blocks apart, and 32 more.
+        let floor = digest_floor(self.census(1).items) * (1u64 << 32) as f64 / blocks.len() as f64;
+        (rate + floor).min(1.0)
+    }
+}
+
+impl Blocks<Buffer> {
+    #[inline(always)]
+    pub(crate) fn insert(&mut self, hash: u64) -> bool {
+        kernel::insert(self.simd, self.bytes.as_chunks_mut().0, hash)
+    }
+
+    #[inline]
+    pub(crate) fn insert_many(&mut self, hashes: &[u64]) {
+        kernel::insert_many(self.simd, self.bytes.as_chunks_mut().0, hashes);
+    }
+
+    pub(crate) fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) {
+        self.simd.merge_bytes(&mut self.bytes, &other.bytes, merge);
+    }
+}
+
+impl<B: Deref<Target = [u8]>> fmt::Debug for Blocks<B> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{} bytes", self.bytes.len())
+    }
+}

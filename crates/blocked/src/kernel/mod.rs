@@ -1,0 +1,126 @@
+//! Setting and testing a key's eight bits. Every path writes the same bits.
+
+#![allow(unsafe_code)]
+
+#[cfg(target_arch = "x86_64")]
+mod avx2;
+mod portable;
+
+use bloomkit_core::internal::{CACHED_BYTES, Level, Simd, prefetch};
+
+pub(crate) const BLOCK_BYTES: usize = 32;
+
+/// Eight little-endian 32-bit words.
+pub(crate) type Block = [u8; BLOCK_BYTES];
+
+/// The Parquet specification's multipliers, one for each word.
+const SALTS: [u32; 8] = [
+    0x47b6_137b,
+    0x4497_4d91,
+    0x8824_ad5b,
+    0xa2b7_289d,
+    0x7054_95c7,
+    0x2df1_424b,
+    0x9efc_4947,
+    0x5c6b_fb31,
+];
+
+/// The high half of the hash chooses the block; the low half is for the bits.
+#[inline(always)]
+fn index(blocks: &[Block], hash: u64) -> usize {
+    (((hash >> 32) * blocks.len() as u64) >> 32) as usize
+}
+
+/// Whether the key's bits are all set.
+#[inline(always)]
+pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
+    let block = &blocks[index(blocks, hash)];
+    match simd.level() {
+        // SAFETY: `simd` proves AVX2.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 | Level::Avx512 => unsafe { avx2::contains(block, hash as u32) },
+        _ => portable::contains(block, hash as u32),
+    }
+}
+
+/// Sets the key's bits; true if any was clear.
+#[inline(always)]
+pub(crate) fn insert(simd: Simd, blocks: &mut [Block], hash: u64) -> bool {
+    let block = &mut blocks[index(blocks, hash)];
+    match simd.level() {
+        // SAFETY: `simd` proves AVX2.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 | Level::Avx512 => unsafe { avx2::insert(block, hash as u32) },
+        _ => portable::insert(block, hash as u32),
+    }
+}
+
+/// Starts loading the blocks of these keys, unless they are in the cache anyway.
+#[inline(always)]
+pub(crate) fn fetch(blocks: &[Block], hashes: &[u64]) {
+    if size_of_val(blocks) > CACHED_BYTES {
+        hashes.iter().for_each(|&hash| prefetch(blocks, index(blocks, hash)));
+    }
+}
+
+/// [`contains`] for one batch.
+pub(crate) fn contains_many(simd: Simd, blocks: &[Block], hashes: &[u64], answers: &mut [bool]) {
+    fetch(blocks, hashes);
+    match simd.level() {
+        // SAFETY: `simd` proves AVX2.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 | Level::Avx512 => unsafe { avx2::contains_many(blocks, hashes, answers) },
+        _ => answers
+            .iter_mut()
+            .zip(hashes)
+            .for_each(|(answer, &hash)| *answer = contains(simd, blocks, hash)),
+    }
+}
+
+/// [`insert`] for one batch.
+pub(crate) fn insert_many(simd: Simd, blocks: &mut [Block], hashes: &[u64]) {
+    fetch(blocks, hashes);
+    match simd.level() {
+        // SAFETY: `simd` proves AVX2.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx2 | Level::Avx512 => unsafe { avx2::insert_many(blocks, hashes) },
+        _ => hashes.iter().for_each(|&hash| _ = insert(simd, blocks, hash)),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use std::vec;
+    use std::vec::Vec;
+
+    use super::*;
+
+    #[test]
+    fn every_path_agrees_with_the_portable_one() {
+        let mut rng = fastrand::Rng::with_seed(4);
+        for (count, len) in [(1, 0), (1, 9), (7, 131), (20, 512), (40_000, 511)] {
+            let members: Vec<u64> = (0..len).map(|_| rng.u64(..)).collect();
+            let asked: Vec<u64> =
+                members.iter().map(|&hash| if rng.bool() { hash } else { !hash }).collect();
+            let outcomes = Simd::all().map(|simd| {
+                let (mut single, mut batched) = (vec![[0; 32]; count], vec![[0; 32]; count]);
+                let new: Vec<bool> =
+                    members.iter().map(|&hash| insert(simd, &mut single, hash)).collect();
+                insert_many(simd, &mut batched, &members);
+                assert_eq!(single, batched, "{simd:?}");
+
+                let mut answers = vec![false; len];
+                contains_many(simd, &single, &asked, &mut answers);
+                assert!(
+                    asked
+                        .iter()
+                        .map(|&hash| contains(simd, &single, hash))
+                        .eq(answers.iter().copied())
+                );
+                (single, new, answers)
+            });
+            let outcomes: Vec<_> = outcomes.collect();
+            assert!(outcomes.iter().all(|outcome| *outcome == outcomes[0]));
+        }
+    }
+}

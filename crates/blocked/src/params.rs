@@ -1,0 +1,134 @@
+//! Sizing, by the blocked filter's own model.
+
+use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt, first_true};
+use bloomkit_core::{DEFAULT_SEED, Error};
+
+use crate::kernel::BLOCK_BYTES;
+
+/// Parquet's limit, which keeps the choice of a block within 64-bit arithmetic.
+const MAX_BLOCKS: u64 = (1 << 31) - 1;
+
+/// The shape of a blocked filter: blocks, seed, and the keys it is meant for.
+///
+/// ```
+/// use bloomkit_blocked::BlockedParams;
+///
+/// let params = BlockedParams::for_rate(1_000_000, 0.01)?;
+/// assert_eq!(params.size_in_bytes() * 8 / 100_000, 105); // 10.5 bits a key
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BlockedParams {
+    blocks: u64,
+    seed: u64,
+    pub(crate) capacity: u64,
+}
+
+impl BlockedParams {
+    /// The fewest blocks whose expected false positive rate with `items` keys is at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, if `rate` is not strictly between 0 and 1, or if the largest blocked
+    /// filter, of 64 GiB, cannot reach it.
+    pub fn for_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        check_items(items)?;
+        check_rate("rate", rate)?;
+        let blocks = first_true(1, MAX_BLOCKS, |blocks| expected_rate(blocks, items) <= rate)
+            .ok_or(Error::RateUnreachable { items, rate })?;
+        Ok(Self { blocks, seed: DEFAULT_SEED, capacity: items })
+    }
+
+    /// As many blocks as fit in `bytes`, for `items` keys.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, or `bytes` is below 32 or not below 64 GiB.
+    pub fn for_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        const BLOCK: u64 = BLOCK_BYTES as u64;
+        check_items(items)?;
+        check_range("bytes", bytes, BLOCK..=(MAX_BLOCKS + 1) * BLOCK - 1)?;
+        Ok(Self { blocks: bytes / BLOCK, seed: DEFAULT_SEED, capacity: items })
+    }
+
+    /// The same shape under another seed.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of 256-bit blocks.
+    #[must_use]
+    pub const fn blocks(&self) -> u64 {
+        self.blocks
+    }
+
+    /// The seed of the digest.
+    #[inline]
+    #[must_use]
+    pub const fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The number of keys that the shape was chosen for.
+    #[must_use]
+    pub const fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// The memory of a filter of this shape.
+    #[must_use]
+    pub const fn size_in_bytes(&self) -> u64 {
+        self.blocks * BLOCK_BYTES as u64
+    }
+
+    /// The expected false positive rate with `items` distinct keys.
+    #[must_use]
+    pub fn rate_at(&self, items: u64) -> f64 {
+        expected_rate(self.blocks, items)
+    }
+
+    /// The most keys that keep the expected rate at or under `rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not strictly between 0 and 1.
+    pub fn items_at(&self, rate: f64) -> Result<u64, Error> {
+        bloomkit_core::internal::items_at(rate, |items| self.rate_at(items))
+    }
+
+    pub(crate) fn from_fields([blocks, capacity]: [u64; 2], seed: u64) -> Result<Self, Error> {
+        check_range("blocks", blocks, 1..=MAX_BLOCKS)
+            .and(check_items(capacity))
+            .map_err(corrupt)?;
+        Ok(Self { blocks, seed, capacity })
+    }
+}
+
+/// 32 bits of the digest choose the block, so some blocks get one more of their values than
+/// others. That shows in filters of many gigabytes.
+fn expected_rate(blocks: u64, items: u64) -> f64 {
+    const VALUES: u64 = 1 << 32;
+    let (values, favoured) = (VALUES / blocks, VALUES % blocks);
+    let part = |blocks: u64, values: u64| {
+        let share = values as f64 / VALUES as f64;
+        blocks as f64 * share * block_rate(share, items as f64)
+    };
+    (part(blocks - favoured, values) + part(favoured, values + 1)).clamp(0.0, 1.0)
+}
+
+/// The rate of a block that draws this `share` of the keys.
+///
+/// With `x` keys in it, a stranger passes with chance `(1 − (31/32)^x)^8`. The load `x` is binomial,
+/// or Poisson in the limit; expanding the power gives the mean in closed form. The classic formula
+/// puts the mean load in for `x`, and promises too much.
+fn block_rate(share: f64, items: f64) -> f64 {
+    const SIGNED_BINOMIALS: [f64; 8] = [-8.0, 28.0, -56.0, 70.0, -56.0, 28.0, -8.0, 1.0];
+    let (mut spared, mut rate) = (1.0, 0.0);
+    for binomial in SIGNED_BINOMIALS {
+        spared *= 31.0 / 32.0;
+        rate += binomial * libm::expm1(items * libm::log1p(-share * (1.0 - spared)));
+    }
+    // The other 32 bits choose all eight positions, so a stranger can share them with a member.
+    rate + items * share / (1u64 << 32) as f64
+}

@@ -1,0 +1,127 @@
+//! The filter.
+
+use alloc::vec::Vec;
+
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Buffer, MIN_BATCH, answer_batches, check_range, hash_batches};
+
+use super::{ParquetKey, header};
+use crate::BlockedParams;
+use crate::blocks::Blocks;
+use crate::kernel::BLOCK_BYTES;
+
+/// The largest bit set that Parquet's reference readers accept.
+const MAX_BYTES: u64 = 128 << 20;
+
+/// The Bloom filter of one column chunk in a Parquet file.
+///
+/// Its methods are named as those of [`Membership`](bloomkit_core::Membership) and its companions,
+/// but take a [`ParquetKey`]. Parquet's form has no checksum, so damaged bits go unnoticed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ParquetFilter {
+    blocks: Blocks<Buffer>,
+}
+
+impl ParquetFilter {
+    /// An empty filter of `bytes`, rounded up to a power of two and to at least 32, which some
+    /// readers insist on.
+    ///
+    /// # Errors
+    ///
+    /// If `bytes` is 0 or above 128 MiB, or there is no memory.
+    pub fn with_bytes(bytes: u64) -> Result<Self, Error> {
+        check_range("a Parquet filter's bytes", bytes, 1..=MAX_BYTES)?;
+        Ok(Self {
+            blocks: Blocks::new(Buffer::zeroed(bytes.next_power_of_two().max(BLOCK_BYTES as u64))?),
+        })
+    }
+
+    /// An empty filter whose expected false positive rate with `items` values is at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`BlockedParams::for_rate`] and [`with_bytes`](Self::with_bytes).
+    pub fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        Self::with_bytes(BlockedParams::for_rate(items, rate)?.size_in_bytes())
+    }
+
+    /// Loads the header and bit set that start at a column chunk's `bloom_filter_offset`.
+    ///
+    /// Whatever follows the bit set is ignored, since older files do not record where it ends.
+    ///
+    /// # Errors
+    ///
+    /// If the header is damaged, the bit set is cut short, or the algorithm, hash or compression is
+    /// not `BLOCK`, `XXHASH`, `UNCOMPRESSED`.
+    pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
+        let (len, rest) = header::read(bytes)?;
+        let bit_set = rest.get(..len).ok_or(Error::Truncated)?;
+        let mut buffer = Buffer::zeroed(len as u64)?;
+        buffer.copy_from_slice(bit_set);
+        Ok(Self { blocks: Blocks::new(buffer) })
+    }
+
+    /// The header and bit set, as a Parquet writer stores them.
+    #[must_use]
+    pub fn to_bytes(&self) -> Vec<u8> {
+        let mut bytes = header::write(self.size_in_bytes());
+        bytes.extend_from_slice(&self.blocks.bytes);
+        bytes
+    }
+
+    /// Adds `key`. Returns `true` if it was new.
+    #[inline]
+    pub fn insert<K: ParquetKey + ?Sized>(&mut self, key: &K) -> bool {
+        self.blocks.insert(key.parquet_hash())
+    }
+
+    /// Adds all of `keys`, with vector instructions and prefetching.
+    pub fn insert_many<K: ParquetKey>(&mut self, keys: &[K]) {
+        if keys.len() < MIN_BATCH {
+            return keys.iter().for_each(|key| _ = self.insert(key));
+        }
+        hash_batches(keys, K::parquet_hash, |_, hashes| self.blocks.insert_many(hashes));
+    }
+
+    /// `false`: the column chunk certainly lacks `key`. `true`: it probably has it.
+    #[inline]
+    #[must_use]
+    pub fn contains<K: ParquetKey + ?Sized>(&self, key: &K) -> bool {
+        self.blocks.contains(key.parquet_hash())
+    }
+
+    /// Sets `answers[i]` to `contains(&keys[i])`, with vector instructions and prefetching.
+    ///
+    /// Returns the number of keys answered, which is the length of the shorter slice.
+    pub fn contains_many<K: ParquetKey>(&self, keys: &[K], answers: &mut [bool]) -> usize {
+        if keys.len() < MIN_BATCH {
+            return answers
+                .iter_mut()
+                .zip(keys)
+                .map(|(answer, key)| *answer = self.contains(key))
+                .count();
+        }
+        answer_batches(keys, answers, K::parquet_hash, |hashes, answers| {
+            self.blocks.contains_many(hashes, answers)
+        })
+    }
+
+    /// The chance that a value which was never inserted passes, from the present contents.
+    #[must_use]
+    pub fn false_positive_rate(&self) -> f64 {
+        self.blocks.false_positive_rate()
+    }
+
+    /// The size of the bit set.
+    #[must_use]
+    pub fn size_in_bytes(&self) -> usize {
+        self.blocks.bytes.len()
+    }
+}
+
+impl<K: ParquetKey> Extend<K> for ParquetFilter {
+    fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
+        let hashes = keys.into_iter().map(|key| key.parquet_hash());
+        bloomkit_core::internal::collect_batches(hashes, |hashes| self.blocks.insert_many(hashes));
+    }
+}

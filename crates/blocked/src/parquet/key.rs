@@ -1,0 +1,103 @@
+//! Values as Parquet hashes them: XXH64, seed 0, of the plain encoding.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use twox_hash::XxHash64;
+
+pub(super) mod sealed {
+    pub trait Hashed {
+        fn parquet_hash(&self) -> u64;
+    }
+}
+
+use sealed::Hashed;
+
+/// A value of one of Parquet's physical types.
+///
+/// | Column | Key |
+/// |---|---|
+/// | `BYTE_ARRAY`, `FIXED_LEN_BYTE_ARRAY` | `str`, `String`, `[u8]`, `Vec<u8>`, `[u8; N]` |
+/// | `INT32`, which also holds 8- and 16-bit integers and dates | [`Int32`] |
+/// | `INT64`, which also holds timestamps | [`Int64`] |
+/// | `FLOAT`, `DOUBLE` | [`Float`], [`Double`] |
+#[diagnostic::on_unimplemented(
+    note = "Parquet hashes a number at its column's width: wrap it in `Int32`, `Int64`, `Float` or `Double`"
+)]
+pub trait ParquetKey: Hashed {}
+
+macro_rules! byte_arrays {
+    ($([$($generics:tt)*] $type:ty;)*) => {$(
+        impl<$($generics)*> Hashed for $type {
+            #[inline]
+            fn parquet_hash(&self) -> u64 {
+                XxHash64::oneshot(0, self.as_ref())
+            }
+        }
+
+        impl<$($generics)*> ParquetKey for $type {}
+    )*};
+}
+
+byte_arrays! {
+    [] str;
+    [] String;
+    [] [u8];
+    [] Vec<u8>;
+    [const N: usize] [u8; N];
+}
+
+impl<K: ParquetKey + ?Sized> Hashed for &K {
+    #[inline(always)]
+    fn parquet_hash(&self) -> u64 {
+        K::parquet_hash(self)
+    }
+}
+
+impl<K: ParquetKey + ?Sized> ParquetKey for &K {}
+
+/// A value of an `INT32` column. Widen an `i8`, `i16`, `u8` or `u16` with `into()`; cast a `u32`
+/// with `as`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Int32(pub i32);
+
+/// A value of an `INT64` column. Cast a `u64` with `as`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Int64(pub i64);
+
+/// A value of a `FLOAT` column. Its bits are hashed, so ask for both `0.0` and `-0.0`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(transparent)]
+pub struct Float(pub f32);
+
+/// A value of a `DOUBLE` column. Its bits are hashed, so ask for both `0.0` and `-0.0`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[repr(transparent)]
+pub struct Double(pub f64);
+
+macro_rules! numbers {
+    ($($name:ident($number:ty))*) => {$(
+        impl $name {
+            /// A slice of numbers as a slice of keys, without a copy.
+            #[must_use]
+            #[allow(unsafe_code)]
+            pub fn slice(values: &[$number]) -> &[Self] {
+                // SAFETY: the key is `repr(transparent)` over the number.
+                unsafe { core::slice::from_raw_parts(values.as_ptr().cast(), values.len()) }
+            }
+        }
+
+        impl Hashed for $name {
+            #[inline(always)]
+            fn parquet_hash(&self) -> u64 {
+                XxHash64::oneshot(0, &self.0.to_le_bytes())
+            }
+        }
+
+        impl ParquetKey for $name {}
+    )*};
+}
+
+numbers!(Int32(i32) Int64(i64) Float(f32) Double(f64));

@@ -1,0 +1,27 @@
+//! The Bloom filters inside Parquet files, bit for bit.
+//!
+//! Parquet hashes a number at the width of its column, so the same 5 is another key in an `INT32`
+//! column than in an `INT64` one, and asking with the wrong width gives false negatives. A bare
+//! number is therefore not a [`ParquetKey`]: name the column's physical type.
+//!
+//! ```
+//! use bloomkit_blocked::parquet::{Int64, ParquetFilter};
+//!
+//! let mut ids = ParquetFilter::with_rate(1_000, 0.01)?;
+//! ids.insert_many(Int64::slice(&[5, 6, 7]));
+//! assert!(ParquetFilter::from_bytes(&ids.to_bytes())?.contains(&Int64(5)));
+//! # Ok::<(), bloomkit_core::Error>(())
+//! ```
+//!
+//! ```compile_fail,E0277
+//! # let ids = bloomkit_blocked::parquet::ParquetFilter::with_bytes(32).unwrap();
+//! ids.contains(&5); // which width?
+//! ```
+
+mod filter;
+mod header;
+mod key;
+mod thrift;
+
+pub use filter::ParquetFilter;
+pub use key::{Double, Float, Int32, Int64, ParquetKey};

@@ -1,0 +1,36 @@
+//! The stored form.
+
+use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawStore, Sink};
+use bloomkit_core::{Error, Variant};
+
+use crate::blocks::Blocks;
+use crate::{BlockedFilter, BlockedParams};
+
+impl RawStore for BlockedFilter {
+    const VARIANT: Variant = Variant::Blocked;
+
+    fn raw_metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    fn raw_metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.metadata
+    }
+
+    fn layout(&self) -> Layout {
+        let fields = [self.params.blocks(), self.params.capacity()].into();
+        Layout { seed: self.params.seed(), fields, payload_len: self.params.size_in_bytes() }
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        out.put(&self.blocks.bytes)
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let params = BlockedParams::from_fields(header.fields()?, header.layout.seed)?;
+        let blocks = Blocks::new(payload.read(params.size_in_bytes())?);
+        Ok(Self { params, blocks, metadata: Metadata::default() })
+    }
+}
+
+bloomkit_core::impl_store!(BlockedFilter);
