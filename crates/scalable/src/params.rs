@@ -1,0 +1,141 @@
+//! The plan by which a filter grows.
+
+use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::{DEFAULT_SEED, Error, Params};
+
+/// Each stage's rate over that of the one before. Stage `i` gets `(1 − r)·r^i` of the whole rate,
+/// and those shares sum to 1. This ratio takes the least memory after about ten doublings.
+const TIGHTENING: f64 = 0.9;
+
+/// The settings of a scalable filter.
+///
+/// ```
+/// use bloomkit_scalable::{ScalableFilter, ScalableParams};
+///
+/// let params = ScalableParams::for_rate(1_000, 0.01)?.with_growth(4)?.with_memory_cap(64 << 20);
+/// let seen = ScalableFilter::new(params)?;
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct ScalableParams {
+    initial_items: u64,
+    rate: f64,
+    growth: u32,
+    memory_cap: u64,
+    seed: u64,
+}
+
+// The rate is never NaN.
+impl Eq for ScalableParams {}
+
+impl ScalableParams {
+    /// Starts with room for `initial_items`, doubles, has no memory cap, and keeps the false
+    /// positive rate under `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Params::for_rate`].
+    pub fn for_rate(initial_items: u64, rate: f64) -> Result<Self, Error> {
+        check_items(initial_items)?;
+        check_rate("rate", rate)?;
+        let params =
+            Self { initial_items, rate, growth: 2, memory_cap: u64::MAX, seed: DEFAULT_SEED };
+        params.stage(0).map_err(|_| Error::RateUnreachable { items: initial_items, rate })?;
+        Ok(params)
+    }
+
+    /// Makes each stage hold `factor` times as many keys as the one before. A larger factor means
+    /// fewer stages and faster lookups, but more memory that is not yet used.
+    ///
+    /// # Errors
+    ///
+    /// Unless `factor` is from 2 to 1,024.
+    pub fn with_growth(self, factor: u32) -> Result<Self, Error> {
+        check_growth(factor.into())?;
+        Ok(Self { growth: factor, ..self })
+    }
+
+    /// Never lets the stages take more than `bytes` together.
+    #[must_use]
+    pub const fn with_memory_cap(self, bytes: u64) -> Self {
+        Self { memory_cap: bytes, ..self }
+    }
+
+    /// The same settings under another seed.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of keys that fit before the filter first grows.
+    #[must_use]
+    pub const fn initial_items(&self) -> u64 {
+        self.initial_items
+    }
+
+    /// The ceiling on the false positive rate.
+    #[must_use]
+    pub const fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The growth factor.
+    #[must_use]
+    pub const fn growth(&self) -> u32 {
+        self.growth
+    }
+
+    /// The memory cap, if there is one.
+    #[must_use]
+    pub const fn memory_cap(&self) -> Option<u64> {
+        if self.memory_cap == u64::MAX { None } else { Some(self.memory_cap) }
+    }
+
+    /// The seed of the digest.
+    #[inline]
+    #[must_use]
+    pub const fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The memory of a new filter with these settings.
+    #[must_use]
+    pub fn size_in_bytes(&self) -> u64 {
+        self.stage(0).map_or(u64::MAX, |stage| stage.size_in_bytes())
+    }
+
+    pub(crate) fn stage_items(&self, index: usize) -> u64 {
+        self.initial_items.saturating_mul(u64::from(self.growth).saturating_pow(index as u32))
+    }
+
+    pub(crate) fn stage_rate(&self, index: usize) -> f64 {
+        self.rate * (1.0 - TIGHTENING) * libm::pow(TIGHTENING, index as f64)
+    }
+
+    /// The shape of stage `index`.
+    pub(crate) fn stage(&self, index: usize) -> Result<Params, Error> {
+        // A stage is closed by its fill, which is random; the margin makes its keys fit anyway.
+        let items = self.stage_items(index);
+        let shape =
+            Params::for_rate(items.saturating_add(2 * items.isqrt()), self.stage_rate(index))?;
+        Ok(shape.with_seed(self.seed))
+    }
+
+    pub(crate) fn to_fields(self) -> [u64; 4] {
+        [self.initial_items, self.rate.to_bits(), self.growth.into(), self.memory_cap]
+    }
+
+    pub(crate) fn from_fields(fields: [u64; 4], seed: u64) -> Result<Self, Error> {
+        let [initial_items, rate, growth, memory_cap] = fields;
+        let rate = f64::from_bits(rate);
+        check_items(initial_items)
+            .and(check_rate("rate", rate))
+            .and(check_growth(growth))
+            .map_err(corrupt)?;
+        Ok(Self { initial_items, rate, growth: growth as u32, memory_cap, seed })
+    }
+}
+
+fn check_growth(factor: u64) -> Result<(), Error> {
+    check_range("growth factor", factor, 2..=1024)
+}

@@ -1,0 +1,49 @@
+//! The stored form.
+
+use alloc::vec::Vec;
+
+use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawStore, Sink, corrupt};
+use bloomkit_core::{Error, Membership, Variant};
+use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
+
+use crate::{ScalableFilter, ScalableParams};
+
+/// More than any filter can reach, since each stage is planned for at least twice the last.
+const MAX_STAGES: usize = 64;
+
+impl RawStore for ScalableFilter {
+    const VARIANT: Variant = Variant::Scalable;
+
+    fn raw_metadata(&self) -> &Metadata {
+        &self.metadata
+    }
+
+    fn raw_metadata_mut(&mut self) -> &mut Metadata {
+        &mut self.metadata
+    }
+
+    fn layout(&self) -> Layout {
+        layout_of_parts(self.seed(), &self.params.to_fields(), self.stages())
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        write_parts(self.stages(), out)
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let fields = &header.layout.fields;
+        let malformed =
+            || corrupt(format_args!("{} fields are not settings and stages", fields.len()));
+        let (&settings, shapes) = fields.split_first_chunk().ok_or_else(malformed)?;
+        let params = ScalableParams::from_fields(settings, header.layout.seed)?;
+        let ([closed @ .., open], []) = shapes.as_chunks() else { return Err(malformed()) };
+        if closed.len() >= MAX_STAGES {
+            return Err(malformed());
+        }
+        let mut load = |&shape| load_part(shape, header, payload);
+        let closed = closed.iter().map(&mut load).collect::<Result<Vec<_>, _>>()?;
+        Ok(Self::from_stages(params, closed, load(open)?))
+    }
+}
+
+bloomkit_core::impl_store!(ScalableFilter);

@@ -1,0 +1,187 @@
+//! The filter: building, inserting, forgetting, asking.
+
+use bloomkit_core::internal::{Census, Metadata, RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::{Error, Insert, Membership, Occupancy};
+use bloomkit_standard::StandardFilter;
+use bloomkit_standard::internal::bits;
+
+use crate::{GENERATIONS, SlidingParams};
+
+/// A Bloom filter of the latest keys in a stream, in constant memory.
+///
+/// Any of the last `window` inserts is always found, and a key not inserted for twice the window is
+/// gone, apart from false positives. Inserting a key again renews it, and counts as an insert.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct SlidingFilter {
+    pub(crate) params: SlidingParams,
+    /// Newest first.
+    pub(crate) generations: [StandardFilter; GENERATIONS],
+    /// Inserts since the last advance: below the period, or 0 if there is none.
+    pub(crate) inserts: u64,
+    pub(crate) metadata: Metadata,
+}
+
+impl SlidingFilter {
+    /// An empty filter with these settings.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for it.
+    pub fn new(params: SlidingParams) -> Result<Self, Error> {
+        let empty = || StandardFilter::new(params.generation);
+        let generations = [empty()?, empty()?, empty()?];
+        Ok(Self { params, generations, inserts: 0, metadata: Metadata::default() })
+    }
+
+    /// An empty filter that remembers the last `window` inserts, at an expected false positive
+    /// rate that never passes `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`SlidingParams::for_rate`] and [`new`](Self::new).
+    pub fn with_rate(window: u64, rate: f64) -> Result<Self, Error> {
+        Self::new(SlidingParams::for_rate(window, rate)?)
+    }
+
+    /// The filter's settings.
+    #[must_use]
+    pub fn params(&self) -> SlidingParams {
+        self.params
+    }
+
+    /// Forgets the oldest generation, as if the rest of half a window had gone by.
+    ///
+    /// A key outlives two advances and not the third. To remember keys for an hour, choose
+    /// [`Expiry::Manual`](crate::Expiry::Manual) and advance every half hour.
+    ///
+    /// ```
+    /// # use bloomkit_core::{Insert, Membership};
+    /// # use bloomkit_sliding::{Expiry, SlidingFilter, SlidingParams};
+    /// let an_hour = SlidingParams::for_rate(10_000, 0.01)?.with_expiry(Expiry::Manual);
+    /// let mut recent = SlidingFilter::new(an_hour)?;
+    /// recent.insert("brian");
+    /// recent.advance();
+    /// recent.advance();
+    /// assert!(recent.contains("brian"));
+    /// recent.advance();
+    /// assert!(!recent.contains("brian"));
+    /// # Ok::<(), bloomkit_core::Error>(())
+    /// ```
+    pub fn advance(&mut self) {
+        self.generations.rotate_right(1);
+        self.generations[0].clear();
+        self.inserts = 0;
+    }
+
+    /// Records `inserts`, which do not pass the end of the period.
+    #[inline]
+    fn count(&mut self, inserts: usize) {
+        if let Some(period) = self.params.period() {
+            self.inserts += inserts as u64;
+            if self.inserts == period {
+                self.advance();
+            }
+        }
+    }
+
+    /// How many of `wanted` inserts come before the next advance.
+    fn until_advance(&self, wanted: usize) -> usize {
+        self.params
+            .period()
+            .map_or(wanted, |period| (period - self.inserts).min(wanted as u64) as usize)
+    }
+}
+
+impl RawQuery for SlidingFilter {
+    #[inline(always)]
+    fn raw_seed(&self) -> u64 {
+        self.params.seed()
+    }
+
+    #[inline]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.generations.iter().any(|generation| generation.contains_hash(hash))
+    }
+
+    fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+        self.generations[0].contains_hashes(hashes, answers);
+        self.generations[1..]
+            .iter()
+            .for_each(|older| bits(older).flip_if_present(hashes, answers, false));
+    }
+}
+
+impl Membership for SlidingFilter {
+    fn false_positive_rate(&self) -> f64 {
+        self.generations
+            .iter()
+            .map(Membership::false_positive_rate)
+            .fold(0.0, |any, rate| any + rate - any * rate)
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.generations.iter().map(Membership::size_in_bytes).sum()
+    }
+}
+
+impl RawInsert for SlidingFilter {
+    #[inline]
+    fn insert_hash(&mut self, hash: u64) -> bool {
+        let [newest, older @ ..] = &mut self.generations;
+        let new = newest.insert_hash(hash) && !older.iter().any(|older| older.contains_hash(hash));
+        self.count(1);
+        new
+    }
+
+    fn insert_hashes(&mut self, mut hashes: &[u64]) {
+        while !hashes.is_empty() {
+            let (now, later) = hashes.split_at(self.until_advance(hashes.len()));
+            self.generations[0].insert_hashes(now);
+            self.count(now.len());
+            hashes = later;
+        }
+    }
+
+    #[inline]
+    fn prefetch_hash(&self, hash: u64) {
+        self.generations[0].prefetch_hash(hash);
+    }
+
+    fn insert_hashes_reporting(&mut self, hashes: &[u64], new: &mut [bool]) {
+        let mut done = 0;
+        while done < hashes.len() {
+            let end = done + self.until_advance(hashes.len() - done);
+            let (hashes, new) = (&hashes[done..end], &mut new[done..end]);
+            self.generations[0].insert_hashes_reporting(hashes, new);
+            self.generations[1..]
+                .iter()
+                .for_each(|older| bits(older).flip_if_present(hashes, new, true));
+            self.count(hashes.len());
+            done = end;
+        }
+    }
+}
+
+impl Insert for SlidingFilter {
+    fn clear(&mut self) {
+        self.generations.iter_mut().for_each(Insert::clear);
+        self.inserts = 0;
+    }
+}
+
+impl RawOccupancy for SlidingFilter {
+    fn census(&self) -> Census {
+        let parts = self.generations.each_ref().map(RawOccupancy::census);
+        Census {
+            fill: parts.iter().map(|part| part.fill).sum::<f64>() / GENERATIONS as f64,
+            items: parts.iter().map(|part| part.items).sum(),
+            overfull: parts.iter().any(|part| part.overfull),
+        }
+    }
+}
+
+/// The estimate counts a renewed key once for each generation that holds it. Only a filter with
+/// [`Expiry::Manual`](crate::Expiry::Manual) can become overfull.
+impl Occupancy for SlidingFilter {}
+
+bloomkit_core::impl_extend!(SlidingFilter);
