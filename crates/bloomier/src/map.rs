@@ -1,0 +1,129 @@
+//! The map: building and asking.
+
+use bloomkit_core::internal::{
+    Buffer, CACHED_BYTES, Metadata, RawQuery, answer_batches, digest_floor, look_ahead, prefetch,
+};
+use bloomkit_core::{Error, Key, Membership};
+
+use crate::BloomierParams;
+use crate::build::build;
+use crate::params::chance_of;
+use crate::shape::Shape;
+
+/// A fixed map from keys to small integers that does not store the keys, in
+/// 1.23 × (value bits + check bits) bits a key.
+///
+/// A member always gets its value. Any other key gets `None`, except at the asked rate.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct BloomierMap {
+    pub(crate) seed: u64,
+    pub(crate) shape: Shape,
+    pub(crate) items: u64,
+    pub(crate) cells: Buffer,
+    pub(crate) metadata: Metadata,
+}
+
+impl BloomierMap {
+    /// Builds the map of `pairs`, in linear time. Each value takes as many bits as the largest
+    /// needs. A pair may be repeated.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::ConflictingValues`] if a key comes with two values. Two keys with one digest count
+    /// as one key; among a billion that happens to one seed in 37, and another seed cures it. Also
+    /// if there are 2^32 − 1 pairs or more, or there is no memory.
+    pub fn new<K: Key>(
+        pairs: impl IntoIterator<Item = (K, u32)>,
+        params: BloomierParams,
+    ) -> Result<Self, Error> {
+        let (shape, cells, items) = build(params, pairs.into_iter())?;
+        Ok(Self { seed: params.seed, shape, items, cells, metadata: Metadata::default() })
+    }
+
+    /// Builds the map of `pairs`, in which a stranger gets a value with a chance of at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`BloomierParams::for_rate`] and [`new`](Self::new).
+    pub fn with_rate<K: Key>(
+        pairs: impl IntoIterator<Item = (K, u32)>,
+        rate: f64,
+    ) -> Result<Self, Error> {
+        Self::new(pairs, BloomierParams::for_rate(rate)?)
+    }
+
+    /// The map's settings.
+    #[must_use]
+    pub fn params(&self) -> BloomierParams {
+        BloomierParams { check_bits: self.shape.check_bits, seed: self.seed }
+    }
+
+    /// The number of bits in a value.
+    #[must_use]
+    pub fn value_bits(&self) -> u32 {
+        self.shape.value_bits
+    }
+
+    /// The value of `key`; `None` means that it is certainly not a member.
+    #[inline]
+    #[must_use]
+    pub fn get<K: Key + ?Sized>(&self, key: &K) -> Option<u32> {
+        self.get_hash(self.digest(key).value())
+    }
+
+    /// Sets `values[i]` to `get(&keys[i])`, with prefetching.
+    ///
+    /// Returns the number of keys answered, which is the length of the shorter slice.
+    pub fn get_many<K: Key>(&self, keys: &[K], values: &mut [Option<u32>]) -> usize {
+        let hash = |key: &K| self.digest(key).value();
+        answer_batches(keys, values, hash, |hashes, values| {
+            self.look_up(hashes, |index, value| values[index] = value);
+        })
+    }
+
+    #[inline]
+    fn get_hash(&self, hash: u64) -> Option<u32> {
+        let entry = self.shape.read(&self.cells, hash);
+        let value = (entry >> self.shape.check_bits) as u32;
+        (entry == self.shape.entry(hash, value)).then_some(value)
+    }
+
+    #[inline]
+    fn look_up(&self, hashes: &[u64], mut found: impl FnMut(usize, Option<u32>)) {
+        let fetch = |(): &(), hash| {
+            if self.cells.len() > CACHED_BYTES {
+                self.shape
+                    .cells(hash)
+                    .into_iter()
+                    .for_each(|cell| prefetch(&self.cells, self.shape.locate(cell).0));
+            }
+        };
+        look_ahead(&mut (), hashes, fetch, |(), index, hash| found(index, self.get_hash(hash)));
+    }
+}
+
+impl RawQuery for BloomierMap {
+    #[inline(always)]
+    fn raw_seed(&self) -> u64 {
+        self.seed
+    }
+
+    #[inline]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.get_hash(hash).is_some()
+    }
+
+    fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
+        self.look_up(hashes, |index, value| answers[index] = value.is_some());
+    }
+}
+
+impl Membership for BloomierMap {
+    fn false_positive_rate(&self) -> f64 {
+        chance_of(self.shape.check_bits) + digest_floor(self.items as f64)
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.cells.len()
+    }
+}

@@ -1,0 +1,49 @@
+//! Sizing.
+
+use bloomkit_core::internal::{check_rate, invalid};
+use bloomkit_core::{DEFAULT_SEED, Error};
+
+/// The settings of a Bloomier map. Its size and the width of its values follow from its pairs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct BloomierParams {
+    pub(crate) check_bits: u32,
+    pub(crate) seed: u64,
+}
+
+impl BloomierParams {
+    /// The fewest check bits with which a stranger gets a value with a chance of at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// Unless `rate` is below 1 and at least 2^−32.
+    pub fn for_rate(rate: f64) -> Result<Self, Error> {
+        check_rate("rate", rate)?;
+        let check_bits = (1..=32).find(|&bits| chance_of(bits) <= rate);
+        let check_bits = check_bits.ok_or_else(|| invalid("rate", rate, "at least 2^-32"))?;
+        Ok(Self { check_bits, seed: DEFAULT_SEED })
+    }
+
+    /// The same settings under another seed.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of bits that tell members from strangers.
+    #[must_use]
+    pub const fn check_bits(&self) -> u32 {
+        self.check_bits
+    }
+
+    /// The seed of the digest.
+    #[inline]
+    #[must_use]
+    pub const fn seed(&self) -> u64 {
+        self.seed
+    }
+}
+
+/// The chance that so many random bits match.
+pub(crate) fn chance_of(bits: u32) -> f64 {
+    1.0 / (1u64 << bits) as f64
+}

@@ -1,0 +1,82 @@
+//! Where a key's cells are, and how cells are packed.
+
+use bloomkit_core::internal::{Probes, hash_word};
+
+/// Three segments of cells; a key has one cell in each.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    /// The number of cells in a segment.
+    pub(crate) segment: u64,
+    pub(crate) value_bits: u32,
+    pub(crate) check_bits: u32,
+    /// Varied until the keys' cells can be solved for.
+    pub(crate) salt: u64,
+}
+
+impl Shape {
+    /// Peeling succeeds from 1.222 cells a key on; the constant serves small maps.
+    pub(crate) fn segment_for(items: u64) -> u64 {
+        (items * 123 / 100 + 32).div_ceil(3)
+    }
+
+    #[inline(always)]
+    fn width(self) -> u64 {
+        (self.value_bits + self.check_bits).into()
+    }
+
+    /// Whole words, and a spare one so that any cell can be read as part of two.
+    pub(crate) fn payload_len(self) -> u64 {
+        ((3 * self.segment * self.width()).div_ceil(64) + 1) * 8
+    }
+
+    /// A key's three cells.
+    #[inline(always)]
+    pub(crate) fn cells(self, hash: u64) -> [u64; 3] {
+        let mut probes = Probes::new(hash_word(self.salt, hash), self.segment);
+        [0, 1, 2].map(|segment| segment * self.segment + probes.advance())
+    }
+
+    /// What a member's cells XOR to: its check bits, and above them its value.
+    #[inline(always)]
+    pub(crate) fn entry(self, hash: u64, value: u32) -> u64 {
+        u64::from(value) << self.check_bits | hash & ((1 << self.check_bits) - 1)
+    }
+
+    /// The byte at which the two words that hold `cell` start, and its lowest bit in them.
+    #[inline(always)]
+    pub(crate) fn locate(self, cell: u64) -> (usize, u64) {
+        let bit = cell * self.width();
+        ((bit / 64 * 8) as usize, bit % 64)
+    }
+
+    /// The XOR of a key's cells.
+    #[inline(always)]
+    pub(crate) fn read(self, bytes: &[u8], hash: u64) -> u64 {
+        let sum = self.cells(hash).into_iter().fold(0, |sum, cell| {
+            let (start, shift) = self.locate(cell);
+            sum ^ (two_words(bytes, start) >> shift) as u64
+        });
+        sum & u64::MAX >> (64 - self.width())
+    }
+
+    /// XORs `bits` into `cell`.
+    pub(crate) fn toggle(self, bytes: &mut [u8], cell: u64, bits: u64) {
+        let (start, shift) = self.locate(cell);
+        let words = two_words(bytes, start) ^ u128::from(bits) << shift;
+        bytes[start..start + 16].copy_from_slice(&words.to_le_bytes());
+    }
+
+    /// Whether every bit past the last cell is zero.
+    pub(crate) fn has_clean_padding(self, bytes: &[u8]) -> bool {
+        let (start, shift) = self.locate(3 * self.segment);
+        let words = bytes[start..].as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
+        words.zip([shift, 0]).all(|(word, used)| word >> used == 0)
+    }
+}
+
+#[inline(always)]
+fn two_words(bytes: &[u8], start: usize) -> u128 {
+    let mut words = [0; 16];
+    words.copy_from_slice(&bytes[start..start + 16]);
+    u128::from_le_bytes(words)
+}

@@ -1,0 +1,96 @@
+//! A family of Bloom filters with one vocabulary, one file format, and error rates that are tested.
+//!
+//! A Bloom filter answers "certainly absent" or "probably present" in about ten bits a key.
+//!
+//! ```
+//! # #[cfg(feature = "standard")] {
+//! use bloomkit::StandardFilter;
+//! use bloomkit::prelude::*;
+//!
+//! let mut seen = StandardFilter::with_rate(1_000_000, 0.01)?;
+//! seen.insert("brian");
+//! assert!(seen.contains("brian"));
+//! # }
+//! # Ok::<(), bloomkit::Error>(())
+//! ```
+//!
+//! # Variants
+//!
+//! | Feature | Types | For |
+//! |---|---|---|
+//! | `standard` (default) | `StandardFilter`, `StandardView`, `AtomicFilter`, `RetouchedFilter` | the least memory |
+//! | `blocked` | `BlockedFilter`, `BlockedView` | the most speed |
+//! | `counting` | `CountingFilter` | removing keys |
+//! | `dual` | `DualFilter` | removals that replicas merge in any order |
+//! | `scalable` | `ScalableFilter` | an unknown number of keys |
+//! | `sliding` | `SlidingFilter` | the latest keys of a stream |
+//! | `countmin` | `CountMin` | counts beyond 15 |
+//! | `bloomier` | `BloomierMap` | small values by key |
+//! | `parquet` | `ParquetFilter` | the filters inside Parquet files |
+//!
+//! The other features are `std` (default), `serde`, `bincode`, `rayon`, and `full` for everything.
+//! None changes a stored bit. Without `std` the crate is `no_std` with `alloc`.
+//!
+//! # Traits
+//!
+//! [`Membership`] asks, [`Insert`] and [`Remove`] change, [`Merge`] combines, [`Occupancy`]
+//! estimates and [`Store`] saves. The [`prelude`] brings them all in. A variant can be chosen at
+//! run time:
+//!
+//! ```
+//! # #[cfg(all(feature = "standard", feature = "blocked"))] {
+//! use bloomkit::prelude::*;
+//! use bloomkit::{BlockedFilter, StandardFilter};
+//!
+//! # let fast = true;
+//! let mut seen: Box<dyn Insert> = if fast {
+//!     Box::new(BlockedFilter::with_rate(1_000, 0.01)?)
+//! } else {
+//!     Box::new(StandardFilter::with_rate(1_000, 0.01)?)
+//! };
+//! seen.insert_many(&[1, 2, 3]);
+//! assert!(seen.contains_each(1..=3).all(|(_, found)| found));
+//! # }
+//! # Ok::<(), bloomkit::Error>(())
+//! ```
+
+#![no_std]
+#![forbid(unsafe_code)]
+
+/// The traits, whose methods are most of the API.
+pub mod prelude {
+    pub use bloomkit_core::{Insert, Key, Membership, Merge, Occupancy, Remove, Store};
+}
+
+#[cfg(feature = "parquet")]
+#[doc(inline)]
+pub use bloomkit_blocked::parquet::{self, ParquetFilter};
+#[cfg(feature = "blocked")]
+pub use bloomkit_blocked::{BlockedFilter, BlockedParams, BlockedView};
+#[cfg(feature = "bloomier")]
+pub use bloomkit_bloomier::{BloomierMap, BloomierParams};
+#[cfg(feature = "std")]
+pub use bloomkit_core::random_seed;
+pub use bloomkit_core::{
+    ByHash, ContainsEach, Count, DEFAULT_SEED, Digest, Error, FileInfo, Insert, Key, KeyWriter,
+    MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Removal, Removals, Remove, Store,
+    Variant, simd_path,
+};
+#[cfg(feature = "counting")]
+pub use bloomkit_counting::{CountingFilter, Overflow};
+#[cfg(feature = "countmin")]
+pub use bloomkit_countmin::{CountMin, CountMinParams, Counter, Update};
+#[cfg(feature = "dual")]
+pub use bloomkit_dual::{DualFilter, Status};
+#[cfg(feature = "scalable")]
+pub use bloomkit_scalable::{ScalableFilter, ScalableParams};
+#[cfg(feature = "sliding")]
+pub use bloomkit_sliding::{Expiry, SlidingFilter, SlidingParams};
+#[cfg(all(feature = "standard", target_has_atomic = "64"))]
+pub use bloomkit_standard::AtomicFilter;
+#[cfg(feature = "standard")]
+pub use bloomkit_standard::{RetouchReport, RetouchedFilter, StandardFilter, StandardView};
+
+#[cfg(all(doctest, feature = "standard"))]
+#[doc = include_str!("../README.md")]
+struct ReadmeExample;

@@ -1,0 +1,108 @@
+//! Sizing.
+
+use core::f64::consts::E;
+
+use bloomkit_core::internal::{check_range, check_rate, invalid};
+use bloomkit_core::{DEFAULT_SEED, Error};
+
+const MAX_WIDTH: u64 = 1 << 48;
+const MAX_DEPTH: u64 = 64;
+
+/// Which of a key's counters an insert raises.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Update {
+    /// All of them. A union is then exactly the sketch of both streams.
+    #[default]
+    All,
+    /// Only those that would otherwise be below the key's new count. The promise is the same and
+    /// the error smaller, but it depends on the order of the inserts.
+    Conservative,
+}
+
+/// The shape of a count-min sketch: `depth` rows of `width` counters.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CountMinParams {
+    width: u64,
+    depth: u32,
+    update: Update,
+    seed: u64,
+}
+
+impl CountMinParams {
+    /// The shape in which a count is too high by more than `epsilon` times the total with a chance
+    /// of at most `delta`.
+    ///
+    /// # Errors
+    ///
+    /// Unless both are below 1, `epsilon` is at least 1e-14 and `delta` at least 1e-18.
+    pub fn for_error(epsilon: f64, delta: f64) -> Result<Self, Error> {
+        for (name, value, least) in [("epsilon", epsilon, 1e-14), ("delta", delta, 1e-18)] {
+            check_rate(name, value)?;
+            if value < least {
+                return Err(invalid(name, value, format_args!("at least {least:e}")));
+            }
+        }
+        Self::exact(libm::ceil(E / epsilon) as u64, libm::ceil(-libm::log(delta)) as u32)
+    }
+
+    /// Exactly this shape.
+    ///
+    /// # Errors
+    ///
+    /// Unless `width` is from 1 to 2^48 and `depth` from 1 to 64.
+    pub fn exact(width: u64, depth: u32) -> Result<Self, Error> {
+        Self::checked(width, depth.into())
+    }
+
+    pub(crate) fn checked(width: u64, depth: u64) -> Result<Self, Error> {
+        check_range("width", width, 1..=MAX_WIDTH)?;
+        check_range("depth", depth, 1..=MAX_DEPTH)?;
+        Ok(Self { width, depth: depth as u32, update: Update::default(), seed: DEFAULT_SEED })
+    }
+
+    /// The same shape with another way of updating.
+    #[must_use]
+    pub const fn with_update(self, update: Update) -> Self {
+        Self { update, ..self }
+    }
+
+    /// The same shape under another seed.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        Self { seed, ..self }
+    }
+
+    /// The number of counters in a row.
+    #[inline]
+    #[must_use]
+    pub const fn width(&self) -> u64 {
+        self.width
+    }
+
+    /// The number of rows.
+    #[inline]
+    #[must_use]
+    pub const fn depth(&self) -> u32 {
+        self.depth
+    }
+
+    /// The way of updating.
+    #[inline]
+    #[must_use]
+    pub const fn update(&self) -> Update {
+        self.update
+    }
+
+    /// The seed of the digest.
+    #[inline]
+    #[must_use]
+    pub const fn seed(&self) -> u64 {
+        self.seed
+    }
+
+    /// The bytes of all the counters, if each is a `C`, in whole words.
+    pub(crate) fn payload_len<C>(&self) -> u64 {
+        (self.width * u64::from(self.depth) * size_of::<C>() as u64).next_multiple_of(8)
+    }
+}
