@@ -3,7 +3,7 @@
 use std::hash::Hash;
 
 /// A key that every contender can take.
-pub trait BenchKey: bloomkit::Key + Hash + Eq + Copy + Sync + 'static {
+pub trait BenchKey: bloomkit::Key + Hash + Eq + Copy + Send + Sync + 'static {
     /// Lends its bytes, for the peers that want those.
     fn with_bytes<R>(&self, work: impl FnOnce(&[u8]) -> R) -> R;
 }

@@ -31,7 +31,7 @@ pub enum Mode {
 }
 
 /// A filter under test. Hashing is part of every call.
-pub trait Contender<K> {
+pub trait Contender<K>: Send {
     /// The modes that it has.
     fn modes(&self) -> &'static [Mode] {
         &[Mode::Single]

@@ -66,11 +66,15 @@ struct Ours<F, K> {
     remove: Option<Change<F, K>>,
 }
 
-fn fixed<F: Membership + 'static, K: BenchKey>(filter: Result<F, Error>) -> Box<dyn Contender<K>> {
+fn fixed<F: Membership + Send + 'static, K: BenchKey>(
+    filter: Result<F, Error>,
+) -> Box<dyn Contender<K>> {
     Box::new(Ours { filter: filter.expect("it fits"), clear: |_| {}, insert: None, remove: None })
 }
 
-fn plain<F: Insert + 'static, K: BenchKey>(filter: Result<F, Error>) -> Box<dyn Contender<K>> {
+fn plain<F: Insert + Send + 'static, K: BenchKey>(
+    filter: Result<F, Error>,
+) -> Box<dyn Contender<K>> {
     Box::new(Ours {
         filter: filter.expect("it fits"),
         clear: F::clear,
@@ -79,7 +83,9 @@ fn plain<F: Insert + 'static, K: BenchKey>(filter: Result<F, Error>) -> Box<dyn 
     })
 }
 
-fn removing<F: Remove + 'static, K: BenchKey>(filter: Result<F, Error>) -> Box<dyn Contender<K>> {
+fn removing<F: Remove + Send + 'static, K: BenchKey>(
+    filter: Result<F, Error>,
+) -> Box<dyn Contender<K>> {
     Box::new(Ours {
         filter: filter.expect("it fits"),
         clear: F::clear,
@@ -102,7 +108,7 @@ fn remove<F: Remove, K: Key>(filter: &mut F, keys: &[K], mode: Mode) {
     }
 }
 
-impl<F: Membership, K: Key> Contender<K> for Ours<F, K> {
+impl<F: Membership + Send, K: Key> Contender<K> for Ours<F, K> {
     fn modes(&self) -> &'static [Mode] {
         BOTH
     }

@@ -51,9 +51,10 @@ struct Peer<F, I, C, R> {
 
 impl<K, F, I, C, R> Contender<K> for Peer<F, I, C, R>
 where
-    I: Fn(&mut F, &K),
-    C: Fn(&F, &K) -> bool,
-    R: Fn(&mut F, &K),
+    F: Send,
+    I: Fn(&mut F, &K) + Send,
+    C: Fn(&F, &K) -> bool + Send,
+    R: Fn(&mut F, &K) + Send,
 {
     fn clear(&mut self) {
         (self.clear)(&mut self.filter);
@@ -79,21 +80,21 @@ where
     }
 }
 
-fn peer<K: 'static, F: 'static>(
+fn peer<K: 'static, F: Send + 'static>(
     filter: F,
-    insert: impl Fn(&mut F, &K) + 'static,
-    contains: impl Fn(&F, &K) -> bool + 'static,
+    insert: impl Fn(&mut F, &K) + Send + 'static,
+    contains: impl Fn(&F, &K) -> bool + Send + 'static,
     clear: fn(&mut F),
     bytes: fn(&F) -> usize,
 ) -> Box<dyn Contender<K>> {
     Box::new(Peer { filter, insert, contains, remove: None::<fn(&mut F, &K)>, clear, bytes })
 }
 
-fn removing_peer<K: 'static, F: 'static>(
+fn removing_peer<K: 'static, F: Send + 'static>(
     filter: F,
-    insert: impl Fn(&mut F, &K) + 'static,
-    contains: impl Fn(&F, &K) -> bool + 'static,
-    remove: impl Fn(&mut F, &K) + 'static,
+    insert: impl Fn(&mut F, &K) + Send + 'static,
+    contains: impl Fn(&F, &K) -> bool + Send + 'static,
+    remove: impl Fn(&mut F, &K) + Send + 'static,
     clear: fn(&mut F),
     bytes: fn(&F) -> usize,
 ) -> Box<dyn Contender<K>> {
@@ -104,7 +105,7 @@ fn folding(items: usize, rate: f64, hasher: FoldHash) -> BloomFilter<FoldHash> {
     BloomFilter::with_false_pos(rate).hasher(hasher).expected_items(items)
 }
 
-fn fastbloom<K: BenchKey, S: BuildHasher + 'static>(
+fn fastbloom<K: BenchKey, S: BuildHasher + Send + 'static>(
     filter: BloomFilter<S>,
 ) -> Box<dyn Contender<K>> {
     peer(

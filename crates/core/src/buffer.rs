@@ -49,8 +49,7 @@ impl Buffer {
     }
 
     /// For `Clone`, which cannot report failure and so fails as `Vec` does.
-    #[must_use]
-    pub fn zeroed_or_abort(len: usize) -> Self {
+    pub(crate) fn zeroed_or_abort(len: usize) -> Self {
         let layout = || Layout::array::<u8>(len).unwrap_or(Layout::new::<u8>());
         Self::zeroed(len as u64).unwrap_or_else(|_| handle_alloc_error(layout()))
     }
@@ -148,61 +147,17 @@ impl fmt::Debug for Buffer {
     }
 }
 
-/// A [`Buffer`] that threads may write to at once.
-pub struct AtomicBuffer {
-    owner: Buffer,
-    /// The buffer's whole words. Taken through `&mut`, so it may be written through.
-    words: *mut [u64],
-}
-
-// SAFETY: the buffer is owned, and its bytes are reached only as atomics.
-unsafe impl Send for AtomicBuffer {}
-// SAFETY: as above.
-unsafe impl Sync for AtomicBuffer {}
-
-impl AtomicBuffer {
-    /// Takes over `owner`, without a copy.
-    #[must_use]
-    pub fn new(mut owner: Buffer) -> Self {
-        let (len, first) = (owner.len() / 8, owner.bytes.as_mut_ptr().wrapping_add(owner.start));
-        let first = if len == 0 { core::ptr::dangling_mut() } else { first.cast() };
-        Self { words: core::ptr::slice_from_raw_parts_mut(first, len), owner }
-    }
-
-    /// The bytes as words, in the machine's byte order.
-    #[cfg(target_has_atomic = "64")]
-    #[inline(always)]
-    #[must_use]
-    pub fn words(&self) -> &[core::sync::atomic::AtomicU64] {
-        // SAFETY: the words are initialised, start on a cache line and live as long as `owner`,
-        // which nothing reads or writes until `into_inner`.
-        unsafe { slice::from_raw_parts(self.words.cast(), self.words.len()) }
-    }
-
-    /// Gives the buffer back.
-    #[must_use]
-    pub fn into_inner(self) -> Buffer {
-        self.owner
-    }
-}
-
-impl fmt::Debug for AtomicBuffer {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} bytes", self.words.len() * 8)
-    }
-}
-
-/// Lends `len` zeroed words of stack, at most [`BATCH`]. A short batch pays only for its own.
+/// Lends `len` zeroed numbers on the stack, at most [`BATCH`]. A short batch pays only for its own.
 #[inline(always)]
-pub fn with_scratch<R>(len: usize, work: impl FnOnce(&mut [u64]) -> R) -> R {
+pub fn with_scratch<T: Copy + Default, R>(len: usize, work: impl FnOnce(&mut [T]) -> R) -> R {
     #[repr(align(64))]
-    struct Aligned([MaybeUninit<u64>; BATCH]);
+    struct Aligned<T>([MaybeUninit<T>; BATCH]);
 
     let mut space = Aligned([MaybeUninit::uninit(); BATCH]);
-    let words = &mut space.0[..len];
-    words.fill(MaybeUninit::new(0));
-    // SAFETY: these `len` words have just been written.
-    work(unsafe { slice::from_raw_parts_mut(words.as_mut_ptr().cast(), len) })
+    let numbers = &mut space.0[..len];
+    numbers.fill(MaybeUninit::new(T::default()));
+    // SAFETY: these `len` numbers have just been written.
+    work(unsafe { slice::from_raw_parts_mut(numbers.as_mut_ptr().cast(), len) })
 }
 
 /// `vec![value; len]`, with an error in place of an abort.

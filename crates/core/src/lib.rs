@@ -54,15 +54,17 @@ pub mod internal {
     pub use crate::batch::{
         BATCH, MIN_BATCH, answer_batches, collect_batches, hash_batches, insert_all, look_ahead,
     };
-    pub use crate::buffer::{AtomicBuffer, Buffer, try_filled, try_push, with_scratch};
+    pub use crate::buffer::{Buffer, try_filled, try_push, with_scratch};
     pub use crate::census::Census;
     pub use crate::digest::hash_word;
     pub use crate::error::{check_items, check_range, check_rate, check_same, corrupt, invalid};
     pub use crate::format::*;
     pub use crate::model::{digest_floor, first_true, items_at};
-    pub use crate::params::{merge_params, params_from_fields, params_to_fields};
+    pub use crate::params::{params_from_fields, params_to_fields};
     pub use crate::probe::{Probes, reduce};
     pub use crate::simd::{CACHED_BYTES, Level, Simd, prefetch};
+    #[cfg(target_has_atomic = "64")]
+    pub use crate::table::AtomicTable;
     pub use crate::table::{Cells, Table};
     pub use crate::traits::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove, RawStore};
     #[cfg(feature = "bincode")]

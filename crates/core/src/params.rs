@@ -170,7 +170,7 @@ impl Params {
 }
 
 /// The shape of two filters merged, if their slots mean the same.
-pub fn merge_params(ours: Params, theirs: Params) -> Result<Params, Error> {
+pub(crate) fn merge_params(ours: Params, theirs: Params) -> Result<Params, Error> {
     check_same("seed", ours.seed, theirs.seed)?;
     check_same("slots", ours.slots, theirs.slots)?;
     check_same("hashes", ours.hashes, theirs.hashes)?;

@@ -6,6 +6,10 @@
 /// and its probes are correlated enough to miss a strict rate many times over in a small filter.
 pub(crate) const MULTIPLIER: u64 = 0xf135_7aea_2e62_a9c5;
 
+/// So many probes are written out in line. It is the count for a rate of 1%, and a loop's
+/// bookkeeping costs a fifth of so short a lookup.
+const UNROLLED: u32 = 7;
+
 /// Maps the high bits of `state` to `0..slots`, with no division and for any `slots`.
 #[inline(always)]
 #[must_use]
@@ -35,19 +39,43 @@ impl Probes {
         reduce(self.state, self.slots)
     }
 
-    /// Whether the next `count` positions are all `occupied`.
+    /// Whether the next `count` positions are all occupied: `low_bit` of each is odd.
     #[inline(always)]
-    pub fn all(mut self, mut count: u32, occupied: impl Fn(u64) -> bool) -> bool {
+    pub fn all(mut self, count: u32, low_bit: impl Fn(u64) -> u64) -> bool {
+        if count < 3 {
+            return self.all_in_turn(count, low_bit);
+        }
         // One probe stops a stranger half the time, which no branch predictor can learn. Three
         // stop it seven times in eight, and their loads overlap.
-        let mut next = || occupied(self.advance());
-        if count >= 3 {
-            if !(next() & next() & next()) {
-                return false;
-            }
-            count -= 3;
+        let mut next = || low_bit(self.advance());
+        let mut all = next() & next() & next() & 1;
+        if all == 0 {
+            return false;
         }
-        (0..count).fold(true, |all, _| all & next())
+        for done in 3..UNROLLED {
+            if done == count {
+                return all != 0;
+            }
+            all &= next();
+        }
+        all != 0 && (count == UNROLLED || self.all_in_turn(count - UNROLLED, low_bit))
+    }
+
+    #[inline(never)]
+    fn all_in_turn(self, count: u32, low_bit: impl Fn(u64) -> u64) -> bool {
+        self.take(count).all(|position| low_bit(position) & 1 == 1)
+    }
+
+    /// Visits the next `count` positions, of which there is at least one.
+    #[inline(always)]
+    pub fn for_each(mut self, count: u32, mut visit: impl FnMut(u64)) {
+        for done in 1..UNROLLED + 1 {
+            visit(self.advance());
+            if done == count {
+                return;
+            }
+        }
+        self.take(count - UNROLLED).for_each(visit);
     }
 
     /// The next `count` positions.

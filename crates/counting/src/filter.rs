@@ -106,11 +106,6 @@ impl CountingFilter {
     }
 }
 
-#[inline(always)]
-fn increment(word: u64, shift: u32) -> u64 {
-    word + (u64::from(counter(word, shift) != FULL) << shift)
-}
-
 impl RawQuery for CountingFilter {
     #[inline(always)]
     fn raw_seed(&self) -> u64 {
@@ -143,13 +138,16 @@ impl RawInsert for CountingFilter {
         let mut new = false;
         self.counters.update(hash, |word, shift| {
             new |= counter(word, shift) == 0;
-            increment(word, shift)
+            word + (u64::from(counter(word, shift) != FULL) << shift)
         });
         new
     }
 
     fn insert_hashes(&mut self, hashes: &[u64]) {
-        self.counters.update_many(hashes, increment);
+        self.counters.update_many(hashes, |word, one| {
+            let has_room = !word & (one * FULL as u32) != 0;
+            word + core::hint::select_unpredictable(has_room, one, 0)
+        });
     }
 
     #[inline]

@@ -1,12 +1,10 @@
 //! The standard filter, shared between threads.
 
-use core::sync::atomic::AtomicU64;
 use core::sync::atomic::Ordering::Relaxed;
 
 use bloomkit_core::internal::{
-    AtomicBuffer, Buffer, CACHED_BYTES, Census, Header, Layout, Metadata, Payload, Probes,
-    RawInsert, RawOccupancy, RawQuery, RawStore, Sink, Table, hash_batches, look_ahead,
-    merge_params, params_to_fields, prefetch,
+    AtomicTable, Census, Header, Layout, MIN_BATCH, Metadata, Payload, RawInsert, RawOccupancy,
+    RawQuery, RawStore, Sink, hash_batches, look_ahead, params_to_fields,
 };
 use bloomkit_core::{Error, Insert, Key, Membership, Merge, Occupancy, Params, Variant};
 
@@ -34,10 +32,9 @@ use crate::StandardFilter;
 /// assert!(seen.contains("left") && seen.contains("right"));
 /// # Ok::<(), bloomkit_core::Error>(())
 /// ```
-#[derive(Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AtomicFilter {
-    params: Params,
-    bits: AtomicBuffer,
+    bits: AtomicTable,
     metadata: Metadata,
 }
 
@@ -61,20 +58,24 @@ impl AtomicFilter {
     }
 
     /// The filter's shape.
+    #[inline]
     #[must_use]
     pub fn params(&self) -> Params {
-        self.params
+        self.bits.params()
     }
 
     /// [`Insert::insert`] through a shared reference.
     #[inline]
     pub fn insert<K: Key + ?Sized>(&self, key: &K) -> bool {
-        self.set_bits(self.digest(key).value())
+        self.bits.insert(self.digest(key).value())
     }
 
     /// [`Insert::insert_many`] through a shared reference.
     pub fn insert_many<K: Key>(&self, keys: &[K]) {
-        let seed = self.params.seed();
+        if keys.len() < MIN_BATCH {
+            return keys.iter().for_each(|key| _ = self.insert(key));
+        }
+        let seed = self.params().seed();
         hash_batches(keys, move |key| key.digest_value(seed), |_, hashes| self.set_many(hashes));
     }
 
@@ -86,99 +87,37 @@ impl AtomicFilter {
         keys.par_chunks(PARALLEL_BATCH).for_each(|keys| self.insert_many(keys));
     }
 
-    /// The word and the mask of each of a key's bits.
-    #[inline(always)]
-    fn probes(&self, hash: u64) -> impl Iterator<Item = (&AtomicU64, u64)> {
-        let words = self.bits.words();
-        let positions = Probes::new(hash, self.params.slots()).take(self.params.hashes());
-        positions.map(|at| (&words[(at / 64) as usize], (1u64 << (at % 64)).to_le()))
-    }
-
-    /// Reading first keeps a repeated key from taking cache lines away from other threads.
-    #[inline]
-    fn set_bits(&self, hash: u64) -> bool {
-        let new = !all_set(self.probes(hash));
-        if new {
-            self.probes(hash).for_each(|(word, mask)| _ = word.fetch_or(mask, Relaxed));
-        }
-        new
-    }
-
     fn set_many(&self, hashes: &[u64]) {
         look_ahead(
-            &mut (),
+            &mut &self.bits,
             hashes,
-            |(), hash| self.prefetch_hash(hash),
-            |(), _, hash| _ = self.set_bits(hash),
+            |bits, hash| bits.prefetch(hash),
+            |bits, _, hash| _ = bits.insert(hash),
         );
     }
-
-    /// The words as they are now, in the machine's byte order.
-    fn snapshot(&self) -> impl Iterator<Item = u64> {
-        self.bits.words().iter().map(|word| word.load(Relaxed))
-    }
-
-    fn merge(&mut self, other: &Self, merge: impl Fn(u64, u64) -> u64) -> Result<(), Error> {
-        self.params = merge_params(self.params, other.params)?;
-        for (ours, theirs) in self.bits.words().iter().zip(other.snapshot()) {
-            ours.store(merge(ours.load(Relaxed), theirs), Relaxed);
-        }
-        Ok(())
-    }
-}
-
-#[inline(always)]
-fn all_set<'a>(probes: impl Iterator<Item = (&'a AtomicU64, u64)>) -> bool {
-    probes.fold(0, |missing, (word, mask)| missing | !word.load(Relaxed) & mask) == 0
 }
 
 impl From<StandardFilter> for AtomicFilter {
     fn from(filter: StandardFilter) -> Self {
-        let StandardFilter { bits, metadata } = filter;
-        Self { params: bits.params(), bits: AtomicBuffer::new(bits.into_buffer()), metadata }
+        Self { bits: filter.bits.into(), metadata: filter.metadata }
     }
 }
 
 impl From<AtomicFilter> for StandardFilter {
     fn from(filter: AtomicFilter) -> Self {
-        let bits = Table::from_buffer(filter.params, filter.bits.into_inner());
-        Self {
-            bits: bits.expect("the buffer came from a table of this shape"),
-            metadata: filter.metadata,
-        }
+        Self { bits: filter.bits.into(), metadata: filter.metadata }
     }
 }
-
-impl Clone for AtomicFilter {
-    fn clone(&self) -> Self {
-        let bits = AtomicBuffer::new(Buffer::zeroed_or_abort(self.size_in_bytes()));
-        bits.words().iter().zip(self.snapshot()).for_each(|(copy, word)| copy.store(word, Relaxed));
-        Self { params: self.params, bits, metadata: self.metadata.clone() }
-    }
-}
-
-impl PartialEq for AtomicFilter {
-    fn eq(&self, other: &Self) -> bool {
-        self.params == other.params
-            && self.metadata == other.metadata
-            && self.snapshot().eq(other.snapshot())
-    }
-}
-
-impl Eq for AtomicFilter {}
 
 impl RawQuery for AtomicFilter {
     #[inline(always)]
     fn raw_seed(&self) -> u64 {
-        self.params.seed()
+        self.params().seed()
     }
 
     #[inline(always)]
     fn contains_hash(&self, hash: u64) -> bool {
-        let words = self.bits.words();
-        Probes::new(hash, self.params.slots()).all(self.params.hashes(), |at| {
-            u64::from_le(words[(at / 64) as usize].load(Relaxed)) >> (at % 64) & 1 == 1
-        })
+        self.bits.contains(hash)
     }
 
     fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
@@ -190,7 +129,7 @@ impl RawQuery for AtomicFilter {
 
 impl Membership for AtomicFilter {
     fn false_positive_rate(&self) -> f64 {
-        self.census().rate(self.params.hashes())
+        self.census().rate(self.params().hashes())
     }
 
     fn size_in_bytes(&self) -> usize {
@@ -201,7 +140,7 @@ impl Membership for AtomicFilter {
 impl RawInsert for AtomicFilter {
     #[inline]
     fn insert_hash(&mut self, hash: u64) -> bool {
-        self.set_bits(hash)
+        self.bits.insert(hash)
     }
 
     fn insert_hashes(&mut self, hashes: &[u64]) {
@@ -210,10 +149,7 @@ impl RawInsert for AtomicFilter {
 
     #[inline]
     fn prefetch_hash(&self, hash: u64) {
-        if self.size_in_bytes() > CACHED_BYTES {
-            let positions = Probes::new(hash, self.params.slots()).take(self.params.hashes());
-            positions.for_each(|at| prefetch(self.bits.words(), (at / 64) as usize));
-        }
+        self.bits.prefetch(hash);
     }
 }
 
@@ -225,17 +161,20 @@ impl Insert for AtomicFilter {
 
 impl Merge for AtomicFilter {
     fn union_with(&mut self, other: &Self) -> Result<(), Error> {
-        self.merge(other, |ours, theirs| ours | theirs)
+        self.bits.merge(&other.bits, |ours, theirs| ours | theirs)
     }
 
     fn intersect_with(&mut self, other: &Self) -> Result<(), Error> {
-        self.merge(other, |ours, theirs| ours & theirs)
+        self.bits.merge(&other.bits, |ours, theirs| ours & theirs)
     }
 }
 
 impl RawOccupancy for AtomicFilter {
     fn census(&self) -> Census {
-        Census::of(self.params, self.snapshot().map(|word| u64::from(word.count_ones())).sum())
+        Census::of(
+            self.params(),
+            self.bits.snapshot().map(|word| u64::from(word.count_ones())).sum(),
+        )
     }
 }
 
@@ -253,8 +192,8 @@ impl RawStore for AtomicFilter {
     }
 
     fn layout(&self) -> Layout {
-        let fields = params_to_fields(self.params).into();
-        Layout { seed: self.params.seed(), fields, payload_len: self.size_in_bytes() as u64 }
+        let fields = params_to_fields(self.params()).into();
+        Layout { seed: self.params().seed(), fields, payload_len: self.size_in_bytes() as u64 }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

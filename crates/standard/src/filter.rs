@@ -108,7 +108,7 @@ impl RawInsert for StandardFilter {
     }
 
     fn insert_hashes(&mut self, hashes: &[u64]) {
-        self.bits.update_many(hashes, |word, bit| word | 1 << bit);
+        self.bits.update_many(hashes, |word, bit| word | bit);
     }
 
     #[inline]

@@ -1,12 +1,16 @@
 //! Timing contenders in turns, so that a noisy moment falls on all of them alike.
 
 use std::collections::HashMap;
+use std::sync::Mutex;
 use std::time::Instant;
 
 use bloomkit_benches::{BenchKey, Contender, Entry, Mode, RATE, REMOVED_ONE_IN};
 
 /// The most keys in one turn.
-const TURN: usize = 500_000;
+const TURN: usize = 200_000;
+
+/// The most turns of one operation that are timed in a large filter.
+const TURNS: usize = 10;
 
 /// What is timed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -83,10 +87,40 @@ pub fn measured_rate<K>(contender: &dyn Contender<K>, strangers: &[K]) -> f64 {
     answers.iter().filter(|&&passed| passed).count() as f64 / strangers.len() as f64
 }
 
+type Runner<K> = (Box<dyn Contender<K>>, Row);
+
+/// Runs untimed work for every contender, on two threads.
+fn prepare<K: BenchKey>(field: &mut [Runner<K>], work: impl Fn(&mut dyn Contender<K>) + Sync) {
+    let queue = Mutex::new(field.iter_mut().rev());
+    let next = || queue.lock().expect("no thread has panicked").next();
+    let serve = || std::iter::from_fn(next).for_each(|(contender, _)| work(&mut **contender));
+    std::thread::scope(|scope| {
+        scope.spawn(serve);
+        serve();
+    });
+}
+
+/// Inserts or removes `keys`. The last turns' worth are timed; timing all would take too long.
+fn change<K: BenchKey>(field: &mut [Runner<K>], op: Op, keys: &[K], first_turn: usize) {
+    let apply = |contender: &mut dyn Contender<K>, keys: &[K], mode| match op {
+        Op::Remove => contender.remove(keys, mode),
+        _ => contender.insert(keys, mode),
+    };
+    let (untimed, timed) = keys.split_at(keys.len().saturating_sub(TURN * TURNS));
+    if !untimed.is_empty() {
+        prepare(field, |contender| _ = apply(contender, untimed, Mode::Batch));
+    }
+    for (turn, keys) in (first_turn..).zip(timed.chunks(TURN)) {
+        for (contender, row) in &mut *field {
+            row.take_turn(turn, op, keys.len(), |mode| apply(&mut **contender, keys, mode));
+        }
+    }
+}
+
 /// Fills each contender with `members`, removes some and puts them back, then looks up members and
 /// `strangers`. A small filter goes through that many times, to have enough turns.
 pub fn measure<K: BenchKey>(entries: &[Entry<K>], members: &[K], strangers: &[K]) -> Vec<Row> {
-    let mut field: Vec<(Box<dyn Contender<K>>, Row)> = Vec::new();
+    let mut field: Vec<Runner<K>> = Vec::new();
     for &(name, build) in entries {
         let contender = build(members, RATE);
         let row = Row {
@@ -100,25 +134,21 @@ pub fn measure<K: BenchKey>(entries: &[Entry<K>], members: &[K], strangers: &[K]
     }
     let (removed, kept) = members.split_at(members.len() / REMOVED_ONE_IN);
     let turn_len = TURN.min(kept.len());
-    let (passes, lookups) = if members.len() > TURN { (1, 8) } else { (30, 1) };
+    let (passes, lookups) = if members.len() > TURN { (1, TURNS) } else { (60, 1) };
     let mut answers = vec![false; turn_len];
+    // Members of all ages, since a filter that grows keeps old and new ones apart.
+    let step = kept.len() / turn_len;
+    let sample = |turn| kept.iter().copied().skip(turn).step_by(step).take(turn_len);
+    let sample: Vec<K> = (0..lookups).flat_map(sample).collect();
 
     for pass in 0..passes {
         field.iter_mut().for_each(|(contender, _)| contender.clear());
-        for (turn, keys) in (pass..).zip(members.chunks(TURN)) {
-            for (contender, row) in &mut field {
-                row.take_turn(turn, Op::Insert, keys.len(), |mode| contender.insert(keys, mode));
-            }
-        }
-        for (turn, keys) in (pass..).zip(removed.chunks(TURN)) {
-            for (contender, row) in &mut field {
-                if row.take_turn(turn, Op::Remove, keys.len(), |mode| contender.remove(keys, mode))
-                {
-                    contender.insert(keys, Mode::Batch);
-                }
-            }
-        }
-        for (op, keys) in [(Op::Hit, kept), (Op::Miss, strangers)] {
+        change(&mut field, Op::Insert, members, pass);
+        change(&mut field, Op::Remove, removed, pass);
+        prepare(&mut field, |contender| {
+            _ = contender.remove(&[], Mode::Batch) && contender.insert(removed, Mode::Batch)
+        });
+        for (op, keys) in [(Op::Hit, &sample[..]), (Op::Miss, strangers)] {
             for (turn, keys) in
                 keys.chunks_exact(turn_len).cycle().enumerate().skip(pass).take(lookups)
             {
@@ -139,7 +169,7 @@ pub fn measure<K: BenchKey>(entries: &[Entry<K>], members: &[K], strangers: &[K]
         }
     }
 
-    let finish = |(contender, row): (Box<dyn Contender<K>>, Row)| Row {
+    let finish = |(contender, row): Runner<K>| Row {
         bits_per_key: contender.bytes() as f64 * 8.0 / members.len() as f64,
         rate: measured_rate(&*contender, &strangers[..1_000_000]),
         ..row

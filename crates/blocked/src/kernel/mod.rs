@@ -4,6 +4,8 @@
 
 #[cfg(target_arch = "x86_64")]
 mod avx2;
+#[cfg(target_arch = "x86_64")]
+mod avx512;
 mod portable;
 
 use bloomkit_core::internal::{CACHED_BYTES, Level, Simd, prefetch};
@@ -25,10 +27,11 @@ const SALTS: [u32; 8] = [
     0x5c6b_fb31,
 ];
 
-/// The high half of the hash chooses the block; the low half is for the bits.
+/// The high half of the hash chooses the block; the low half is for the bits. The index is below
+/// the number of blocks, if there are any.
 #[inline(always)]
 fn index(blocks: &[Block], hash: u64) -> usize {
-    (((hash >> 32) * blocks.len() as u64) >> 32) as usize
+    (((hash >> 32) * u64::from(blocks.len() as u32)) >> 32) as usize
 }
 
 /// Whether the key's bits are all set.
@@ -65,27 +68,35 @@ pub(crate) fn fetch(blocks: &[Block], hashes: &[u64]) {
 
 /// [`contains`] for one batch.
 pub(crate) fn contains_many(simd: Simd, blocks: &[Block], hashes: &[u64], answers: &mut [bool]) {
+    assert!(!blocks.is_empty() && hashes.len() == answers.len());
     fetch(blocks, hashes);
-    match simd.level() {
+    let done = match simd.level() {
+        // SAFETY: `simd` proves AVX-512, and the slices are checked above.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 => unsafe { avx512::contains_many(blocks, hashes, answers) },
         // SAFETY: `simd` proves AVX2.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::contains_many(blocks, hashes, answers) },
-        _ => answers
-            .iter_mut()
-            .zip(hashes)
-            .for_each(|(answer, &hash)| *answer = contains(simd, blocks, hash)),
-    }
+        Level::Avx2 => return unsafe { avx2::contains_many(blocks, hashes, answers) },
+        _ => 0,
+    };
+    let rest = answers.iter_mut().zip(hashes).skip(done);
+    rest.for_each(|(answer, &hash)| *answer = contains(simd, blocks, hash));
 }
 
 /// [`insert`] for one batch.
 pub(crate) fn insert_many(simd: Simd, blocks: &mut [Block], hashes: &[u64]) {
+    assert!(!blocks.is_empty());
     fetch(blocks, hashes);
-    match simd.level() {
+    let done = match simd.level() {
+        // SAFETY: `simd` proves AVX-512, and there is a block.
+        #[cfg(target_arch = "x86_64")]
+        Level::Avx512 => unsafe { avx512::insert_many(blocks, hashes) },
         // SAFETY: `simd` proves AVX2.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::insert_many(blocks, hashes) },
-        _ => hashes.iter().for_each(|&hash| _ = insert(simd, blocks, hash)),
-    }
+        Level::Avx2 => return unsafe { avx2::insert_many(blocks, hashes) },
+        _ => 0,
+    };
+    hashes[done..].iter().for_each(|&hash| _ = insert(simd, blocks, hash));
 }
 
 #[cfg(test)]

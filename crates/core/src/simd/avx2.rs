@@ -36,7 +36,7 @@ pub(super) unsafe fn sift<const BITS: u32>(
     cells: Cells<'_, BITS>,
     probes: u32,
     states: &mut [u64],
-    places: &mut [u64],
+    places: &mut [u32],
 ) -> (usize, usize) {
     let splat = |value: u64| _mm256_set1_epi64x(value as i64);
     let upper = |lanes| _mm256_srli_epi64::<32>(lanes);
@@ -49,10 +49,7 @@ pub(super) unsafe fn sift<const BITS: u32>(
     for next in (0..done).step_by(4) {
         // SAFETY: `next + 4` is at most the slices' length.
         let (mut state, place) = unsafe {
-            (
-                _mm256_loadu_si256(states.add(next).cast()),
-                _mm256_loadu_si256(places.add(next).cast()),
-            )
+            (_mm256_loadu_si256(states.add(next).cast()), _mm_loadu_si128(places.add(next).cast()))
         };
         let mut failed = splat(0);
         for _ in 0..probes {
@@ -74,7 +71,10 @@ pub(super) unsafe fn sift<const BITS: u32>(
         unsafe {
             let order = _mm256_loadu_si256(COMPRESS[passed].as_ptr().cast());
             _mm256_storeu_si256(states.add(kept).cast(), _mm256_permutevar8x32_epi32(state, order));
-            _mm256_storeu_si256(places.add(kept).cast(), _mm256_permutevar8x32_epi32(place, order));
+            let place = _mm256_permutevar8x32_epi32(_mm256_cvtepu32_epi64(place), order);
+            let place =
+                _mm256_permutevar8x32_epi32(place, _mm256_setr_epi32(0, 2, 4, 6, 0, 0, 0, 0));
+            _mm_storeu_si128(places.add(kept).cast(), _mm256_castsi256_si128(place));
         }
         kept += passed.count_ones() as usize;
     }

@@ -1,7 +1,8 @@
-//! Probing eight keys at a time.
+//! Probing sixteen keys at a time.
 
 use core::arch::x86_64::*;
 
+use crate::batch::BATCH;
 use crate::probe::MULTIPLIER;
 use crate::table::Cells;
 
@@ -14,50 +15,76 @@ pub(super) fn run_on<T: ?Sized, R>(target: &mut T, work: impl FnOnce(&mut T) -> 
 ///
 /// # Safety
 ///
-/// The two slices have one length, and `cells` has fewer than 2^32 slots.
+/// The two slices have one length of at most [`BATCH`], and `cells` has fewer than 2^32 slots.
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl,bmi2,popcnt")]
 pub(super) unsafe fn sift<const BITS: u32>(
     cells: Cells<'_, BITS>,
     probes: u32,
     states: &mut [u64],
-    places: &mut [u64],
+    places: &mut [u32],
 ) -> (usize, usize) {
-    let splat = |value: u64| _mm512_set1_epi64(value as i64);
-    let (multiplier, slots) = (splat(MULTIPLIER), splat(cells.params().slots()));
-    let (words, done) = (cells.bytes().as_ptr().cast(), states.len() / 8 * 8);
+    let multiplier = _mm512_set1_epi64(MULTIPLIER as i64);
+    let slots = _mm512_set1_epi64(cells.params().slots() as i64);
+    // The upper half of each lane is the high word of state · slots, exactly.
+    let scale = |state| {
+        let high = _mm512_mul_epu32(_mm512_srli_epi64::<32>(state), slots);
+        _mm512_add_epi64(high, _mm512_srli_epi64::<32>(_mm512_mul_epu32(state, slots)))
+    };
+    let upper_halves = _mm512_setr_epi32(1, 3, 5, 7, 9, 11, 13, 15, 17, 19, 21, 23, 25, 27, 29, 31);
+    let splat = |value: u32| _mm512_set1_epi32(value as i32);
+    // Given a constant mask, the compiler rebuilds it from whichever mask register is at hand. That
+    // can make each gather wait for the last, which halves the speed.
+    let every_lane = core::hint::black_box(u16::MAX);
+    let (words, done) = (cells.bytes().as_ptr().cast(), states.len() / 16 * 16);
     let (states, places) = (states.as_mut_ptr(), places.as_mut_ptr());
 
-    let mut kept = 0;
-    for next in (0..done).step_by(8) {
-        // SAFETY: `next + 8` is at most the slices' length.
-        let (mut state, place) = unsafe {
-            (
-                _mm512_loadu_si512(states.add(next).cast()),
-                _mm512_loadu_si512(places.add(next).cast()),
-            )
-        };
-        let mut passed = u8::MAX;
+    // SAFETY: it is only called for a whole group of sixteen keys inside the slice.
+    let load_states =
+        |next| unsafe { [next, next + 8].map(|at| _mm512_loadu_si512(states.add(at).cast())) };
+
+    let mut verdicts = [0; BATCH / 16];
+    for (next, verdict) in (0..done).step_by(16).zip(&mut verdicts) {
+        let [mut first, mut second] = load_states(next);
+        let mut passed = u16::MAX;
         for _ in 0..probes {
-            state = _mm512_mullo_epi64(state, multiplier);
-            // The high word of state · slots, exactly, from two 32-bit products.
-            let high = _mm512_mul_epu32(_mm512_srli_epi64::<32>(state), slots);
-            let low = _mm512_srli_epi64::<32>(_mm512_mul_epu32(state, slots));
-            let position = _mm512_srli_epi64::<32>(_mm512_add_epi64(high, low));
-            let bit = _mm512_sllv_epi64(position, splat(BITS.ilog2().into()));
-            // SAFETY: each position is below the slot count, so its word is inside `cells`.
-            let word = unsafe { _mm512_i64gather_epi64::<8>(_mm512_srli_epi64::<6>(bit), words) };
-            let mask = _mm512_rolv_epi64(splat((1 << BITS) - 1), bit);
-            passed = _mm512_mask_test_epi64_mask(passed, word, mask);
+            first = _mm512_mullo_epi64(first, multiplier);
+            second = _mm512_mullo_epi64(second, multiplier);
+            let position = _mm512_permutex2var_epi32(scale(first), upper_halves, scale(second));
+            let index = _mm512_srlv_epi32(position, splat(5 - BITS.ilog2()));
+            // SAFETY: each position is below the slot count, so its 32-bit word is inside `cells`.
+            let word =
+                unsafe { _mm512_mask_i32gather_epi32::<4>(splat(0), every_lane, index, words) };
+            let bit = _mm512_sllv_epi32(position, splat(BITS.ilog2()));
+            passed &= _mm512_test_epi32_mask(word, _mm512_rolv_epi32(splat((1 << BITS) - 1), bit));
         }
-        // SAFETY: `kept` is at most `next`, so this overwrites only keys already read.
+        // SAFETY: these are the keys just read.
         unsafe {
+            _mm512_storeu_si512(states.add(next).cast(), first);
+            _mm512_storeu_si512(states.add(next + 8).cast(), second);
+        }
+        *verdict = passed;
+    }
+    if verdicts[..done / 16].iter().all(|&passed| passed == u16::MAX) {
+        return (done, done);
+    }
+
+    // A pass of its own: a gather would wait for these stores to learn their addresses.
+    let mut kept = 0;
+    for (next, passed) in (0..done).step_by(16).zip(verdicts) {
+        let ([first, second], [low, high]) = (load_states(next), passed.to_le_bytes());
+        // SAFETY: the group is inside the slices. `kept` is at most `next`, so the stores overwrite
+        // only keys already read.
+        unsafe {
+            let place = _mm512_loadu_si512(places.add(next).cast());
+            let middle = kept + low.count_ones() as usize;
+            _mm512_storeu_si512(states.add(kept).cast(), _mm512_maskz_compress_epi64(low, first));
             _mm512_storeu_si512(
-                states.add(kept).cast(),
-                _mm512_maskz_compress_epi64(passed, state),
+                states.add(middle).cast(),
+                _mm512_maskz_compress_epi64(high, second),
             );
             _mm512_storeu_si512(
                 places.add(kept).cast(),
-                _mm512_maskz_compress_epi64(passed, place),
+                _mm512_maskz_compress_epi32(passed, place),
             );
         }
         kept += passed.count_ones() as usize;

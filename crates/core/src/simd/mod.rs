@@ -8,6 +8,7 @@ mod avx2;
 mod avx512;
 mod portable;
 
+use crate::batch::BATCH;
 use crate::table::Cells;
 
 /// Filters up to this size stay in the second-level cache, where prefetching only costs.
@@ -113,9 +114,9 @@ impl Simd {
         cells: Cells<'_, BITS>,
         probes: u32,
         states: &mut [u64],
-        places: &mut [u64],
+        places: &mut [u32],
     ) -> usize {
-        assert_eq!(states.len(), places.len());
+        assert!(states.len() == places.len() && states.len() <= BATCH);
         // The vector kernels multiply by the slot count in 32 bits.
         let level = if cells.params().slots() >> 32 == 0 { self.0 } else { Level::Portable };
         let (done, kept) = match level {

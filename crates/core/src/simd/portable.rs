@@ -9,7 +9,7 @@ pub(super) fn sift<const BITS: u32>(
     cells: Cells<'_, BITS>,
     probes: u32,
     states: &mut [u64],
-    places: &mut [u64],
+    places: &mut [u32],
     done: usize,
     mut kept: usize,
 ) -> usize {

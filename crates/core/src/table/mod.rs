@@ -2,11 +2,15 @@
 
 #![allow(unsafe_code)]
 
+#[cfg(target_has_atomic = "64")]
+mod atomic;
 mod read;
 #[cfg(test)]
 mod tests;
 mod write;
 
+#[cfg(target_has_atomic = "64")]
+pub use atomic::AtomicTable;
 pub use read::Cells;
 pub use write::Table;
 

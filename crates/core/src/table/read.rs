@@ -79,9 +79,12 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     #[inline(always)]
     #[must_use]
     pub fn contains(self, hash: u64) -> bool {
-        Probes::new(hash, self.params.slots()).all(self.params.hashes(), |position| {
-            // SAFETY: a probe is below the slot count.
-            unsafe { self.get_unchecked(position) != 0 }
+        let words = self.bytes.as_chunks().0;
+        Probes::new(hash, self.params.slots()).all(self.params.hashes(), move |position| {
+            let (word, shift) = locate::<BITS>(position);
+            // SAFETY: a probe is below the slot count, so `bytes` has its word.
+            let cell = u64::from_le_bytes(unsafe { *words.get_unchecked(word) }) >> shift;
+            if BITS == 1 { cell } else { u64::from(cell & ((1 << BITS) - 1) != 0) }
         })
     }
 
@@ -141,15 +144,20 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
                 let asked = select(hashes, answers, from, states, places);
                 let present = self.sift(simd, &mut states[..asked], &mut places[..asked]);
                 let to = from != Some(true);
-                places[..present].iter().for_each(|&place| answers[place as usize] = to);
+                if present == answers.len() {
+                    answers.fill(to);
+                } else {
+                    places[..present].iter().for_each(|&place| answers[place as usize] = to);
+                }
             });
         });
     }
 
     /// Probes all keys in rounds, dropping those that miss. Returns how many are left.
-    fn sift(self, simd: Simd, states: &mut [u64], places: &mut [u64]) -> usize {
+    fn sift(self, simd: Simd, states: &mut [u64], places: &mut [u32]) -> usize {
         let (mut live, mut left) = (states.len(), self.params.hashes());
-        let mut step = 1;
+        // In the cache, a round's bookkeeping costs more than a wasted probe.
+        let mut step = if self.is_large() { 1 } else { 2 };
         while live > 0 && left > 0 {
             let probes = step.min(left);
             if self.is_large() {
@@ -195,7 +203,7 @@ fn select(
     answers: &[bool],
     from: Option<bool>,
     states: &mut [u64],
-    places: &mut [u64],
+    places: &mut [u32],
 ) -> usize {
     let wanted = from.map_or(hashes.len(), |from| {
         answers.iter().map(|&answer| u16::from(answer == from)).sum::<u16>().into()
@@ -206,7 +214,7 @@ fn select(
     } else if wanted > 0 {
         let mut next = 0;
         for (place, (&hash, &answer)) in hashes.iter().zip(answers).enumerate() {
-            (states[next], places[next]) = (hash, place as u64);
+            (states[next], places[next]) = (hash, place as u32);
             next += usize::from(Some(answer) == from);
         }
     }

@@ -15,7 +15,7 @@ fn paths_match_the_model<const BITS: u32>(slots: u64, hashes: u32) {
         for simd in Simd::all() {
             let mut table = Table::<BITS>::new(params).unwrap();
             // The cell's top bit, so that a mask which is too narrow shows.
-            table.update_with(simd, &members, |word, shift| word | 1 << (shift + BITS - 1));
+            table.update_with(simd, &members, |word, lowest| word | lowest << (BITS - 1));
             let cells = table.cells();
             let model: BTreeSet<u64> = members.iter().flat_map(|&h| cells.positions(h)).collect();
             assert!(model.iter().all(|&position| cells.get(position) == 1 << (BITS - 1)));

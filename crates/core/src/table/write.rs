@@ -11,9 +11,9 @@ use crate::{Error, Params};
 /// Owned cells.
 #[derive(Clone, PartialEq, Eq)]
 pub struct Table<const BITS: u32> {
-    params: Params,
+    pub(super) params: Params,
     /// Exactly `byte_len(params)` long; the unchecked writes rely on it.
-    buffer: Buffer,
+    pub(super) buffer: Buffer,
 }
 
 impl<const BITS: u32> Table<BITS> {
@@ -22,21 +22,11 @@ impl<const BITS: u32> Table<BITS> {
         Ok(Self { params, buffer: Buffer::zeroed(byte_len::<BITS>(params))? })
     }
 
-    /// Checks that `buffer` holds the cells of `params`, and takes it over.
-    pub fn from_buffer(params: Params, buffer: Buffer) -> Result<Self, Error> {
-        Cells::<BITS>::new(params, &buffer)?;
-        Ok(Self { params, buffer })
-    }
-
     /// Reads the cells of `params` from a stored filter.
     pub fn load(params: Params, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        Self::from_buffer(params, payload.read(byte_len::<BITS>(params))?)
-    }
-
-    /// Gives up the memory.
-    #[must_use]
-    pub fn into_buffer(self) -> Buffer {
-        self.buffer
+        let buffer = payload.read(byte_len::<BITS>(params))?;
+        Cells::<BITS>::new(params, &buffer)?;
+        Ok(Self { params, buffer })
     }
 
     /// The shape.
@@ -70,15 +60,18 @@ impl<const BITS: u32> Table<BITS> {
     #[inline(always)]
     pub fn update(&mut self, hash: u64, mut change: impl FnMut(u64, u32) -> u64) {
         let (params, words) = (self.params, self.buffer.as_chunks_mut().0);
-        for position in Probes::new(hash, params.slots()).take(params.hashes()) {
-            // SAFETY: a probe is below the slot count.
-            unsafe { rewrite::<BITS>(words, position, &mut change) };
-        }
+        Probes::new(hash, params.slots()).for_each(params.hashes(), |position| {
+            let (index, shift) = locate::<BITS>(position);
+            // SAFETY: a probe is below the slot count, so the buffer has its word.
+            let word = unsafe { words.get_unchecked_mut(index) };
+            *word = change(u64::from_le_bytes(*word), shift).to_le_bytes();
+        });
     }
 
-    /// Like [`update`](Self::update) for one batch, in whatever order is fastest.
+    /// Rewrites the cells of one batch of keys, in whatever order is fastest. `change` gets the
+    /// 32-bit word of a cell and a mask of the cell's lowest bit.
     #[inline]
-    pub fn update_many(&mut self, hashes: &[u64], change: impl Fn(u64, u32) -> u64) {
+    pub fn update_many(&mut self, hashes: &[u64], change: impl Fn(u32, u32) -> u32) {
         self.update_with(Simd::detect(), hashes, change);
     }
 
@@ -87,34 +80,38 @@ impl<const BITS: u32> Table<BITS> {
         &mut self,
         simd: Simd,
         hashes: &[u64],
-        mut change: impl Fn(u64, u32) -> u64,
+        change: impl Fn(u32, u32) -> u32,
     ) {
         let (params, large) = (self.params, self.cells().is_large());
-        if simd.level() == Level::Portable && !large {
-            return hashes.iter().for_each(|&hash| self.update(hash, &change));
-        }
         let words = self.buffer.as_chunks_mut().0;
+        let apply = |words: &mut [[u8; 4]], (index, lowest): (usize, u32)| {
+            // SAFETY: `index` always comes from `target` of a probe, which is below the slot count.
+            let word = unsafe { words.get_unchecked_mut(index) };
+            *word = change(u32::from_le_bytes(*word), lowest).to_le_bytes();
+        };
+        if simd.level() == Level::Portable && !large {
+            // With no latency to hide and no vectors, rounds only add bookkeeping.
+            for &hash in hashes {
+                Probes::new(hash, params.slots())
+                    .for_each(params.hashes(), |at| apply(words, target::<BITS>(at)));
+            }
+            return;
+        }
         with_scratch(hashes.len(), |states| {
             states.copy_from_slice(hashes);
-            with_scratch(hashes.len(), |positions| {
-                simd.run_on(
-                    positions,
-                    #[inline(always)]
-                    |positions| {
-                        for _ in 0..params.hashes() {
-                            advance(states, positions, params.slots());
-                            if large {
-                                positions
-                                    .iter()
-                                    .for_each(|&at| prefetch(words, locate::<BITS>(at).0));
-                            }
-                            for &position in &*positions {
-                                // SAFETY: `advance` gives positions below the slot count.
-                                unsafe { rewrite::<BITS>(words, position, &mut change) };
-                            }
+            with_scratch(hashes.len(), |indices| {
+                with_scratch(hashes.len(), |masks| {
+                    for _ in 0..params.hashes() {
+                        advance::<BITS>(simd, params.slots(), states, indices, masks);
+                        if large {
+                            indices.iter().for_each(|&index| prefetch(words, index));
                         }
-                    },
-                );
+                        indices
+                            .iter()
+                            .zip(&*masks)
+                            .for_each(|(&index, &mask)| apply(words, (index, mask)));
+                    }
+                });
             });
         });
     }
@@ -133,35 +130,41 @@ impl<const BITS: u32> Table<BITS> {
     }
 }
 
-/// Takes every key one probe further, in a form that vectorises.
+/// The 32-bit word that holds a cell, and a mask of the cell's lowest bit.
 #[inline(always)]
-fn advance(states: &mut [u64], positions: &mut [u64], slots: u64) {
-    let keys = states.iter_mut().zip(positions);
-    match u32::try_from(slots).map(u64::from) {
-        Ok(slots) => keys.for_each(|(state, position)| {
-            *state = state.wrapping_mul(MULTIPLIER);
-            *position = ((*state >> 32) * slots + (((*state & 0xffff_ffff) * slots) >> 32)) >> 32;
-        }),
-        Err(_) => keys.for_each(|(state, position)| {
-            *state = state.wrapping_mul(MULTIPLIER);
-            *position = reduce(*state, slots);
-        }),
-    }
+fn target<const BITS: u32>(position: u64) -> (usize, u32) {
+    let bit = position * u64::from(BITS);
+    ((bit / 32) as usize, 1 << (bit % 32))
 }
 
-/// # Safety
-///
-/// `words` holds the cell at `position`.
+/// Takes every key one probe further, and works out the [`target`] of each.
 #[inline(always)]
-unsafe fn rewrite<const BITS: u32>(
-    words: &mut [[u8; 8]],
-    position: u64,
-    change: &mut impl FnMut(u64, u32) -> u64,
+fn advance<const BITS: u32>(
+    simd: Simd,
+    slots: u64,
+    states: &mut [u64],
+    indices: &mut [usize],
+    masks: &mut [u32],
 ) {
-    let (word, shift) = locate::<BITS>(position);
-    // SAFETY: the caller's promise.
-    let word = unsafe { words.get_unchecked_mut(word) };
-    *word = change(u64::from_le_bytes(*word), shift).to_le_bytes();
+    simd.run_on(
+        states,
+        #[inline(always)]
+        |states| {
+            let keys = states.iter_mut().zip(indices).zip(masks);
+            match u32::try_from(slots).map(u64::from) {
+                // `reduce`, from two 32-bit products, which vectorise.
+                Ok(slots) => keys.for_each(|((state, index), mask)| {
+                    *state = state.wrapping_mul(MULTIPLIER);
+                    let (high, low) = ((*state >> 32) * slots, (*state & 0xffff_ffff) * slots);
+                    (*index, *mask) = target::<BITS>((high + (low >> 32)) >> 32);
+                }),
+                Err(_) => keys.for_each(|((state, index), mask)| {
+                    *state = state.wrapping_mul(MULTIPLIER);
+                    (*index, *mask) = target::<BITS>(reduce(*state, slots));
+                }),
+            }
+        },
+    );
 }
 
 impl<const BITS: u32> core::fmt::Debug for Table<BITS> {

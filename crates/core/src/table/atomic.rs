@@ -1,0 +1,139 @@
+//! Bits that threads set at once.
+
+use core::sync::atomic::AtomicU64;
+use core::sync::atomic::Ordering::Relaxed;
+use core::{fmt, ptr, slice};
+
+use super::{Table, locate};
+use crate::buffer::Buffer;
+use crate::params::merge_params;
+use crate::probe::Probes;
+use crate::simd::{CACHED_BYTES, prefetch};
+use crate::{Error, Params};
+
+/// A [`Table`] of bits whose words are atomic.
+pub struct AtomicTable {
+    /// Owns the memory. Its bytes are not touched until it is given back.
+    table: Table<1>,
+    /// The table's words. Taken through `&mut`, so it may be written through.
+    words: *mut [u64],
+}
+
+// SAFETY: the memory is owned, and reached only as atomics.
+unsafe impl Send for AtomicTable {}
+// SAFETY: as above.
+unsafe impl Sync for AtomicTable {}
+
+impl From<Table<1>> for AtomicTable {
+    fn from(mut table: Table<1>) -> Self {
+        let bytes = table.bytes_mut();
+        Self {
+            words: ptr::slice_from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len() / 8),
+            table,
+        }
+    }
+}
+
+impl From<AtomicTable> for Table<1> {
+    fn from(atomic: AtomicTable) -> Self {
+        atomic.table
+    }
+}
+
+impl AtomicTable {
+    /// The shape.
+    #[inline(always)]
+    #[must_use]
+    pub fn params(&self) -> Params {
+        self.table.params
+    }
+
+    /// The bits, in little-endian words. Those past the last slot must stay zero.
+    #[inline(always)]
+    #[must_use]
+    pub fn words(&self) -> &[AtomicU64] {
+        // SAFETY: a table has at least one word, and its buffer starts on a cache line. The
+        // words live as long as the table, which neither reads nor writes them meanwhile.
+        unsafe { slice::from_raw_parts(self.words.cast(), self.words.len()) }
+    }
+
+    /// The words as they are now.
+    pub fn snapshot(&self) -> impl Iterator<Item = u64> {
+        self.words().iter().map(|word| word.load(Relaxed))
+    }
+
+    #[inline(always)]
+    fn probes(&self, hash: u64) -> Probes {
+        Probes::new(hash, self.params().slots())
+    }
+
+    /// Whether the key's bits are all set.
+    #[inline(always)]
+    #[must_use]
+    pub fn contains(&self, hash: u64) -> bool {
+        let words = self.words();
+        self.probes(hash).all(self.params().hashes(), move |position| {
+            let (index, shift) = locate::<1>(position);
+            // SAFETY: a probe is below the slot count, so there is a word for it.
+            u64::from_le(unsafe { words.get_unchecked(index) }.load(Relaxed)) >> shift
+        })
+    }
+
+    /// Sets the key's bits; true if this call was the first to set one of them.
+    #[inline(always)]
+    pub fn insert(&self, hash: u64) -> bool {
+        let (words, mut new) = (self.words(), false);
+        self.probes(hash).for_each(self.params().hashes(), |position| {
+            let (index, shift) = locate::<1>(position);
+            let mask = (1u64 << shift).to_le();
+            // SAFETY: a probe is below the slot count, so there is a word for it.
+            new |= unsafe { words.get_unchecked(index) }.fetch_or(mask, Relaxed) & mask == 0;
+        });
+        new
+    }
+
+    /// Starts loading a key's bits, unless they are in the cache anyway.
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        if size_of_val(self.words()) > CACHED_BYTES {
+            self.probes(hash)
+                .for_each(self.params().hashes(), |at| prefetch(self.words(), locate::<1>(at).0));
+        }
+    }
+
+    /// Combines the two arrays a word at a time, if they have one shape and seed.
+    pub fn merge(&mut self, other: &Self, merge: impl Fn(u64, u64) -> u64) -> Result<(), Error> {
+        self.table.params = merge_params(self.params(), other.params())?;
+        for (ours, theirs) in self.words().iter().zip(other.snapshot()) {
+            ours.store(merge(ours.load(Relaxed), theirs), Relaxed);
+        }
+        Ok(())
+    }
+}
+
+impl Clone for AtomicTable {
+    fn clone(&self) -> Self {
+        let mut buffer = Buffer::zeroed_or_abort(size_of_val(self.words()));
+        buffer
+            .as_chunks_mut()
+            .0
+            .iter_mut()
+            .zip(self.snapshot())
+            .for_each(|(copy, word)| *copy = word.to_ne_bytes());
+        Table { params: self.params(), buffer }.into()
+    }
+}
+
+impl PartialEq for AtomicTable {
+    fn eq(&self, other: &Self) -> bool {
+        self.params() == other.params() && self.snapshot().eq(other.snapshot())
+    }
+}
+
+impl Eq for AtomicTable {}
+
+impl fmt::Debug for AtomicTable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.params().fmt(f)
+    }
+}
