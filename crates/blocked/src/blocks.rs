@@ -35,8 +35,8 @@ impl<B: Deref<Target = [u8]>> Blocks<B> {
     }
 
     #[inline]
-    pub(crate) fn prefetch(&self, hash: u64) {
-        kernel::fetch(self.as_slice(), &[hash]);
+    pub(crate) fn prefetch(&self, hash: u64) -> bool {
+        kernel::fetch(self.as_slice(), &[hash])
     }
 
     pub(crate) fn census(&self, capacity: u64) -> Census {

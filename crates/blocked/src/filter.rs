@@ -91,8 +91,8 @@ impl RawInsert for BlockedFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.blocks.prefetch(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        self.blocks.prefetch(hash)
     }
 }
 

@@ -9,14 +9,6 @@ use crate::{BlockedFilter, BlockedParams};
 impl RawStore for BlockedFilter {
     const VARIANT: Variant = Variant::Blocked;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
-
     fn layout(&self) -> Layout {
         let fields = [self.params.blocks(), self.params.capacity()].into();
         Layout { seed: self.params.seed(), fields, payload_len: self.params.size_in_bytes() }

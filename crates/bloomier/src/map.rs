@@ -91,12 +91,14 @@ impl BloomierMap {
     #[inline]
     fn look_up(&self, hashes: &[u64], mut found: impl FnMut(usize, Option<u32>)) {
         let fetch = |(): &(), hash| {
-            if self.cells.len() > CACHED_BYTES {
+            let large = self.cells.len() > CACHED_BYTES;
+            if large {
                 self.shape
                     .cells(hash)
                     .into_iter()
                     .for_each(|cell| prefetch(&self.cells, self.shape.locate(cell).0));
             }
+            large
         };
         look_ahead(&mut (), hashes, fetch, |(), index, hash| found(index, self.get_hash(hash)));
     }

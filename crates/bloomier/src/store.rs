@@ -11,14 +11,6 @@ use crate::shape::Shape;
 impl RawStore for BloomierMap {
     const VARIANT: Variant = Variant::Bloomier;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
-
     fn layout(&self) -> Layout {
         let Shape { segment, value_bits, check_bits, salt } = self.shape;
         let fields = [segment, value_bits.into(), check_bits.into(), salt, self.items].into();

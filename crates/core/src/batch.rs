@@ -21,7 +21,7 @@ pub const PARALLEL_BATCH: usize = 16 * BATCH;
 #[inline]
 pub fn hash_batches<K>(keys: &[K], hash: impl Fn(&K) -> u64, mut each: impl FnMut(usize, &[u64])) {
     let simd = Simd::detect();
-    with_scratch(keys.len().min(BATCH), |scratch| {
+    with_scratch(keys.iter().map(|_| 0), |scratch| {
         for (number, keys) in keys.chunks(BATCH).enumerate() {
             let hashes = &mut scratch[..keys.len()];
             simd.run_on(
@@ -53,16 +53,15 @@ pub fn answer_batches<K, A>(
 /// Hands `each` what an iterator yields, at most [`BATCH`] at a time.
 #[inline]
 pub fn collect_batches(mut hashes: impl Iterator<Item = u64>, mut each: impl FnMut(&[u64])) {
-    let room = hashes.size_hint().1.map_or(BATCH, |most| most.clamp(1, BATCH));
-    with_scratch(room, |batch| {
-        loop {
-            let len = batch.iter_mut().zip(&mut hashes).map(|(slot, hash)| *slot = hash).count();
-            each(&batch[..len]);
-            if len < room {
-                break;
-            }
+    loop {
+        let len = with_scratch(&mut hashes, |batch| {
+            each(batch);
+            batch.len()
+        });
+        if len < BATCH {
+            break;
         }
-    });
+    }
 }
 
 /// Inserts what an iterator yields, through the batch path.
@@ -80,15 +79,19 @@ pub fn insert_all<K: Key>(filter: &mut impl RawInsert, keys: impl IntoIterator<I
 
 /// Applies `step` to each hash in order, with `fetch` running some keys ahead of it. This is the
 /// batch path for operations whose outcome depends on the keys before.
+///
+/// `fetch` returns `false` if the filter is small enough to do without it.
 #[inline(always)]
 pub fn look_ahead<F: ?Sized>(
     filter: &mut F,
     hashes: &[u64],
-    fetch: impl Fn(&F, u64),
+    fetch: impl Fn(&F, u64) -> bool,
     mut step: impl FnMut(&mut F, usize, u64),
 ) {
     const DISTANCE: usize = 16;
-    hashes.iter().take(DISTANCE).for_each(|&hash| fetch(filter, hash));
+    if !hashes.iter().take(DISTANCE).all(|&hash| fetch(filter, hash)) {
+        return hashes.iter().enumerate().for_each(|(index, &hash)| step(filter, index, hash));
+    }
     for (index, &hash) in hashes.iter().enumerate() {
         if let Some(&later) = hashes.get(index + DISTANCE) {
             fetch(filter, later);

@@ -147,17 +147,23 @@ impl fmt::Debug for Buffer {
     }
 }
 
-/// Lends `len` zeroed numbers on the stack, at most [`BATCH`]. A short batch pays only for its own.
+/// Lends the first [`BATCH`] of `items` as a slice on the stack. A short batch does not pay for
+/// clearing the rest.
 #[inline(always)]
-pub fn with_scratch<T: Copy + Default, R>(len: usize, work: impl FnOnce(&mut [T]) -> R) -> R {
+pub fn with_scratch<T: Copy, R>(
+    items: impl Iterator<Item = T>,
+    work: impl FnOnce(&mut [T]) -> R,
+) -> R {
     #[repr(align(64))]
     struct Aligned<T>([MaybeUninit<T>; BATCH]);
 
-    let mut space = Aligned([MaybeUninit::uninit(); BATCH]);
-    let numbers = &mut space.0[..len];
-    numbers.fill(MaybeUninit::new(T::default()));
-    // SAFETY: these `len` numbers have just been written.
-    work(unsafe { slice::from_raw_parts_mut(numbers.as_mut_ptr().cast(), len) })
+    let (mut space, mut len) = (Aligned([MaybeUninit::uninit(); BATCH]), 0);
+    for (slot, item) in space.0.iter_mut().zip(items) {
+        slot.write(item);
+        len += 1;
+    }
+    // SAFETY: the first `len` slots have just been written.
+    work(unsafe { slice::from_raw_parts_mut(space.0.as_mut_ptr().cast(), len) })
 }
 
 /// `vec![value; len]`, with an error in place of an abort.

@@ -66,7 +66,9 @@ pub mod internal {
     #[cfg(target_has_atomic = "64")]
     pub use crate::table::AtomicTable;
     pub use crate::table::{Cells, Table};
-    pub use crate::traits::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove, RawStore};
+    pub use crate::traits::raw::{
+        RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore,
+    };
     #[cfg(feature = "bincode")]
     pub use bincode;
     #[cfg(feature = "serde")]

@@ -15,11 +15,21 @@ macro_rules! impl_extend {
     };
 }
 
-/// Implements `Store` and the serialisation traits for a `RawStore`.
+/// Implements `Store` and the serialisation traits for a `RawStore` with a field `metadata`.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! impl_store {
     ($type:ty $(, $param:ident: $bound:path)?) => {
+        impl<$($param: $bound)?> $crate::internal::RawMetadata for $type {
+            fn raw_metadata(&self) -> &$crate::internal::Metadata {
+                &self.metadata
+            }
+
+            fn raw_metadata_mut(&mut self) -> &mut $crate::internal::Metadata {
+                &mut self.metadata
+            }
+        }
+
         impl<$($param: $bound)?> $crate::Store for $type {}
         $crate::impl_serde!($type $(, $param: $bound)?);
         $crate::impl_bincode!($type $(, $param: $bound)?);

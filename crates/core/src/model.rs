@@ -57,21 +57,21 @@ pub(crate) fn rate(slots: u64, hashes: u32, items: u64) -> f64 {
 pub(crate) fn best_hashes(slots: u64, items: u64) -> u32 {
     // Repeated probes only ever move the best count down from the textbook's.
     let textbook = slots as f64 / items.max(1) as f64 * LN_2;
-    let most = (textbook as u32).saturating_add(1).min(MAX_HASHES);
+    best_hashes_up_to((textbook as u32).saturating_add(1).min(MAX_HASHES), slots, items)
+}
+
+fn best_hashes_up_to(most: u32, slots: u64, items: u64) -> u32 {
     let rates = (1..=most).map(|k| (k, rate(slots, k, items)));
     rates.min_by(|a, b| a.1.total_cmp(&b.1)).map_or(1, |(k, _)| k)
 }
 
-/// The fewest slots, in whole 64-bit words, and then the fewest probes, that keep `items` keys at
-/// or under `target`.
+/// The fewest slots, in whole 64-bit words, that keep `items` keys at or under `target`, and the
+/// probes that do it best. More probes than the target has bits would only cost time.
 pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
     let most = (-libm::log2(target) as u32).saturating_add(1).min(MAX_HASHES);
-    (1..=most)
-        .filter_map(|k| {
-            let words = first_true(1, MAX_SLOTS / 64, |w| rate(w * 64, k, items) <= target)?;
-            Some((words * 64, k))
-        })
-        .min()
+    let words_for = |k| first_true(1, MAX_SLOTS / 64, |words| rate(words * 64, k, items) <= target);
+    let slots = (1..=most).filter_map(words_for).min()? * 64;
+    Some((slots, best_hashes_up_to(most, slots, items)))
 }
 
 /// The size of an ideally compressed bit vector, in bits.

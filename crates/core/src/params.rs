@@ -80,7 +80,8 @@ impl Params {
         let memory = words_in("memory bytes", memory_bytes)?;
         let plain = words_in("sent bytes", sent_bytes)?.min(memory);
         let mut best = Self::for_memory(items, plain * 8)?;
-        for hashes in 1..=MAX_HASHES {
+        // A filter of nearly all ones compresses as well, but takes many more probes for nothing.
+        for hashes in 1..=best.hashes {
             let too_large = |words: u64| {
                 let bits = model::entropy(words * 64, model::fill(words * 64, hashes, items));
                 bits * MARGIN > sent_bytes as f64 * 8.0

@@ -39,16 +39,22 @@ impl Probes {
         reduce(self.state, self.slots)
     }
 
-    /// Whether the next `count` positions are all occupied: `low_bit` of each is odd.
+    /// Whether the next `count` cells are all occupied. `cell` gives a word whose low `BITS` bits
+    /// are the cell at a position.
     #[inline(always)]
-    pub fn all(mut self, count: u32, low_bit: impl Fn(u64) -> u64) -> bool {
+    pub(crate) fn all<const BITS: u32>(mut self, count: u32, cell: impl Fn(u64) -> u64) -> bool {
         if count < 3 {
-            return self.all_in_turn(count, low_bit);
+            return self.all_in_turn::<BITS>(count, cell);
         }
+        // Written so that the compiler does not turn it back into a branch for each probe.
+        let mask = (1 << BITS) - 1;
+        let mut and_next = |all: u64| match (BITS, cell(self.advance())) {
+            (1, word) => all & word,
+            (_, word) => all & ((word & mask) + mask),
+        };
         // One probe stops a stranger half the time, which no branch predictor can learn. Three
         // stop it seven times in eight, and their loads overlap.
-        let mut next = || low_bit(self.advance());
-        let mut all = next() & next() & next() & 1;
+        let mut all = (0..3).fold(if BITS == 1 { 1 } else { mask + 1 }, |all, _| and_next(all));
         if all == 0 {
             return false;
         }
@@ -56,14 +62,14 @@ impl Probes {
             if done == count {
                 return all != 0;
             }
-            all &= next();
+            all = and_next(all);
         }
-        all != 0 && (count == UNROLLED || self.all_in_turn(count - UNROLLED, low_bit))
+        all != 0 && (count == UNROLLED || self.all_in_turn::<BITS>(count - UNROLLED, cell))
     }
 
     #[inline(never)]
-    fn all_in_turn(self, count: u32, low_bit: impl Fn(u64) -> u64) -> bool {
-        self.take(count).all(|position| low_bit(position) & 1 == 1)
+    fn all_in_turn<const BITS: u32>(self, count: u32, cell: impl Fn(u64) -> u64) -> bool {
+        self.take(count).all(|position| cell(position) & ((1 << BITS) - 1) != 0)
     }
 
     /// Visits the next `count` positions, of which there is at least one.

@@ -151,8 +151,8 @@ impl RawInsert for CountingFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.counters.cells().prefetch(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        self.counters.cells().prefetch(hash)
     }
 }
 

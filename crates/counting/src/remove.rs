@@ -8,9 +8,6 @@ use crate::{CountingFilter, FULL, Overflow, counter};
 impl RawRemove for CountingFilter {
     #[inline]
     fn remove_hash(&mut self, hash: u64) -> Removal {
-        if !self.contains_hash(hash) {
-            return Removal::Absent;
-        }
         // Nearly always, no counter is full and none runs out, so count down until one is or does.
         let (mut done, mut plain) = (0, true);
         self.counters.update(hash, |word, shift| {
@@ -24,14 +21,15 @@ impl RawRemove for CountingFilter {
 
 impl CountingFilter {
     /// Undoes the first `done` decrements, and starts again with every case in mind.
-    #[cold]
+    #[inline(never)]
     fn remove_with_care(&mut self, hash: u64, done: u32) -> Removal {
         let mut undo = 0..done;
         self.counters
             .update(hash, |word, shift| word + (u64::from(undo.next().is_some()) << shift));
 
         // A key that probes a counter twice put 2 there, so a 1 proves it absent.
-        if self.demands(hash).any(|(value, probes)| value < probes.min(FULL)) {
+        let falls_short = |(value, probes): (u64, u64)| value < probes.min(FULL);
+        if !self.contains_hash(hash) || self.demands(hash).any(falls_short) {
             return Removal::Absent;
         }
         let (sticky, mut outcome) = (self.overflow == Overflow::Stick, Removal::Removed);

@@ -10,14 +10,6 @@ use crate::{CountingFilter, Overflow};
 impl RawStore for CountingFilter {
     const VARIANT: Variant = Variant::Counting;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
-
     fn layout(&self) -> Layout {
         let [slots, hashes, capacity] = self.counters.fields();
         let fields = [self.overflow as u64, slots, hashes, capacity].into();

@@ -169,10 +169,12 @@ impl<C: Counter> RawInsert for CountMin<C> {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        if self.counters.len() > CACHED_BYTES {
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        let large = self.counters.len() > CACHED_BYTES;
+        if large {
             self.places(hash).for_each(|place| prefetch(&self.counters, place.start));
         }
+        large
     }
 }
 

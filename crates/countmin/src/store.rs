@@ -12,14 +12,6 @@ use crate::{CountMin, CountMinParams, Counter, Update};
 impl<C: Counter> RawStore for CountMin<C> {
     const VARIANT: Variant = Variant::CountMin;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
-
     fn layout(&self) -> Layout {
         let params = self.params;
         let fields = [

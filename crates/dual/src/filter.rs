@@ -1,7 +1,7 @@
 //! The filter: building, inserting, removing, asking.
 
 use bloomkit_core::internal::{
-    Census, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, look_ahead,
+    BATCH, Census, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, with_scratch,
 };
 use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
 use bloomkit_standard::StandardFilter;
@@ -137,8 +137,8 @@ impl RawInsert for DualFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.additions.prefetch_hash(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        self.additions.prefetch_hash(hash)
     }
 }
 
@@ -157,14 +157,17 @@ impl RawRemove for DualFilter {
     }
 
     fn remove_hashes(&mut self, hashes: &[u64], tally: &mut Removals) {
-        let fetch = |filter: &Self, hash| {
-            filter.additions.prefetch_hash(hash);
-            filter.deletions.prefetch_hash(hash);
-        };
-        look_ahead(self, hashes, fetch, |filter, _, hash| match filter.remove_hash(hash) {
-            Removal::Removed => tally.removed += 1,
-            _ => tally.absent += 1,
+        let answers = &mut [false; BATCH][..hashes.len()];
+        self.additions.contains_hashes(hashes, answers);
+        let added =
+            hashes.iter().zip(&*answers).filter(|(_, added)| **added).map(|(&hash, _)| hash);
+        let removed = with_scratch(added, |added| {
+            let new = &mut [false; BATCH][..added.len()];
+            self.deletions.insert_hashes_reporting(added, new);
+            new.iter().filter(|&&new| new).count()
         });
+        tally.removed += removed as u64;
+        tally.absent += (hashes.len() - removed) as u64;
     }
 }
 

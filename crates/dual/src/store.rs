@@ -9,14 +9,6 @@ use crate::DualFilter;
 impl RawStore for DualFilter {
     const VARIANT: Variant = Variant::Dual;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
-
     fn layout(&self) -> Layout {
         layout_of_parts(self.seed(), &[], [&self.additions, &self.deletions])
     }

@@ -78,6 +78,9 @@ impl ScalableFilter {
 
     #[inline]
     pub(crate) fn closed_contains(&self, hash: u64) -> bool {
+        // Let the cache misses of all the stages overlap; three probes settle most of them.
+        let large = self.closed.iter().rev().map(bits).take_while(|stage| stage.is_large());
+        large.for_each(|stage| stage.prefetch_probes(hash, 3));
         self.closed.iter().rev().any(|stage| stage.contains_hash(hash))
     }
 

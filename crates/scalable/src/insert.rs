@@ -123,8 +123,8 @@ impl RawInsert for ScalableFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.open.prefetch_hash(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        self.open.prefetch_hash(hash)
     }
 
     fn insert_hashes_reporting(&mut self, hashes: &[u64], new: &mut [bool]) {

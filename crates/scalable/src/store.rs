@@ -2,7 +2,7 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawStore, Sink, corrupt};
+use bloomkit_core::internal::{Header, Layout, Payload, RawStore, Sink, corrupt};
 use bloomkit_core::{Error, Membership, Variant};
 use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
 
@@ -13,14 +13,6 @@ const MAX_STAGES: usize = 64;
 
 impl RawStore for ScalableFilter {
     const VARIANT: Variant = Variant::Scalable;
-
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
 
     fn layout(&self) -> Layout {
         layout_of_parts(self.seed(), &self.params.to_fields(), self.stages())

@@ -143,8 +143,8 @@ impl RawInsert for SlidingFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.generations[0].prefetch_hash(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        self.generations[0].prefetch_hash(hash)
     }
 
     fn insert_hashes_reporting(&mut self, hashes: &[u64], new: &mut [bool]) {

@@ -12,14 +12,6 @@ use crate::{Expiry, SlidingFilter, SlidingParams};
 impl RawStore for SlidingFilter {
     const VARIANT: Variant = Variant::Sliding;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
-
     fn layout(&self) -> Layout {
         let SlidingParams { window, expiry, generation } = self.params;
         let fields = [[window, expiry as u64, self.inserts], params_to_fields(generation)].concat();

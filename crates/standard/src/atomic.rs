@@ -67,7 +67,10 @@ impl AtomicFilter {
     /// [`Insert::insert`] through a shared reference.
     #[inline]
     pub fn insert<K: Key + ?Sized>(&self, key: &K) -> bool {
-        self.bits.insert(self.digest(key).value())
+        let hash = self.digest(key).value();
+        // Locked writes wait for one another, so let the cache misses start together.
+        self.bits.prefetch(hash);
+        self.bits.insert(hash)
     }
 
     /// [`Insert::insert_many`] through a shared reference.
@@ -148,8 +151,8 @@ impl RawInsert for AtomicFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.bits.prefetch(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        self.bits.prefetch(hash)
     }
 }
 
@@ -182,14 +185,6 @@ impl Occupancy for AtomicFilter {}
 
 impl RawStore for AtomicFilter {
     const VARIANT: Variant = Variant::Standard;
-
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
 
     fn layout(&self) -> Layout {
         let fields = params_to_fields(self.params()).into();

@@ -112,8 +112,8 @@ impl RawInsert for StandardFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        bits(self).prefetch(hash);
+    fn prefetch_hash(&self, hash: u64) -> bool {
+        bits(self).prefetch(hash)
     }
 }
 

@@ -69,7 +69,6 @@ impl StandardFilter {
 
         let mut filter = Self::new(self.params())?;
         filter.bits.bytes_mut().copy_from_slice(bits(self).bytes());
-        filter.metadata = self.metadata.clone();
         let mut cleared_bits = 0;
         while let Some(Reverse((offered, bit))) = offers.pop() {
             match price(bit, &targets, &victims) {
@@ -86,7 +85,7 @@ impl StandardFilter {
 
         let false_negatives = victims.map(Users::into_denied).transpose()?;
         Ok((
-            RetouchedFilter { filter, cleared_bits },
+            RetouchedFilter { filter, cleared_bits, metadata: self.metadata.clone() },
             RetouchReport { cleared_bits, false_negatives },
         ))
     }

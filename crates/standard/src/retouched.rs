@@ -17,6 +17,7 @@ use crate::store::{layout_of_parts, load_part};
 pub struct RetouchedFilter {
     pub(crate) filter: StandardFilter,
     pub(crate) cleared_bits: u64,
+    pub(crate) metadata: Metadata,
 }
 
 impl RetouchedFilter {
@@ -73,14 +74,6 @@ impl Occupancy for RetouchedFilter {}
 impl RawStore for RetouchedFilter {
     const VARIANT: Variant = Variant::Retouched;
 
-    fn raw_metadata(&self) -> &Metadata {
-        &self.filter.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.filter.metadata
-    }
-
     fn layout(&self) -> Layout {
         layout_of_parts(self.seed(), &[self.cleared_bits], [&self.filter])
     }
@@ -94,7 +87,7 @@ impl RawStore for RetouchedFilter {
         let filter = load_part(shape, header, payload)?;
         let zeros = filter.params().slots() - bits(&filter).occupied();
         check_range("cleared bits", cleared_bits, 0..=zeros).map_err(corrupt)?;
-        Ok(Self { filter, cleared_bits })
+        Ok(Self { filter, cleared_bits, metadata: Metadata::default() })
     }
 }
 

@@ -2,9 +2,7 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawStore, Sink, Table, params_from_fields,
-};
+use bloomkit_core::internal::{Header, Layout, Payload, RawStore, Sink, Table, params_from_fields};
 use bloomkit_core::{Error, Membership, Variant};
 
 use crate::filter::{bits, from_bits};
@@ -12,14 +10,6 @@ use crate::{StandardFilter, compressed};
 
 impl RawStore for StandardFilter {
     const VARIANT: Variant = Variant::Standard;
-
-    fn raw_metadata(&self) -> &Metadata {
-        &self.metadata
-    }
-
-    fn raw_metadata_mut(&mut self) -> &mut Metadata {
-        &mut self.metadata
-    }
 
     fn layout(&self) -> Layout {
         layout_of_parts(self.seed(), &[], [self])

@@ -1,7 +1,7 @@
 //! Measures bloomkit beside its peers, prints the tables in Markdown and draws the charts.
 //!
-//! `ratios [--charts DIR] [--only NAME,NAME] [SECTION...]` runs the named sections, or all of
-//! `small`, `large`, `small-strings`, `large-strings`, `batches` and `whole`.
+//! `ratios [--charts DIR] [--only NAME,NAME] [SECTION...]` runs the named sections, or else `small`,
+//! `large`, `small-strings`, `batches` and `whole`. One more, `large-strings`, runs only by name.
 
 mod batches;
 mod charts;
@@ -48,7 +48,9 @@ impl Options {
     }
 
     fn wants(&self, section: &str) -> bool {
-        self.sections.is_empty() || self.sections.iter().any(|wanted| wanted == section)
+        let by_default = section != "large-strings";
+        self.sections.is_empty() && by_default
+            || self.sections.iter().any(|wanted| wanted == section)
     }
 
     fn run<K: BenchKey>(

@@ -43,17 +43,19 @@ impl Row {
     }
 
     /// Times `work` in the mode whose turn it is. It says whether the contender can do it.
-    fn take_turn(
+    fn take_turn<K: Copy>(
         &mut self,
         turn: usize,
         op: Op,
-        keys: usize,
+        keys: &[K],
         work: impl FnOnce(Mode) -> bool,
     ) -> bool {
         let (mode, mut able) = (self.modes[turn % self.modes.len()], false);
+        // Or else the first contender would fetch the keys for all the others.
+        keys.iter().for_each(|&key| _ = std::hint::black_box(key));
         let time = nanoseconds(|| able = work(mode));
         if able {
-            self.samples.entry((mode, op)).or_default().push(time / keys as f64);
+            self.samples.entry((mode, op)).or_default().push(time / keys.len() as f64);
         }
         able
     }
@@ -112,7 +114,7 @@ fn change<K: BenchKey>(field: &mut [Runner<K>], op: Op, keys: &[K], first_turn: 
     }
     for (turn, keys) in (first_turn..).zip(timed.chunks(TURN)) {
         for (contender, row) in &mut *field {
-            row.take_turn(turn, op, keys.len(), |mode| apply(&mut **contender, keys, mode));
+            row.take_turn(turn, op, keys, |mode| apply(&mut **contender, keys, mode));
         }
     }
 }
@@ -153,7 +155,7 @@ pub fn measure<K: BenchKey>(entries: &[Entry<K>], members: &[K], strangers: &[K]
                 keys.chunks_exact(turn_len).cycle().enumerate().skip(pass).take(lookups)
             {
                 for (contender, row) in &mut field {
-                    row.take_turn(turn, op, keys.len(), |mode| {
+                    row.take_turn(turn, op, keys, |mode| {
                         contender.look_up(keys, &mut answers, mode);
                         true
                     });

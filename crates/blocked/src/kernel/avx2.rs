@@ -20,31 +20,20 @@ fn load(block: &Block) -> __m256i {
     unsafe { _mm256_loadu_si256(block.as_ptr().cast()) }
 }
 
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn contains(block: &Block, key: u32) -> bool {
-    _mm256_testc_si256(load(block), mask(key)) != 0
-}
-
-#[inline]
-#[target_feature(enable = "avx2")]
-pub(super) fn insert(block: &mut Block, key: u32) -> bool {
-    let (words, mask) = (load(block), mask(key));
-    // SAFETY: a block is 32 bytes.
-    unsafe { _mm256_storeu_si256(block.as_mut_ptr().cast(), _mm256_or_si256(words, mask)) };
-    _mm256_testc_si256(words, mask) == 0
-}
-
 #[target_feature(enable = "avx2")]
 pub(super) fn contains_many(blocks: &[Block], hashes: &[u64], answers: &mut [bool]) {
     for (answer, &hash) in answers.iter_mut().zip(hashes) {
-        *answer = contains(&blocks[index(blocks, hash)], hash as u32);
+        *answer =
+            _mm256_testc_si256(load(&blocks[index(blocks.len(), hash)]), mask(hash as u32)) != 0;
     }
 }
 
 #[target_feature(enable = "avx2")]
 pub(super) fn insert_many(blocks: &mut [Block], hashes: &[u64]) {
     for &hash in hashes {
-        insert(&mut blocks[index(blocks, hash)], hash as u32);
+        let block = &mut blocks[index(blocks.len(), hash)];
+        let set = _mm256_or_si256(load(block), mask(hash as u32));
+        // SAFETY: a block is 32 bytes.
+        unsafe { _mm256_storeu_si256(block.as_mut_ptr().cast(), set) };
     }
 }

@@ -24,14 +24,10 @@ fn masks(group: &[u64; 8], pair: usize) -> __m512i {
     _mm512_sllv_epi32(_mm512_set1_epi32(1), _mm512_srli_epi32::<27>(products))
 }
 
-/// Works out the byte offset of each key's block, in a loop of its own so that it vectorises.
-#[inline]
-#[target_feature(enable = "avx512f,avx512dq")]
-fn find_offsets(blocks: &[Block], hashes: &[u64], offsets: &mut [usize]) {
-    offsets
-        .iter_mut()
-        .zip(hashes)
-        .for_each(|(offset, &hash)| *offset = index(blocks, hash) * BLOCK_BYTES);
+/// The byte offset of each key's block. Worked out ahead, in a loop of their own, they vectorise.
+#[inline(always)]
+fn offsets(count: usize, hashes: &[u64]) -> impl Iterator<Item = usize> {
+    hashes.iter().map(move |&hash| index(count, hash) * BLOCK_BYTES)
 }
 
 /// # Safety
@@ -43,11 +39,10 @@ pub(super) unsafe fn contains_many(
     hashes: &[u64],
     answers: &mut [bool],
 ) -> usize {
-    with_scratch(hashes.len(), |offsets| {
-        find_offsets(blocks, hashes, offsets);
+    with_scratch(offsets(blocks.len(), hashes), |offsets| {
         // SAFETY: an offset is that of one of the blocks, as there is at least one.
         let load = |offset| unsafe { _mm256_loadu_si256(blocks.as_ptr().byte_add(offset).cast()) };
-        with_scratch(hashes.len(), |words_set: &mut [u8]| {
+        with_scratch(hashes.iter().map(|_| 0), |words_set| {
             let groups = hashes.as_chunks().0.iter().zip(offsets.as_chunks::<8>().0);
             for ((group, offsets), words_set) in groups.zip(words_set.as_chunks_mut::<8>().0) {
                 for (pair, words_set) in words_set.as_chunks_mut().0.iter_mut().enumerate() {
@@ -67,9 +62,8 @@ pub(super) unsafe fn contains_many(
 /// `blocks` is not empty.
 #[target_feature(enable = "avx512f,avx512bw,avx512dq,avx512vl")]
 pub(super) unsafe fn insert_many(blocks: &mut [Block], hashes: &[u64]) -> usize {
-    with_scratch(hashes.len(), |offsets| {
-        find_offsets(blocks, hashes, offsets);
-        let base = blocks.as_mut_ptr();
+    let (count, base) = (blocks.len(), blocks.as_mut_ptr());
+    with_scratch(offsets(count, hashes), |offsets| {
         // SAFETY: an offset is that of one of the blocks, as there is at least one.
         let set = |offset, mask| unsafe {
             let block = base.byte_add(offset).cast();

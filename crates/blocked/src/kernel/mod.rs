@@ -6,6 +6,8 @@
 mod avx2;
 #[cfg(target_arch = "x86_64")]
 mod avx512;
+#[cfg(target_arch = "x86_64")]
+mod inline;
 mod portable;
 
 use bloomkit_core::internal::{CACHED_BYTES, Level, Simd, prefetch};
@@ -28,20 +30,23 @@ const SALTS: [u32; 8] = [
 ];
 
 /// The high half of the hash chooses the block; the low half is for the bits. The index is below
-/// the number of blocks, if there are any.
+/// `count`, unless that is zero.
 #[inline(always)]
-fn index(blocks: &[Block], hash: u64) -> usize {
-    (((hash >> 32) * u64::from(blocks.len() as u32)) >> 32) as usize
+fn index(count: usize, hash: u64) -> usize {
+    (((hash >> 32) * u64::from(count as u32)) >> 32) as usize
 }
 
 /// Whether the key's bits are all set.
 #[inline(always)]
 pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
-    let block = &blocks[index(blocks, hash)];
+    // Unlike a bounds check, this moves out of the caller's loop.
+    assert!(!blocks.is_empty());
+    // SAFETY: there are blocks, so the index is that of one.
+    let block = unsafe { blocks.get_unchecked(index(blocks.len(), hash)) };
     match simd.level() {
         // SAFETY: `simd` proves AVX2.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::contains(block, hash as u32) },
+        Level::Avx2 | Level::Avx512 => unsafe { inline::with_key(block, hash as u32).1 },
         _ => portable::contains(block, hash as u32),
     }
 }
@@ -49,21 +54,29 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
 /// Sets the key's bits; true if any was clear.
 #[inline(always)]
 pub(crate) fn insert(simd: Simd, blocks: &mut [Block], hash: u64) -> bool {
-    let block = &mut blocks[index(blocks, hash)];
+    assert!(!blocks.is_empty());
+    // SAFETY: there are blocks, so the index is that of one.
+    let block = unsafe { blocks.get_unchecked_mut(index(blocks.len(), hash)) };
     match simd.level() {
         // SAFETY: `simd` proves AVX2.
         #[cfg(target_arch = "x86_64")]
-        Level::Avx2 | Level::Avx512 => unsafe { avx2::insert(block, hash as u32) },
+        Level::Avx2 | Level::Avx512 => unsafe {
+            let present;
+            (*block, present) = inline::with_key(block, hash as u32);
+            !present
+        },
         _ => portable::insert(block, hash as u32),
     }
 }
 
-/// Starts loading the blocks of these keys, unless they are in the cache anyway.
+/// Starts loading the blocks of these keys, unless they are in the cache anyway; says which.
 #[inline(always)]
-pub(crate) fn fetch(blocks: &[Block], hashes: &[u64]) {
-    if size_of_val(blocks) > CACHED_BYTES {
-        hashes.iter().for_each(|&hash| prefetch(blocks, index(blocks, hash)));
+pub(crate) fn fetch(blocks: &[Block], hashes: &[u64]) -> bool {
+    let large = size_of_val(blocks) > CACHED_BYTES;
+    if large {
+        hashes.iter().for_each(|&hash| prefetch(blocks, index(blocks.len(), hash)));
     }
+    large
 }
 
 /// [`contains`] for one batch.

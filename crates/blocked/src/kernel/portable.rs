@@ -7,16 +7,16 @@ fn masks(key: u32) -> [u32; 8] {
     SALTS.map(|salt| 1 << (key.wrapping_mul(salt) >> 27))
 }
 
-// Inlined beside the call to the AVX2 kernel, this would cost the caller's loop its registers.
-#[cfg_attr(target_arch = "x86_64", inline(never))]
+// Where AVX2 is the rule, inlining this would cost the caller's loop its registers.
+#[cfg_attr(target_arch = "x86_64", cold, inline(never))]
 #[cfg_attr(not(target_arch = "x86_64"), inline)]
 pub(super) fn contains(block: &Block, key: u32) -> bool {
     let words = block.as_chunks().0.iter().map(|&word| u32::from_le_bytes(word));
     words.zip(masks(key)).fold(0, |missing, (word, mask)| missing | !word & mask) == 0
 }
 
-// Inlined beside the call to the AVX2 kernel, this would cost the caller's loop its registers.
-#[cfg_attr(target_arch = "x86_64", inline(never))]
+// Where AVX2 is the rule, inlining this would cost the caller's loop its registers.
+#[cfg_attr(target_arch = "x86_64", cold, inline(never))]
 #[cfg_attr(not(target_arch = "x86_64"), inline)]
 pub(super) fn insert(block: &mut Block, key: u32) -> bool {
     let new = !contains(block, key);

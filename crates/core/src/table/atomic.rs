@@ -72,7 +72,7 @@ impl AtomicTable {
     #[must_use]
     pub fn contains(&self, hash: u64) -> bool {
         let words = self.words();
-        self.probes(hash).all(self.params().hashes(), move |position| {
+        self.probes(hash).all::<1>(self.params().hashes(), move |position| {
             let (index, shift) = locate::<1>(position);
             // SAFETY: a probe is below the slot count, so there is a word for it.
             u64::from_le(unsafe { words.get_unchecked(index) }.load(Relaxed)) >> shift
@@ -92,13 +92,15 @@ impl AtomicTable {
         new
     }
 
-    /// Starts loading a key's bits, unless they are in the cache anyway.
+    /// Starts loading a key's bits, unless they are in the cache anyway; says which.
     #[inline(always)]
-    pub fn prefetch(&self, hash: u64) {
-        if size_of_val(self.words()) > CACHED_BYTES {
-            self.probes(hash)
-                .for_each(self.params().hashes(), |at| prefetch(self.words(), locate::<1>(at).0));
+    pub fn prefetch(&self, hash: u64) -> bool {
+        let (words, hashes) = (self.words(), self.params().hashes());
+        let large = size_of_val(words) > CACHED_BYTES;
+        if large {
+            self.probes(hash).for_each(hashes, |position| prefetch(words, locate::<1>(position).0));
         }
+        large
     }
 
     /// Combines the two arrays a word at a time, if they have one shape and seed.

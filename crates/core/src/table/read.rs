@@ -80,11 +80,10 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     #[must_use]
     pub fn contains(self, hash: u64) -> bool {
         let words = self.bytes.as_chunks().0;
-        Probes::new(hash, self.params.slots()).all(self.params.hashes(), move |position| {
+        Probes::new(hash, self.params.slots()).all::<BITS>(self.params.hashes(), move |position| {
             let (word, shift) = locate::<BITS>(position);
             // SAFETY: a probe is below the slot count, so `bytes` has its word.
-            let cell = u64::from_le_bytes(unsafe { *words.get_unchecked(word) }) >> shift;
-            if BITS == 1 { cell } else { u64::from(cell & ((1 << BITS) - 1) != 0) }
+            u64::from_le_bytes(unsafe { *words.get_unchecked(word) }) >> shift
         })
     }
 
@@ -97,18 +96,19 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
 
     /// Starts loading the first `probes` cells of the series that follows `state`.
     #[inline(always)]
-    pub(super) fn prefetch_probes(self, state: u64, probes: u32) {
+    pub fn prefetch_probes(self, state: u64, probes: u32) {
         for position in Probes::new(state, self.params.slots()).take(probes) {
             prefetch(self.bytes, (position * u64::from(BITS) / 8) as usize);
         }
     }
 
-    /// Starts loading a key's cells, unless they are in the cache anyway.
+    /// Starts loading a key's cells, unless they are in the cache anyway; says which.
     #[inline(always)]
-    pub fn prefetch(self, hash: u64) {
+    pub fn prefetch(self, hash: u64) -> bool {
         if self.is_large() {
             self.prefetch_probes(hash, self.params.hashes());
         }
+        self.is_large()
     }
 
     /// Sets each answer to whether its key is present. Takes one batch.
@@ -139,9 +139,9 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
             }
             return;
         }
-        with_scratch(hashes.len(), |states| {
-            with_scratch(hashes.len(), |places| {
-                let asked = select(hashes, answers, from, states, places);
+        with_scratch(hashes.iter().copied(), |states| {
+            with_scratch(0..hashes.len() as u32, |places| {
+                let asked = from.map_or(hashes.len(), |from| select(answers, from, states, places));
                 let present = self.sift(simd, &mut states[..asked], &mut places[..asked]);
                 let to = from != Some(true);
                 if present == answers.len() {
@@ -196,26 +196,15 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     }
 }
 
-/// Copies the keys whose answer is `from`, or all, to the front of `states` and `places`.
+/// Moves the keys whose answer is `from` to the front, and returns how many they are.
 #[inline(always)]
-fn select(
-    hashes: &[u64],
-    answers: &[bool],
-    from: Option<bool>,
-    states: &mut [u64],
-    places: &mut [u32],
-) -> usize {
-    let wanted = from.map_or(hashes.len(), |from| {
-        answers.iter().map(|&answer| u16::from(answer == from)).sum::<u16>().into()
-    });
-    if wanted == hashes.len() {
-        states.copy_from_slice(hashes);
-        places.iter_mut().zip(0..).for_each(|(slot, place)| *slot = place);
-    } else if wanted > 0 {
+fn select(answers: &[bool], from: bool, states: &mut [u64], places: &mut [u32]) -> usize {
+    let wanted = answers.iter().map(|&answer| u16::from(answer == from)).sum::<u16>().into();
+    if wanted != 0 && wanted != answers.len() {
         let mut next = 0;
-        for (place, (&hash, &answer)) in hashes.iter().zip(answers).enumerate() {
-            (states[next], places[next]) = (hash, place as u32);
-            next += usize::from(Some(answer) == from);
+        for (place, &answer) in answers.iter().enumerate() {
+            (states[next], places[next]) = (states[place], place as u32);
+            next += usize::from(answer == from);
         }
     }
     wanted

@@ -1,10 +1,11 @@
 //! Owning and changing cells.
 
 use super::{Cells, byte_len, locate};
+use crate::batch::look_ahead;
 use crate::buffer::{Buffer, with_scratch};
 use crate::format::Payload;
 use crate::params::{merge_params, params_to_fields};
-use crate::probe::{MULTIPLIER, Probes, reduce};
+use crate::probe::{MULTIPLIER, Probes};
 use crate::simd::{Level, Simd, prefetch};
 use crate::{Error, Params};
 
@@ -83,33 +84,51 @@ impl<const BITS: u32> Table<BITS> {
         change: impl Fn(u32, u32) -> u32,
     ) {
         let (params, large) = (self.params, self.cells().is_large());
-        let words = self.buffer.as_chunks_mut().0;
-        let apply = |words: &mut [[u8; 4]], (index, lowest): (usize, u32)| {
-            // SAFETY: `index` always comes from `target` of a probe, which is below the slot count.
-            let word = unsafe { words.get_unchecked_mut(index) };
+        let apply = |buffer: &mut [u8], index: usize, lowest: u32| {
+            // SAFETY: `index` is always the `target` of a probe, which is below the slot count.
+            let word = unsafe { buffer.as_chunks_mut().0.get_unchecked_mut(index) };
             *word = change(u32::from_le_bytes(*word), lowest).to_le_bytes();
         };
-        if simd.level() == Level::Portable && !large {
-            // With no latency to hide and no vectors, rounds only add bookkeeping.
-            for &hash in hashes {
-                Probes::new(hash, params.slots())
-                    .for_each(params.hashes(), |at| apply(words, target::<BITS>(at)));
-            }
-            return;
-        }
-        with_scratch(hashes.len(), |states| {
-            states.copy_from_slice(hashes);
-            with_scratch(hashes.len(), |indices| {
-                with_scratch(hashes.len(), |masks| {
+        let (Ok(slots), Level::Avx2 | Level::Avx512) =
+            (u32::try_from(params.slots()), simd.level())
+        else {
+            return look_ahead(
+                self,
+                hashes,
+                |table, hash| table.cells().prefetch(hash),
+                |table, _, hash| {
+                    let buffer = &mut *table.buffer;
+                    Probes::new(hash, params.slots()).for_each(params.hashes(), |position| {
+                        let (index, lowest) = target::<BITS>(position);
+                        apply(buffer, index as usize, lowest);
+                    });
+                },
+            );
+        };
+
+        let buffer = &mut *self.buffer;
+        let zeros = || hashes.iter().map(|_| 0);
+        with_scratch(hashes.iter().copied(), |states| {
+            with_scratch(zeros(), |indices| {
+                with_scratch(zeros(), |masks| {
                     for _ in 0..params.hashes() {
-                        advance::<BITS>(simd, params.slots(), states, indices, masks);
+                        advance::<BITS>(simd, slots, states, indices, masks);
                         if large {
-                            indices.iter().for_each(|&index| prefetch(words, index));
+                            indices.iter().for_each(|&index| prefetch(buffer, index as usize * 4));
                         }
-                        indices
+                        let ((eights, rest), (their_masks, rest_masks)) =
+                            (indices.as_chunks::<8>(), masks.as_chunks::<8>());
+                        let mut run = |indices: &[u32], masks: &[u32]| {
+                            indices
+                                .iter()
+                                .zip(masks)
+                                .for_each(|(&index, &mask)| apply(buffer, index as usize, mask))
+                        };
+                        eights
                             .iter()
-                            .zip(&*masks)
-                            .for_each(|(&index, &mask)| apply(words, (index, mask)));
+                            .zip(their_masks)
+                            .for_each(|(indices, masks)| run(indices, masks));
+                        run(rest, rest_masks);
                     }
                 });
             });
@@ -132,36 +151,31 @@ impl<const BITS: u32> Table<BITS> {
 
 /// The 32-bit word that holds a cell, and a mask of the cell's lowest bit.
 #[inline(always)]
-fn target<const BITS: u32>(position: u64) -> (usize, u32) {
+fn target<const BITS: u32>(position: u64) -> (u64, u32) {
     let bit = position * u64::from(BITS);
-    ((bit / 32) as usize, 1 << (bit % 32))
+    (bit / 32, 1 << (bit % 32))
 }
 
 /// Takes every key one probe further, and works out the [`target`] of each.
 #[inline(always)]
 fn advance<const BITS: u32>(
     simd: Simd,
-    slots: u64,
+    slots: u32,
     states: &mut [u64],
-    indices: &mut [usize],
+    indices: &mut [u32],
     masks: &mut [u32],
 ) {
     simd.run_on(
         states,
         #[inline(always)]
         |states| {
-            let keys = states.iter_mut().zip(indices).zip(masks);
-            match u32::try_from(slots).map(u64::from) {
-                // `reduce`, from two 32-bit products, which vectorise.
-                Ok(slots) => keys.for_each(|((state, index), mask)| {
-                    *state = state.wrapping_mul(MULTIPLIER);
-                    let (high, low) = ((*state >> 32) * slots, (*state & 0xffff_ffff) * slots);
-                    (*index, *mask) = target::<BITS>((high + (low >> 32)) >> 32);
-                }),
-                Err(_) => keys.for_each(|((state, index), mask)| {
-                    *state = state.wrapping_mul(MULTIPLIER);
-                    (*index, *mask) = target::<BITS>(reduce(*state, slots));
-                }),
+            let slots = u64::from(slots);
+            for ((state, index), mask) in states.iter_mut().zip(indices).zip(masks) {
+                *state = state.wrapping_mul(MULTIPLIER);
+                // The high word of state · slots, exactly, from two 32-bit products.
+                let (high, low) = ((*state >> 32) * slots, (*state & 0xffff_ffff) * slots);
+                let (word, lowest) = target::<BITS>((high + (low >> 32)) >> 32);
+                (*index, *mask) = (word as u32, lowest);
             }
         },
     );

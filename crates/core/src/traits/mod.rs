@@ -21,7 +21,7 @@ use crate::Error;
 /// Filters that can be combined without their keys.
 ///
 /// Both must have been made with the same shape and seed. The filter keeps its own metadata.
-pub trait Merge {
+pub trait Merge: Membership {
     /// Adds the keys of `other`. The order of merging makes no difference to the result.
     ///
     /// # Errors

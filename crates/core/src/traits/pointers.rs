@@ -51,8 +51,8 @@ macro_rules! forward_changes {
                 F::insert_hashes(self, hashes);
             }
 
-            fn prefetch_hash(&self, hash: u64) {
-                F::prefetch_hash(self, hash);
+            fn prefetch_hash(&self, hash: u64) -> bool {
+                F::prefetch_hash(self, hash)
             }
 
             fn insert_hashes_reporting(&mut self, hashes: &[u64], new: &mut [bool]) {

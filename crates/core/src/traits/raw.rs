@@ -28,8 +28,8 @@ pub trait RawInsert: RawQuery {
     /// Inserts one batch.
     fn insert_hashes(&mut self, hashes: &[u64]);
 
-    /// Starts loading what a write of this key will touch.
-    fn prefetch_hash(&self, hash: u64);
+    /// Starts loading what a write of this key will touch; `false` if that is in the cache.
+    fn prefetch_hash(&self, hash: u64) -> bool;
 
     /// Inserts one batch, and says of each key whether it was new.
     fn insert_hashes_reporting(&mut self, hashes: &[u64], new: &mut [bool]) {
@@ -58,16 +58,19 @@ pub trait RawOccupancy {
     fn census(&self) -> Census;
 }
 
-/// The stored form.
-pub trait RawStore: Sized {
-    /// The variant that the header names.
-    const VARIANT: Variant;
-
-    /// The user's metadata.
+/// The user's metadata, which `impl_store!` finds in the field `metadata`.
+pub trait RawMetadata {
+    /// The metadata.
     fn raw_metadata(&self) -> &Metadata;
 
-    /// The user's metadata, to replace.
+    /// The metadata, to replace.
     fn raw_metadata_mut(&mut self) -> &mut Metadata;
+}
+
+/// The stored form.
+pub trait RawStore: RawMetadata + Sized {
+    /// The variant that the header names.
+    const VARIANT: Variant;
 
     /// What the header says of this filter.
     fn layout(&self) -> Layout;
