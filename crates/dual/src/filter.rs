@@ -116,6 +116,8 @@ impl RawQuery for DualFilter {
     }
 }
 
+/// The false positive rate is an upper bound: a stranger that resembles a deleted key in the
+/// additions tends to resemble it in the deletions too.
 impl Membership for DualFilter {
     fn false_positive_rate(&self) -> f64 {
         self.additions.false_positive_rate() * (1.0 - self.false_negative_rate())

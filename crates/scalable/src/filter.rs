@@ -67,7 +67,7 @@ impl ScalableFilter {
         closed: Vec<StandardFilter>,
         open: StandardFilter,
     ) -> Self {
-        let headroom = Headroom::new(&params, closed.len(), &open, bits(&open).occupied());
+        let headroom = Headroom::new(&params, closed.len(), open.params(), bits(&open).occupied());
         Self { params, closed, open, headroom, metadata: Metadata::default() }
     }
 
@@ -126,9 +126,12 @@ impl RawOccupancy for ScalableFilter {
     fn census(&self) -> Census {
         let open = self.open.census();
         let items = open.items + self.closed.iter().map(Occupancy::estimated_items).sum::<f64>();
-        Census { fill: open.fill, items, overfull: self.headroom.is_spent() }
+        let overfull = self.stages().enumerate().any(|(index, stage)| {
+            bits(stage).occupied() > self.params.most_ones(index, stage.params())
+        });
+        Census { fill: open.fill, items, overfull }
     }
 }
 
-/// The fill is that of the newest stage. It is overfull only if it could not grow.
+/// The fill is that of the newest stage. It is overfull only if it once could not grow.
 impl Occupancy for ScalableFilter {}

@@ -2,7 +2,7 @@
 
 use core::mem;
 
-use bloomkit_core::internal::{BATCH, RawInsert, RawQuery, digest_floor, look_ahead, try_push};
+use bloomkit_core::internal::{BATCH, RawInsert, RawQuery, look_ahead, try_push};
 use bloomkit_core::{Error, Insert, Key, Membership, Params};
 use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::bits_mut;
@@ -23,22 +23,8 @@ pub(crate) struct Headroom {
 
 impl Headroom {
     /// For `stage`, which is number `index` and has `ones` bits set.
-    pub(crate) fn new(
-        params: &ScalableParams,
-        index: usize,
-        stage: &StandardFilter,
-        ones: u64,
-    ) -> Self {
-        let shape = stage.params();
-        let floor = digest_floor(shape.capacity() as f64);
-        let rate = (params.stage_rate(index) - floor).max(0.0);
-        let fill = libm::pow(rate, 1.0 / f64::from(shape.hashes()));
-        let most_ones = ((shape.slots() as f64 * fill) as u64).max(shape.hashes().into());
-        Self { ones, most_ones, next: params.stage(index + 1).ok() }
-    }
-
-    pub(crate) fn is_spent(&self) -> bool {
-        self.ones > self.most_ones
+    pub(crate) fn new(params: &ScalableParams, index: usize, stage: Params, ones: u64) -> Self {
+        Self { ones, most_ones: params.most_ones(index, stage), next: params.stage(index + 1).ok() }
     }
 }
 
@@ -86,7 +72,7 @@ impl ScalableFilter {
 
         try_push(&mut self.closed, StandardFilter::new(shape)?)?;
         mem::swap(&mut self.open, &mut self.closed[index - 1]);
-        self.headroom = Headroom::new(&self.params, index, &self.open, 0);
+        self.headroom = Headroom::new(&self.params, index, shape, 0);
         Ok(())
     }
 
@@ -146,7 +132,7 @@ impl Insert for ScalableFilter {
             self.open = first;
         }
         self.open.clear();
-        self.headroom = Headroom::new(&self.params, 0, &self.open, 0);
+        self.headroom = Headroom::new(&self.params, 0, self.open.params(), 0);
     }
 }
 

@@ -1,6 +1,6 @@
 //! The plan by which a filter grows.
 
-use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt, digest_floor};
 use bloomkit_core::{DEFAULT_SEED, Error, Params};
 
 /// Each stage's rate over that of the one before. Stage `i` gets `(1 − r)·r^i` of the whole rate,
@@ -119,6 +119,13 @@ impl ScalableParams {
         let shape =
             Params::for_rate(items.saturating_add(2 * items.isqrt()), self.stage_rate(index))?;
         Ok(shape.with_seed(self.seed))
+    }
+
+    /// The most bits that stage `index`, of this `shape`, may set within its share of the rate.
+    pub(crate) fn most_ones(&self, index: usize, shape: Params) -> u64 {
+        let rate = (self.stage_rate(index) - digest_floor(shape.capacity() as f64)).max(0.0);
+        let fill = libm::pow(rate, 1.0 / f64::from(shape.hashes()));
+        ((shape.slots() as f64 * fill) as u64).max(shape.hashes().into())
     }
 
     pub(crate) fn to_fields(self) -> [u64; 4] {

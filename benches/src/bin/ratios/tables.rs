@@ -8,7 +8,9 @@ pub const ALL: &[Op] = &[Op::Insert, Op::Hit, Op::Miss];
 const LOOKUPS: &[Op] = &[Op::Hit, Op::Miss];
 
 /// Ours, the peer, what is compared, and the ratios aimed at for single keys and for batches.
-const MATCHES: [(&str, &str, &[Op], [Option<f64>; 2]); 8] = [
+type Match = (&'static str, &'static str, &'static [Op], [Option<f64>; 2]);
+
+const MATCHES: [Match; 8] = [
     ("standard", "fastbloom", ALL, [Some(1.7), Some(4.0)]),
     ("standard", "fastbloom+foldhash", ALL, [Some(1.0), Some(2.0)]),
     ("counting", "fastbloom-rs counting", ALL, [Some(1.5), Some(3.0)]),

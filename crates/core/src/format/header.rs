@@ -11,6 +11,7 @@ use crate::Error;
 use crate::buffer::try_filled;
 use crate::digest::hash_bytes;
 use crate::error::{check_range, corrupt};
+use crate::traits::raw::RawStore;
 
 /// The most metadata that a filter can carry: 64 KiB.
 pub const MAX_METADATA_BYTES: usize = 64 << 10;
@@ -125,7 +126,8 @@ impl Header {
         fields.try_into().map_err(|_| corrupt(format_args!("{} fields, not {N}", fields.len())))
     }
 
-    pub(super) fn of<T: crate::traits::raw::RawStore>(filter: &T) -> Self {
+    /// The header of a filter in its plain form.
+    pub fn of<T: RawStore>(filter: &T) -> Self {
         let (layout, metadata) = (filter.layout(), filter.raw_metadata().clone());
         Self { variant: T::VARIANT, compressed: false, layout, metadata }
     }

@@ -45,14 +45,14 @@ impl StandardFilter {
             next = position + 1;
         }
         let payload = encoder.finish();
-        if payload.len() >= self.size_in_bytes() {
-            return self.to_bytes();
-        }
 
         let fields = [slots, hashes, capacity, ones].into();
         let layout = Layout { seed: self.seed(), fields, payload_len: payload.len() as u64 };
         let metadata = self.metadata.clone();
         let header = Header { variant: Variant::Standard, compressed: true, layout, metadata };
+        if header.file_len() >= Header::of(self).file_len() {
+            return self.to_bytes();
+        }
         let mut bytes = Vec::with_capacity(header.file_len() as usize);
         write_parts(&header, &mut bytes, |out| out.put(&payload))
             .expect("a vector takes every byte");

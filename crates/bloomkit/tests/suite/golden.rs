@@ -1,0 +1,133 @@
+//! Files of format version 1. They are never written again: a release that cannot read one whole
+//! has broken a promise.
+
+use std::path::Path;
+
+use bloomkit::*;
+
+use crate::support::subject::Subject;
+use crate::support::*;
+
+const SEED: u64 = 0x0123_4567_89ab_cdef;
+const METADATA: &[u8] = b"golden";
+
+/// Every file holds the numbers below 40, and these.
+const WORDS: [&str; 3] = ["brian", "", "Größe"];
+
+fn golden(name: &str, written: &[u8]) -> Vec<u8> {
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/golden/v1").join(name);
+    let bytes = std::fs::read(path).unwrap();
+    assert!(bytes == written, "{name} is no longer what the same calls write");
+    bytes
+}
+
+fn filled<F: Insert + Store>(empty: Result<F, Error>) -> F {
+    let mut filter = empty.unwrap();
+    filter.insert_many(&numbers(0..40));
+    filter.insert_many(&WORDS);
+    filter.set_metadata(METADATA).unwrap();
+    filter
+}
+
+fn pin<F: Subject>(name: &str, filter: &F) {
+    let loaded = F::from_bytes(&golden(name, &filter.to_bytes())).unwrap();
+    assert_eq!(&loaded, filter);
+    assert!(finds_all(&loaded, 0..40) && finds_all(&loaded, WORDS));
+    assert_eq!((loaded.seed(), loaded.metadata()), (SEED, METADATA));
+}
+
+fn shape() -> Params {
+    Params::exact(421, 5).unwrap().with_seed(SEED)
+}
+
+#[test]
+fn standard() {
+    pin("standard.bloom", &filled(StandardFilter::new(shape())));
+    pin("standard.bloom", &filled(AtomicFilter::new(shape())));
+}
+
+#[test]
+fn compressed() {
+    let sparse = filled(StandardFilter::new(Params::exact(20_001, 3).unwrap().with_seed(SEED)));
+    let mut dense = filled(StandardFilter::new(Params::exact(2_001, 3).unwrap().with_seed(SEED)));
+    dense.extend(1_000..3_000);
+    for (name, filter) in [("sparse.bloom", sparse), ("dense.bloom", dense)] {
+        let bytes = golden(name, &filter.to_compressed_bytes());
+        assert!(FileInfo::peek(&bytes).unwrap().is_compressed());
+        assert_eq!(StandardFilter::from_bytes(&bytes).unwrap(), filter);
+    }
+}
+
+#[test]
+fn counting() {
+    let mut filter = filled(CountingFilter::with_overflow(shape(), Overflow::Decrement));
+    filter.insert_many(&["brian"; 20]);
+    pin("counting.bloom", &filter);
+}
+
+#[test]
+fn dual() {
+    let mut filter = filled(DualFilter::new(shape(), Params::exact(200, 9).unwrap()));
+    filter.insert("deleted");
+    filter.remove("deleted");
+    pin("dual.bloom", &filter);
+}
+
+#[test]
+fn blocked() {
+    let params = BlockedParams::for_memory(43, 96).unwrap().with_seed(SEED);
+    pin("blocked.bloom", &filled(BlockedFilter::new(params)));
+}
+
+#[test]
+fn scalable() {
+    let params = ScalableParams::for_rate(2, 0.01).unwrap().with_growth(3).unwrap();
+    let params = params.with_memory_cap(1 << 20).with_seed(SEED);
+    pin("scalable.bloom", &filled(ScalableFilter::new(params)));
+}
+
+#[test]
+fn sliding() {
+    let params = SlidingParams::for_rate(50, 0.01).unwrap().with_seed(SEED);
+    pin("sliding.bloom", &filled(SlidingFilter::new(params)));
+}
+
+#[test]
+fn count_min() {
+    let params = CountMinParams::exact(31, 3).unwrap().with_update(Update::Conservative);
+    let mut sketch = filled(CountMin::<u16>::new(params.with_seed(SEED)));
+    sketch.add("brian", 1_000);
+    pin("countmin.bloom", &sketch);
+}
+
+#[test]
+fn bloomier() {
+    let numbers = (0..40u32).map(|n| (u64::from(n).to_le_bytes().to_vec(), n * 3));
+    let pairs = numbers.chain(WORDS.map(|word| (word.into(), word.len() as u32)));
+    let params = BloomierParams::for_rate(0.001).unwrap().with_seed(SEED);
+    let mut map = BloomierMap::new(pairs, params).unwrap();
+    map.set_metadata(METADATA).unwrap();
+    pin("bloomier.bloom", &map);
+}
+
+#[test]
+fn retouched() {
+    // "extra" has a bit to itself, so clearing it loses none of the pinned keys.
+    let mut filter = filled(StandardFilter::new(shape()));
+    filter.insert("extra");
+    let keys = |words: &[&str]| Vec::from_iter(words.iter().map(|word| word.as_bytes().to_vec()));
+    let mut members = keys(&WORDS);
+    members.extend((0..40u64).map(|n| n.to_le_bytes().to_vec()));
+    let (retouched, report) = filter.retouch(&keys(&["extra"]), Some(&members)).unwrap();
+    assert_eq!(report.cleared_bits, 1);
+    pin("retouched.bloom", &retouched);
+}
+
+#[test]
+fn serde_forms() {
+    let filter = filled(StandardFilter::new(shape()));
+    let bincode = golden("standard.bincode", &bincode1::serialize(&filter).unwrap());
+    assert_eq!(StandardFilter::from_bincode(&bincode).unwrap(), filter);
+    let json = golden("standard.json", &serde_json::to_vec(&filter).unwrap());
+    assert_eq!(serde_json::from_slice::<StandardFilter>(&json).unwrap(), filter);
+}

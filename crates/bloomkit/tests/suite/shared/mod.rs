@@ -1,0 +1,108 @@
+//! What variants share, tested once. A variant's line names the groups that apply to it.
+
+mod inserts;
+mod lookups;
+mod merges;
+mod occupancy;
+mod rates;
+mod removals;
+mod storage;
+
+macro_rules! tests {
+    ($group:ident, $type:ty: $($name:ident)*) => {$(
+        #[test]
+        fn $name() {
+            super::$group::$name::<$type>();
+        }
+    )*};
+}
+
+macro_rules! group {
+    (lookups, $type:ty) => {
+        tests! { lookups, $type:
+            members_are_always_found
+            every_way_of_asking_gives_the_same_answers
+            slices_of_unequal_length_are_answered_as_far_as_both_go
+            a_digest_under_another_seed_is_refused
+            the_present_rate_is_the_measured_one
+            lookups_do_not_allocate_for_each_key
+            debug_prints_a_summary
+        }
+    };
+    (storage, $type:ty) => {
+        tests! { storage, $type:
+            every_codec_gives_the_filter_back
+            fixed_width_codecs_add_under_256_bytes
+            every_truncation_is_an_error
+            a_flipped_bit_is_an_error_or_changes_nothing
+            forged_fields_never_panic_or_take_much_memory
+            streams_make_no_second_copy_and_read_nothing_more
+            metadata_travels_up_to_its_limit
+            loading_without_memory_is_an_error
+            a_second_process_agrees
+        }
+    };
+    (rates, $type:ty) => {
+        tests! { rates, $type:
+            the_rate_holds_from_one_key_up
+            the_rate_holds_for_keys_with_a_long_shared_prefix
+            wild_parameters_are_errors
+        }
+    };
+    (inserts, $type:ty) => {
+        tests! { inserts, $type:
+            every_way_of_inserting_gives_the_same_filter
+            batches_match_loops_in_a_filter_too_large_for_the_cache
+            insert_says_whether_the_key_was_new
+            clearing_gives_an_empty_filter
+            digests_under_another_seed_change_nothing
+            inserts_do_not_allocate_and_memory_is_the_payload
+            building_without_memory_is_an_error
+        }
+    };
+    (removals, $type:ty) => {
+        tests! { removals, $type:
+            every_way_of_removing_gives_the_same_filter
+            removing_an_absent_key_changes_nothing
+        }
+    };
+    (merges, $type:ty) => {
+        tests! { merges, $type:
+            a_union_is_the_filter_of_all_the_keys
+            an_intersection_keeps_the_shared_keys_and_adds_none
+            a_mismatch_is_an_error_and_changes_nothing
+        }
+    };
+    (occupancy, $type:ty) => {
+        tests! { occupancy, $type:
+            estimates_follow_the_keys
+        }
+    };
+    (overfills, $type:ty) => {
+        tests! { occupancy, $type:
+            an_overfull_filter_says_so_and_loses_no_key
+        }
+    };
+}
+
+macro_rules! variants {
+    ($($name:ident: $type:ty => $($group:ident)*;)*) => {$(
+        mod $name {
+            use bloomkit::*;
+            $(group!($group, $type);)*
+        }
+    )*};
+}
+
+variants! {
+    standard: StandardFilter => lookups storage rates inserts merges occupancy overfills;
+    atomic: AtomicFilter => lookups storage rates inserts merges occupancy overfills;
+    blocked: BlockedFilter => lookups storage rates inserts merges occupancy overfills;
+    counting: CountingFilter => lookups storage rates inserts removals merges occupancy overfills;
+    dual: DualFilter => lookups storage rates inserts removals merges occupancy overfills;
+    scalable: ScalableFilter => lookups storage rates inserts occupancy;
+    sliding: SlidingFilter => lookups storage rates inserts occupancy;
+    countmin: CountMin<u8> => lookups storage inserts merges;
+    bloomier: BloomierMap => lookups storage;
+    retouched: RetouchedFilter => lookups storage occupancy;
+}

@@ -1,0 +1,75 @@
+use std::sync::Barrier;
+use std::thread;
+
+use bloomkit::prelude::*;
+use bloomkit::{AtomicFilter, StandardFilter};
+
+use crate::support::subject::Subject;
+use crate::support::*;
+
+const THREADS: u64 = 4;
+
+/// Runs `work` on several threads that start together.
+fn race<T: Send>(work: impl Fn(u64) -> T + Sync) -> Vec<T> {
+    let (start, work) = (&Barrier::new(THREADS as usize), &work);
+    thread::scope(|scope| {
+        let run = |number| scope.spawn(move || (start.wait(), work(number)).1);
+        Vec::from_iter((0..THREADS).map(run)).into_iter().map(|run| run.join().unwrap()).collect()
+    })
+}
+
+#[test]
+fn it_has_the_bits_and_the_stored_form_of_a_standard_filter() {
+    let keys = numbers(0..20_000);
+    let (mut atomic, mut standard) = (AtomicFilter::of(&keys), StandardFilter::of(&keys));
+    atomic.set_metadata(b"note").unwrap();
+    standard.set_metadata(b"note").unwrap();
+    assert!(atomic.to_bytes() == standard.to_bytes());
+    assert_eq!(AtomicFilter::from(standard.clone()), atomic);
+    assert_eq!(StandardFilter::from(atomic), standard);
+
+    let sparse = StandardFilter::build(10_000, 0.01, 0, &[1]).unwrap();
+    assert_eq!(AtomicFilter::from_bytes(&sparse.to_compressed_bytes()).unwrap(), sparse.into());
+}
+
+#[test]
+fn racing_threads_lose_nothing() {
+    // Small, so that the threads meet in the same words.
+    for _ in 0..200 {
+        let filter = AtomicFilter::empty(4_000);
+        race(|thread| {
+            let keys = numbers(thread * 1_000..(thread + 1) * 1_000);
+            keys[..500].iter().for_each(|key| _ = filter.insert(key));
+            filter.insert_many(&keys[500..505]);
+            filter.insert_many(&keys[505..]);
+        });
+        assert_eq!(StandardFilter::from(filter), StandardFilter::of(&numbers(0..4_000)));
+    }
+}
+
+#[test]
+fn of_threads_racing_on_a_new_key_at_least_one_is_told_it_is_new() {
+    let filter = AtomicFilter::with_rate(20_000, 1e-9).unwrap();
+    let news = race(|_| Vec::from_iter((0..20_000).map(|key| filter.insert(&key))));
+    assert!((0..20_000).all(|key| news.iter().any(|new| new[key]) && !filter.insert(&key)));
+}
+
+#[test]
+fn saving_during_inserts_gives_a_valid_filter_of_the_earlier_keys() {
+    let filter = AtomicFilter::build(1_000_000, 0.01, 0, &numbers(0..1_000)).unwrap();
+    race(|thread| {
+        if thread > 0 {
+            return filter.insert_many(&numbers(thread << 20..(thread << 20) + 300_000));
+        }
+        for _ in 0..10 {
+            assert!(finds_all(&StandardFilter::from_bytes(&filter.to_bytes()).unwrap(), 0..1_000));
+        }
+    });
+}
+
+#[test]
+fn parallel_batches_give_the_bits_of_one_thread() {
+    let (filter, keys) = (AtomicFilter::empty(1_000_000), numbers(0..1_000_000));
+    filter.par_insert_many(&keys);
+    assert_eq!(StandardFilter::from(filter), StandardFilter::of(&keys));
+}

@@ -1,0 +1,101 @@
+use bloomkit::prelude::*;
+use bloomkit::{Error, FileInfo, Params, StandardFilter, StandardView};
+
+use crate::forged::{Forgery, forge};
+use crate::support::allocator::watch;
+use crate::support::*;
+
+fn holding(params: Params, items: u64) -> StandardFilter {
+    let mut filter = StandardFilter::new(params).unwrap();
+    filter.extend(0..items);
+    filter
+}
+
+#[test]
+fn any_filter_comes_back_and_is_never_larger_than_the_plain_form() {
+    fn property(slots: u16, items: u16, thinning: u8, metadata: Vec<u8>) -> bool {
+        let params = Params::exact(u64::from(slots) + 1, 3).unwrap();
+        let mut filter = holding(params, u64::from(items >> (thinning % 16)));
+        filter.set_metadata(&metadata).unwrap();
+        let sent = filter.to_compressed_bytes();
+        sent.len() <= filter.to_bytes().len()
+            && StandardFilter::from_bytes(&sent).unwrap() == filter
+            && StandardFilter::read_from(&sent[..]).unwrap() == filter
+    }
+    check(130, property as fn(_, _, _, _) -> _);
+}
+
+#[test]
+fn the_size_is_within_three_percent_and_256_bytes_of_the_entropy() {
+    const SLOTS: u64 = 2_000_003;
+    for items in [0, 1, 100, 10_000, 100_000, 400_000, 693_000, 1_500_000, 5_000_000] {
+        let filter = holding(Params::exact(SLOTS, 2).unwrap(), items);
+        let term = |p: f64| if p > 0.0 { -p * p.log2() } else { 0.0 };
+        let entropy = SLOTS as f64 * (term(filter.fill_ratio()) + term(1.0 - filter.fill_ratio()));
+        assert_at_most(filter.to_compressed_bytes().len() as f64, entropy / 8.0 * 1.03 + 256.0);
+    }
+}
+
+#[test]
+fn a_sparse_filter_travels_at_a_lower_rate_than_a_plain_one_of_its_size() {
+    const ITEMS: u64 = 200_000;
+    let params = Params::for_transfer(ITEMS, ITEMS, ITEMS * 14 / 8).unwrap();
+    assert_eq!((params.slots(), params.hashes()), (14 * ITEMS, 2));
+    let (sparse, plain) =
+        (holding(params, ITEMS), holding(Params::for_memory(ITEMS, ITEMS).unwrap(), ITEMS));
+    assert_at_most(sparse.to_compressed_bytes().len() as f64 * 8.0, 8.2 * ITEMS as f64);
+    assert_near(measured_rate(&sparse, 1_000_000), 0.0177, noise(0.0177, 1_000_000));
+    assert_near(measured_rate(&plain, 1_000_000), 0.0216, noise(0.0216, 1_000_000));
+}
+
+#[test]
+fn sizing_for_transfer_keeps_both_budgets_and_spends_one() {
+    const ITEMS: u64 = 50_000;
+    for (sent, memory) in [(50_000, 20_000), (50_000, 50_000), (25_000, 900_000), (99_000, 300_000)]
+    {
+        let params = Params::for_transfer(ITEMS, sent, memory).unwrap();
+        let len = holding(params, ITEMS).to_compressed_bytes().len() as u64 - 136;
+        assert!(len <= sent && params.size_in_bytes() <= memory, "{len} for {params:?}");
+        assert!(len > sent * 98 / 100 || params.size_in_bytes() == memory);
+        let plain = Params::for_memory(ITEMS, sent.min(memory)).unwrap();
+        assert_at_most(params.rate_at(ITEMS), plain.rate_at(ITEMS));
+    }
+    assert_refused(Params::for_transfer(1, 0, 800), "sent bytes");
+}
+
+#[test]
+fn a_small_input_that_would_unpack_past_the_limit_is_refused_at_once() {
+    let sent = holding(Params::exact(8_000, 1).unwrap(), 0).to_compressed_bytes();
+    assert!(StandardFilter::from_bytes_with_limit(&sent, 1_000).is_ok());
+    let words = "would need 1000 bytes, over the limit of 999";
+    assert_refused(StandardFilter::from_bytes_with_limit(&sent, 999), words);
+    assert_refused(StandardFilter::read_from_with_limit(&sent[..], 999), words);
+
+    let bomb = forge(&sent, |file| file.fields[0] = (1 << 31) + 1);
+    let (loaded, usage) = watch(|| StandardFilter::from_bytes(&bomb));
+    assert!(
+        matches!(loaded, Err(Error::OverLimit { limit: 0x1000_0000, .. })) && usage.total < 500
+    );
+}
+
+#[test]
+fn damage_is_an_error_even_under_a_valid_checksum() {
+    let filter = holding(Params::exact(5_000, 2).unwrap(), 40);
+    let sent = filter.to_compressed_bytes();
+    assert!(FileInfo::peek(&sent).unwrap().is_compressed());
+    assert!(!FileInfo::peek(&filter.to_bytes()).unwrap().is_compressed());
+    assert_refused(StandardView::from_bytes(&sent), "must be plain, not compressed");
+
+    let load = |change: &dyn Fn(&mut Forgery)| StandardFilter::from_bytes(&forge(&sent, change));
+    assert!((0..sent.len()).all(|len| StandardFilter::from_bytes(&sent[..len]).is_err()));
+    assert_refused(load(&|file| file.fields[3] = 5_001), "5001 bits set of 5000");
+    assert_refused(load(&|file| file.set_payload(Vec::new())), "do not decode");
+    let longer = |file: &mut Forgery| file.set_payload([&file.payload[..], &[0; 8]].concat());
+    assert_refused(load(&longer), "do not decode");
+    for bit in 0..Forgery::of(&sent).payload.len() * 8 {
+        let mut flipped = sent.clone();
+        flipped[bit / 8] ^= 1 << (bit % 8);
+        assert!(StandardFilter::from_bytes(&flipped).is_err());
+        assert!(load(&|file| file.payload[bit / 8] ^= 1 << (bit % 8)).is_err());
+    }
+}

@@ -1,0 +1,14 @@
+//! Each variant against an exact model, with each of its failures shown happening.
+
+mod atomic;
+mod blocked;
+mod bloomier;
+mod compressed;
+mod counting;
+mod countmin;
+mod dual;
+mod parquet;
+mod retouch;
+mod scalable;
+mod sliding;
+mod standard;

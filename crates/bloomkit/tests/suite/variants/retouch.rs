@@ -1,0 +1,61 @@
+use bloomkit::prelude::*;
+use bloomkit::{RetouchedFilter, StandardFilter};
+
+use crate::support::subject::Subject;
+use crate::support::*;
+
+#[test]
+fn the_targets_go_and_the_report_lists_exactly_the_members_lost() {
+    fn property(members: Vec<u64>, mut targets: Vec<u64>) -> bool {
+        let filter = StandardFilter::build(50, 0.2, 0, &members).unwrap();
+        targets.extend(members.first());
+        let (retouched, report) = filter.retouch(&targets, Some(&members)).unwrap();
+
+        let lost = (0..members.len()).filter(|&at| !retouched.contains(&members[at]));
+        let changes = payload(&filter).into_iter().zip(payload(&retouched));
+        found(&retouched, &targets).is_empty()
+            && report.false_negatives == Some(lost.collect())
+            && changes.clone().all(|(before, after)| after & !before == 0)
+            && report.cleared_bits
+                == changes.map(|(a, b)| u64::from((a ^ b).count_ones())).sum::<u64>()
+    }
+    check(150, property as fn(_, _) -> _);
+}
+
+#[test]
+fn choosing_the_bits_beats_clearing_at_random() {
+    let members = numbers(0..10_000);
+    let filter = StandardFilter::of(&members);
+    let targets = found(&filter, strangers(200_000));
+    let lost = |retouched: &RetouchedFilter| members.len() - found(retouched, &members).len();
+
+    // The yardstick clears one bit, at random, of each target that still passes.
+    let (mut cleared, mut rng) =
+        (vec![false; filter.size_in_bytes() * 8], fastrand::Rng::with_seed(1));
+    let positions = |key| model_positions(key, filter.params());
+    for bits in targets.iter().copied().map(positions) {
+        if !bits.iter().any(|&bit| cleared[bit]) {
+            cleared[rng.choice(bits).unwrap()] = true;
+        }
+    }
+    let at_random =
+        (0..10_000).filter(|&key| positions(key).iter().any(|&bit| cleared[bit])).count();
+
+    let (blind, report) = filter.retouch(&targets, None).unwrap();
+    let (informed, _) = filter.retouch(&targets, Some(&members)).unwrap();
+    assert_eq!(report.false_negatives, None);
+    assert_at_most(lost(&blind) as f64, at_random as f64 * 0.8);
+    assert_at_most(lost(&informed) as f64, at_random as f64 * 0.65);
+
+    let predicted = blind.false_negative_rate();
+    assert_near(lost(&blind) as f64 / 10_000.0, predicted, noise(predicted, 10_000));
+}
+
+#[test]
+fn a_retouched_filter_cannot_pass_for_a_standard_one() {
+    let mut filter = StandardFilter::of(&[1, 2]);
+    filter.set_metadata(b"note").unwrap();
+    let (retouched, _) = filter.retouch(&[2], None).unwrap();
+    assert_eq!((retouched.params(), retouched.metadata()), (filter.params(), filter.metadata()));
+    assert_refused(StandardFilter::from_bytes(&retouched.to_bytes()), "found a retouched filter");
+}
