@@ -76,4 +76,21 @@ pub trait Insert: Membership + RawInsert {
         hash_batches(digests, |digest| digest.value(), |_, hashes| self.insert_hashes(hashes));
         Ok(())
     }
+
+    /// [`insert_many_reporting`](Self::insert_many_reporting) for keys that are already hashed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if any digest was made under another seed; then none is inserted.
+    fn insert_digests_reporting(
+        &mut self,
+        digests: &[Digest],
+        new: &mut [bool],
+    ) -> Result<usize, Error> {
+        check_seeds(digests, self.raw_seed())?;
+        let insert = |hashes: &[u64], new: &mut [bool]| self.insert_hashes_reporting(hashes, new);
+        let answered = answer_batches(digests, new, |digest| digest.value(), insert);
+        self.insert_digests(&digests[answered..])?;
+        Ok(answered)
+    }
 }

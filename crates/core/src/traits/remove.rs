@@ -1,5 +1,6 @@
 //! Taking keys out.
 
+use super::membership::check_seeds;
 use super::raw::RawRemove;
 use crate::batch::{MIN_BATCH, hash_batches};
 use crate::{Digest, Error, Insert, Key};
@@ -41,6 +42,19 @@ pub trait Remove: Insert + RawRemove {
     #[inline]
     fn remove_digest(&mut self, digest: Digest) -> Result<Removal, Error> {
         Ok(self.remove_hash(digest.value_under(self.raw_seed())?))
+    }
+
+    /// [`remove_many`](Self::remove_many) for keys that are already hashed.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Mismatch`] if any digest was made under another seed; then none is removed.
+    fn remove_digests(&mut self, digests: &[Digest]) -> Result<Removals, Error> {
+        check_seeds(digests, self.raw_seed())?;
+        let mut tally = Removals::default();
+        let remove = |_, hashes: &[u64]| self.remove_hashes(hashes, &mut tally);
+        hash_batches(digests, |digest| digest.value(), remove);
+        Ok(tally)
     }
 }
 

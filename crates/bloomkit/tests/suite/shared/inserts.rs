@@ -19,10 +19,15 @@ fn all_ways_agree<F: Inserting>(empty: &F, keys: &[u16]) -> bool {
     let mut expected = empty.clone();
     let news: Vec<bool> = keys.iter().map(|key| expected.insert(key)).collect();
 
-    let ways: [&dyn Fn(&mut F); 7] = [
+    let ways: [&dyn Fn(&mut F); 8] = [
         &|filter| filter.insert_many(keys),
         &|filter| filter.extend(keys.iter().copied()),
         &|filter| filter.insert_digests(&digests).unwrap(),
+        &|filter| {
+            let mut reported = vec![false; keys.len() / 2];
+            let answered = filter.insert_digests_reporting(&digests, &mut reported).unwrap();
+            assert!(answered == reported.len() && news.starts_with(&reported));
+        },
         &|filter| {
             let inserted = digests.iter().map(|&digest| filter.insert_digest(digest).unwrap());
             assert!(inserted.eq(news.iter().copied()));
@@ -81,6 +86,7 @@ pub fn digests_under_another_seed_change_nothing<F: Inserting>() {
     let (ours, foreign) = (filter.digest("brian"), Digest::new("brian", 8));
     assert_refused(filter.insert_digest(foreign), "seed: 7 against 8");
     assert_refused(filter.insert_digests(&[ours, foreign]), "seed: 7 against 8");
+    assert_refused(filter.insert_digests_reporting(&[ours, foreign], &mut [false]), "seed");
     assert_eq!(filter, F::empty(10));
 }
 

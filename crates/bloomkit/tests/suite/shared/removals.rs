@@ -5,19 +5,20 @@ use crate::support::subject::Subject;
 use crate::support::*;
 
 fn all_ways_agree<F: Subject + Remove>(full: &F, keys: &[u8]) -> bool {
-    let [mut single, mut by_digest, mut batched] = [(); 3].map(|()| full.clone());
+    let [mut single, mut by_digest, mut batched, mut by_digests] = [(); 4].map(|()| full.clone());
     let outcomes: Vec<Removal> = keys.iter().map(|key| single.remove(key)).collect();
     let count = |kind| outcomes.iter().filter(|&&outcome| outcome == kind).count() as u64;
 
     let mut any: &mut dyn Remove = &mut batched;
     let tally = (&mut any).remove_many(keys);
     let expected = [Removal::Removed, Removal::Absent, Removal::Stuck].map(count);
-    let digested = keys.iter().map(|key| by_digest.remove_digest(full.digest(key)).unwrap());
+    let digests: Vec<Digest> = keys.iter().map(|key| full.digest(key)).collect();
+    let digested = digests.iter().map(|&digest| by_digest.remove_digest(digest).unwrap());
 
     digested.eq(outcomes.iter().copied())
         && [tally.removed, tally.absent, tally.stuck] == expected
-        && single == by_digest
-        && single == batched
+        && by_digests.remove_digests(&digests).unwrap() == tally
+        && [by_digest, batched, by_digests].iter().all(|filter| *filter == single)
 }
 
 pub fn every_way_of_removing_gives_the_same_filter<F: Subject + Remove>() {
@@ -37,5 +38,6 @@ pub fn removing_an_absent_key_changes_nothing<F: Subject + Remove>() {
         assert_eq!(filter.remove(&key), Removal::Absent);
     }
     assert_refused(filter.remove_digest(Digest::new(&1, 8)), "seed");
+    assert_refused(filter.remove_digests(&[before.digest(&1), Digest::new(&1, 8)]), "seed");
     assert_eq!(filter, before);
 }

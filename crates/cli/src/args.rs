@@ -1,0 +1,116 @@
+//! The command line. Each command's own options stand beside its code.
+
+use std::process::ExitCode;
+
+use anyhow::Result;
+use clap::{CommandFactory, Parser, Subcommand};
+use clap_complete::Shell;
+
+use crate::commands::{build, check, dedup, info, merge, plan, update};
+use crate::console;
+
+/// Bloom filters: ask "have I seen this?" of millions of lines, in about ten bits each.
+#[derive(Debug, Parser)]
+#[command(
+    name = "bloomkit",
+    version,
+    max_term_width = 100,
+    after_help = "\
+Examples:
+  bloomkit build -o seen.bloom urls.txt
+  bloomkit check -v seen.bloom new-urls.txt
+  bloomkit plan --items 10M --rate 0.1%
+
+Numbers may be typed as 10M, 1e6, 1_000, 0.1% or 64MiB."
+)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+}
+
+#[derive(Debug, Subcommand)]
+pub enum Command {
+    /// Build a filter from lines.
+    #[command(after_help = "\
+Examples:
+  bloomkit build -o words.bloom words.txt
+  bloomkit build -o users.bloom --variant counting --items 10M --rate 0.1% users.txt.gz
+  bloomkit build -o mail.bloom --column email --ignore-case --trim customers.csv")]
+    Build(build::Build),
+
+    /// Print the lines that may be in a filter.
+    #[command(after_help = "\
+Exits with 0 if a line was selected, 1 if none was, and 2 on an error, as grep does.
+
+Examples:
+  bloomkit check words.bloom essay-words.txt
+  tail -f urls.log | bloomkit check -v seen.bloom
+  bloomkit check users.bloom --key brian")]
+    Check(check::Check),
+
+    /// Add lines to a filter.
+    #[command(after_help = "Example:\n  bloomkit add seen.bloom today.txt")]
+    Add(update::Update),
+
+    /// Remove lines from a counting or dual filter.
+    #[command(after_help = "\
+Remove only lines that were added: removing any other can hide a member.
+
+Example:
+  bloomkit remove users.bloom closed-accounts.txt")]
+    Remove(update::Update),
+
+    /// Merge filters that were built with the same options.
+    #[command(after_help = "\
+Examples:
+  bloomkit merge -o week.bloom monday.bloom tuesday.bloom
+  bloomkit merge -o both.bloom --intersect ours.bloom theirs.bloom")]
+    Merge(merge::Merge),
+
+    /// Print each line the first time it comes. Drops a new line at the chosen rate, by default one
+    /// in a million.
+    #[command(after_help = "\
+Examples:
+  bloomkit dedup crawl.txt > unique.txt
+  tail -f events.log | bloomkit dedup --window 1M")]
+    Dedup(dedup::Dedup),
+
+    /// Describe a filter: its parameters, how full it is, and its error rates now.
+    #[command(after_help = "Example:\n  bloomkit info seen.bloom --json")]
+    Info(info::Info),
+
+    /// From any two of items, rate and memory, work out the third for each variant.
+    #[command(after_help = "\
+Examples:
+  bloomkit plan --items 10M --rate 0.1%
+  bloomkit plan --items 1e9 --memory 512MiB --json")]
+    Plan(plan::Plan),
+
+    /// Print a script of shell completions.
+    #[command(after_help = "Example:\n  source <(bloomkit completions bash)")]
+    Completions {
+        /// The shell to write it for.
+        shell: Shell,
+    },
+}
+
+impl Command {
+    pub fn run(self) -> Result<ExitCode> {
+        match self {
+            Self::Check(check) => return Ok(u8::from(check.run()? == 0).into()),
+            Self::Build(build) => build.run()?,
+            Self::Add(update) => update.add()?,
+            Self::Remove(update) => update.remove()?,
+            Self::Merge(merge) => merge.run()?,
+            Self::Dedup(dedup) => dedup.run()?,
+            Self::Info(info) => info.run()?,
+            Self::Plan(plan) => plan.run()?,
+            Self::Completions { shell } => {
+                let mut script = Vec::new();
+                clap_complete::generate(shell, &mut Cli::command(), "bloomkit", &mut script);
+                console::print(String::from_utf8(script)?.trim_end())?;
+            }
+        }
+        Ok(ExitCode::SUCCESS)
+    }
+}

@@ -1,0 +1,119 @@
+//! Numbers as people type and read them.
+
+const PREFIXES: [&str; 5] = ["", "k", "m", "g", "t"];
+
+/// A number, and the lower-case letters after it.
+fn split(text: &str) -> (String, String) {
+    let mut number = text.trim().replace('_', "").to_lowercase();
+    let unit = number.split_off(number.trim_end_matches(char::is_alphabetic).len());
+    (number.trim_end().to_owned(), unit)
+}
+
+/// `number` times `base` to the power that `prefix` stands for, and whether that is whole.
+fn scale(number: &str, prefix: &str, base: u64) -> Option<(u64, bool)> {
+    let factor = base.pow(PREFIXES.iter().position(|&known| known == prefix)? as u32);
+    if let Ok(whole) = number.parse::<u64>() {
+        return Some((whole.checked_mul(factor)?, true));
+    }
+    let value = number.parse::<f64>().ok()? * factor as f64;
+    let is_whole = (value - value.round()).abs() <= value * 1e-15;
+    (0.0..u64::MAX as f64).contains(&value).then_some((value.round() as u64, is_whole))
+}
+
+/// Reads `1_000`, `10M`, `2.5k` or `1e6`.
+pub fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = split(text);
+    match scale(&number, &unit, 1_000) {
+        Some((count @ 1.., true)) => Ok(count),
+        _ => Err("expected a whole number from 1 to 2^64 - 1, such as 1_000, 10M or 1e6"),
+    }
+}
+
+/// Reads `4096`, `64MiB` or `1.5GB`.
+pub fn parse_bytes(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = split(text);
+    let prefix = unit.strip_suffix('b').unwrap_or(&unit);
+    let (prefix, base) = prefix.strip_suffix('i').map_or((prefix, 1_000), |rest| (rest, 1_024));
+    let bytes = scale(&number, prefix, base).map(|(bytes, _)| bytes);
+    bytes.ok_or("expected a size in bytes, such as 4096, 64MiB or 1.5GB")
+}
+
+/// Reads `0.001`, `1e-3` or `0.1%`, which all give the same value.
+pub fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    let text = text.trim().replace('_', "");
+    let rate = match text.strip_suffix('%').map(str::trim_end) {
+        // Dividing would round twice.
+        Some(percent) => {
+            format!("{percent}e-2").parse().or(percent.parse().map(|n: f64| n / 100.0))
+        }
+        None => text.parse(),
+    };
+    let rate = rate.ok().filter(|&rate| rate > 0.0 && rate < 1.0);
+    rate.ok_or("expected a rate above 0 and below 1, such as 0.01, 1e-6 or 0.1%")
+}
+
+/// Reads a count, zero, a hexadecimal number, or `random`.
+pub fn parse_seed(text: &str) -> Result<u64, &'static str> {
+    let seed = match text.strip_prefix("0x") {
+        Some(digits) => u64::from_str_radix(&digits.replace('_', ""), 16).ok(),
+        None if text == "random" => Some(bloomkit::random_seed()),
+        None => text.parse().or(parse_count(text)).ok(),
+    };
+    seed.ok_or("expected a whole number from 0 to 2^64 - 1, or 'random'")
+}
+
+/// Shows a share from 0 to 1, to three digits.
+pub fn show_rate(rate: f64) -> String {
+    match rate {
+        0.0 => "0%".to_owned(),
+        ..0.000_01 => format!("{rate:.2e}"),
+        _ => {
+            let decimals = (-rate.log10().floor()) as usize;
+            let percent = format!("{:.*}", decimals.max(1), rate * 100.0);
+            format!("{}%", percent.trim_end_matches('0').trim_end_matches('.'))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_are_read_exactly_or_refused() {
+        let read = [("10M", 10_000_000), ("1e6", 1_000_000), ("1_000", 1_000), ("2.01 k", 2_010)];
+        assert!(read.into_iter().all(|(text, count)| parse_count(text) == Ok(count)));
+        assert_eq!(parse_count("18446744073709551615"), Ok(u64::MAX));
+        for text in ["", "0", "-1", "1.5", "1,000", "1e30", "99999999T", "nan", "inf", "M", "1é"] {
+            assert!(parse_count(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn sizes_take_decimal_and_binary_units() {
+        let read = [("64MiB", 64 << 20), ("1.5GB", 1_500_000_000), ("8 B", 8), ("2k", 2_000)];
+        assert!(read.into_iter().all(|(text, bytes)| parse_bytes(text) == Ok(bytes)));
+        assert!(parse_bytes("64 bits").is_err() && parse_bytes("-1kB").is_err());
+    }
+
+    #[test]
+    fn a_percentage_is_the_same_rate_as_its_fraction() {
+        let read = [("0.1%", 0.001), ("0.07 %", 0.0007), ("1e-6", 1e-6), ("1e1%", 0.1)];
+        assert!(read.into_iter().all(|(text, rate)| parse_rate(text) == Ok(rate)));
+        for text in ["0", "1", "100%", "-1", "nan", "0,1", "%"] {
+            assert!(parse_rate(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn seeds_may_be_zero_or_hexadecimal() {
+        assert_eq!(["0", "0xff", "1_000"].map(parse_seed), [Ok(0), Ok(255), Ok(1_000)]);
+        assert_ne!(parse_seed("random"), parse_seed("random"));
+    }
+
+    #[test]
+    fn rates_show_three_digits() {
+        let shown = [0.0, 1.0, 0.5, 0.009_987, 0.000_123_45, 1e-6].map(show_rate);
+        assert_eq!(shown, ["0%", "100%", "50%", "0.999%", "0.0123%", "1.00e-6"]);
+    }
+}
