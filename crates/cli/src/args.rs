@@ -67,9 +67,10 @@ Examples:
   bloomkit merge -o both.bloom --intersect ours.bloom theirs.bloom")]
     Merge(merge::Merge),
 
-    /// Print each line the first time it comes. Drops a new line at the chosen rate, by default one
-    /// in a million.
+    /// Print each line the first time it comes, and lose a few new ones.
     #[command(after_help = "\
+It drops a new line at the chosen rate, by default one in a million.
+
 Examples:
   bloomkit dedup crawl.txt > unique.txt
   tail -f events.log | bloomkit dedup --window 1M")]

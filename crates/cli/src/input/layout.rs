@@ -62,45 +62,46 @@ pub fn detect(
         let Some(likeliest) = likeliest else { unreachable!("there is a delimiter") };
         let complete = !more || text.len() == SAMPLE_BYTES || likeliest.rows.len() == SAMPLE_ROWS;
 
-        let by_number = wanted.parse::<usize>().ok().filter(|n| (1..=likeliest.width).contains(n));
-        if let Some(number) = by_number {
+        let number = wanted.parse::<usize>().ok();
+        if let Some(number) = number.filter(|number| (1..=likeliest.width).contains(number)) {
             // One row may be a title; two that agree are a table.
-            if complete
-                || likeliest.agreeing > 1 && likeliest.width > 1
-                || delimiter.is_some() && !has_header
-            {
-                let header_row = has_header.then(|| likeliest.header_row());
-                return Ok(Layout {
-                    delimiter: likeliest.delimiter,
-                    header_row,
-                    column: number - 1,
-                });
+            let is_table = likeliest.agreeing > 1 && likeliest.width > 1;
+            if complete || is_table || delimiter.is_some() && !has_header {
+                return Ok(likeliest.layout(has_header.then(|| likeliest.header_row()), number - 1));
             }
-        } else if let Some(layout) =
-            by_name(&samples, wanted).filter(|_| complete || wanted.parse::<usize>().is_err())
-        {
+        } else if let (None, Some(layout)) = (number, by_name(&samples, wanted)) {
             return Ok(layout);
+        } else if complete && text.trim_ascii().is_empty() {
+            return Ok(likeliest.layout(None, 0));
         } else if complete {
-            if text.trim_ascii().is_empty() {
-                return Ok(Layout { delimiter: likeliest.delimiter, header_row: None, column: 0 });
-            }
-            let Some(found) = likeliest.rows.get(likeliest.header_row()) else {
+            let header_row = likeliest.header_row();
+            let Some(names) = likeliest.rows.get(header_row) else {
                 bail!("{} has an unclosed quote, or is too long for a header", window.place(0));
             };
-            bail!("{}: there is no column {wanted:?}; the columns are {found:?}", window.name);
+            // A number past the last column may be a name, such as a year.
+            return match names.iter().position(|name| name == wanted) {
+                Some(column) => Ok(likeliest.layout(Some(header_row), column)),
+                None => bail!(
+                    "{}: there is no column {wanted:?}; the columns are {names:?}",
+                    window.name
+                ),
+            };
         }
     }
 }
 
-/// The header is the fullest row that has the name. It may differ in case, if none matches exactly.
+/// The header is the first row that has the name and other cells too, or else the name alone. Case
+/// counts only between two columns.
 fn by_name(samples: &[Sample], name: &str) -> Option<Layout> {
     let candidates = samples.iter().flat_map(|sample| {
         let has_name = move |(row, cells): (usize, &Vec<String>)| {
             let loosely = || cells.iter().position(|cell| canonical_caseless_match_str(cell, name));
             let column = cells.iter().position(|cell| cell == name).or_else(loosely)?;
             let alike = sample.rows.iter().filter(|other| other.len() == cells.len()).count();
-            let layout = Layout { delimiter: sample.delimiter, header_row: Some(row), column };
-            Some(((filled(cells) > 1, Reverse(row), filled(cells), alike), layout))
+            Some((
+                (filled(cells) > 1, Reverse(row), filled(cells), alike),
+                sample.layout(Some(row), column),
+            ))
         };
         sample.rows.iter().enumerate().filter_map(has_name)
     });
@@ -140,6 +141,10 @@ impl Sample {
         let (agreeing, width) =
             rows.iter().map(|row| with_width(row.len())).max().unwrap_or((0, 0));
         Self { delimiter, rows, width, agreeing }
+    }
+
+    fn layout(&self, header_row: Option<usize>, column: usize) -> Layout {
+        Layout { delimiter: self.delimiter, header_row, column }
     }
 
     /// The first row that is as wide as the table, and is not a title with empty cells after it.

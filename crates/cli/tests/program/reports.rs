@@ -1,0 +1,84 @@
+//! `info`, `plan`, help and completions.
+
+use bloomkit::{BlockedParams, Params};
+
+use crate::sandbox::*;
+
+#[test]
+fn info_gives_parameters_estimates_and_saturation() {
+    let sandbox = Sandbox::new();
+    let input = lines(0..5_000) + &"brian\n".repeat(15);
+    sandbox.run("build -o f --variant counting --items 10k --seed 0x10 --trim", input).ok();
+    let (info, params) = (sandbox.json("info f"), Params::for_rate(10_000, 0.01).unwrap());
+    for (name, value) in [
+        ("slots", params.slots()),
+        ("hashes", 7),
+        ("capacity", 10_000),
+        ("seed", 16),
+        ("bytes", params.slots() / 2),
+        ("saturated_counters", 7),
+    ] {
+        assert_eq!(info[name], value, "{name}");
+    }
+    let is_near =
+        |name: &str, value: f64, share| (info[name].as_f64().unwrap() / value - 1.0).abs() < share;
+    assert!(is_near("estimated_items", 5_001.0, 0.02) && is_near("fill", 0.306, 0.02));
+    assert!(is_near("false_positive_rate", params.rate_at(5_001), 0.1));
+    assert!(info["overfull"] == false && info["keys"] == "nfc trim");
+    assert!(sandbox.run("info f", "").ok().contains("\ncapacity              10,000\n"));
+}
+
+#[test]
+fn info_gives_a_dual_filters_false_negative_rate_and_copes_with_a_full_filter() {
+    let sandbox = Sandbox::new();
+    sandbox.run("build -o f --variant dual --items 1 --removals 1", lines(0..2_000)).warns("100%");
+    sandbox.run("remove f", lines(0..3)).warns("false negative rate");
+    let info = sandbox.json("info f");
+    assert!(
+        info["estimated_items"].is_null() && info["false_negative_rate"].as_f64().unwrap() > 0.0
+    );
+}
+
+#[test]
+fn plan_gives_the_sizes_that_build_then_uses() {
+    let sandbox = Sandbox::new();
+    let plan = sandbox.json("plan --items 10k --rate 0.1%");
+    assert_eq!(plan.as_array().unwrap().len(), 6);
+    for row in plan.as_array().unwrap() {
+        let variant = row["variant"].as_str().unwrap();
+        sandbox.run(&format!("build -o f --items 10k --rate 0.1% --variant {variant}"), "").ok();
+        assert_eq!(sandbox.json("info f")["bytes"], row["bytes"], "{variant}");
+    }
+    let twice = |row: usize| plan[row]["overfilled"][1]["rate"].as_f64().unwrap();
+    assert!((twice(0) - Params::for_rate(10_000, 0.001).unwrap().rate_at(20_000)).abs() < 1e-12);
+    assert!(
+        (twice(1) - BlockedParams::for_rate(10_000, 0.001).unwrap().rate_at(20_000)).abs() < 1e-12
+    );
+    assert!(sandbox.run("plan --items 10M --rate 1%", "").ok().contains("11.44 MiB"));
+}
+
+#[test]
+fn plan_fills_a_memory_budget_with_items_or_with_strictness() {
+    let sandbox = Sandbox::new();
+    for given in ["--rate 1%", "--items 10M"] {
+        for row in sandbox.json(&format!("plan --memory 64MiB {given}")).as_array().unwrap() {
+            let used = row["bytes"].as_f64().unwrap() / f64::from(64 << 20);
+            assert!((0.99..=1.0).contains(&used), "{row}");
+        }
+    }
+    assert!(sandbox.json("plan --items 1G --rate 1e-10")[1]["error"].is_string());
+    sandbox.run("plan --items 10M", "").fails("two of --items, --rate and --memory");
+    sandbox.run("plan --items 10M --memory 1kB", "").fails("do not fit");
+    sandbox.run("plan --rate 1% --memory 7", "").fails("not one key fits");
+}
+
+#[test]
+fn every_command_has_an_example_and_completions() {
+    let sandbox = Sandbox::new();
+    let script = sandbox.run("completions bash", "").ok();
+    for command in ["build", "check", "add", "remove", "merge", "dedup", "info", "plan"] {
+        let help = sandbox.run(&format!("{command} --help"), "").ok();
+        assert!(help.split_once("Example").unwrap().1.contains(&format!("bloomkit {command} ")));
+        assert!(script.contains(command));
+    }
+}

@@ -1,0 +1,141 @@
+//! Nothing is lost.
+
+use std::io::Write;
+
+use crate::sandbox::*;
+
+#[test]
+fn bad_input_halfway_leaves_the_old_filter_whole() {
+    let sandbox = Sandbox::new();
+    let (old, packed) = (sandbox.filter_of("--variant counting", "1\n"), gzip(lines(0..100_000)));
+    for command in ["build -o", "build --items 1k -o", "add", "remove"] {
+        sandbox.run(&format!("{command} built"), &packed[..packed.len() / 2]).fails("gzip");
+        assert_eq!(sandbox.read("built"), old);
+    }
+}
+
+#[test]
+fn a_kill_at_any_moment_leaves_the_old_filter_or_the_new() {
+    let sandbox = Sandbox::new();
+    let new = sandbox.filter_of("--items 2M", "old\nnew\n");
+    let old = sandbox.filter_of("--items 2M", "old\n");
+    sandbox.write("keys", "new\n");
+    for millis in (0..60).step_by(3) {
+        sandbox.write("built", &old);
+        let mut child = sandbox.start("add built keys");
+        std::thread::sleep(std::time::Duration::from_millis(millis));
+        child.kill().and_then(|()| child.wait()).unwrap();
+        assert!([&old, &new].contains(&&sandbox.read("built")));
+    }
+}
+
+#[test]
+fn adds_at_once_all_take_effect() {
+    let sandbox = Sandbox::new();
+    sandbox.filter_of("--items 500k", "");
+    let mut adds: Vec<_> = (0..8).map(|_| sandbox.start("add built")).collect();
+    // More than a pipe holds, so this would block if one add waited for another's input.
+    for (start, add) in (0..).step_by(30_000).zip(&mut adds) {
+        add.stdin.as_mut().unwrap().write_all(lines(start..start + 30_000).as_bytes()).unwrap();
+    }
+    adds.iter_mut().for_each(|add| add.stdin = None);
+    adds.into_iter().for_each(|add| _ = Run::from(add.wait_with_output().unwrap()).ok());
+    assert_eq!(sandbox.run("check -c built", lines(0..240_000)).ok(), "240000\n");
+}
+
+#[test]
+fn an_add_stops_if_the_filter_is_built_anew_under_another_seed() {
+    let sandbox = Sandbox::new();
+    sandbox.filter_of("--items 100k", "");
+    let mut add = sandbox.start("add built");
+    add.stdin.as_mut().unwrap().write_all(lines(0..50_000).as_bytes()).unwrap();
+    let rebuilt = sandbox.filter_of("--items 100k --seed 1", "");
+    Run::from(add.wait_with_output().unwrap()).fails("built anew");
+    assert!(sandbox.read("built") == rebuilt);
+}
+
+#[test]
+fn a_file_that_is_not_a_filter_is_overwritten_only_by_force() {
+    let sandbox = Sandbox::new();
+    let filter = sandbox.filter_of("", "brian\n");
+    for command in ["build -o notes --rate 1e-9", "merge -o notes built"] {
+        sandbox.write("notes", "my notes");
+        sandbox.run(command, "brian\n").fails("notes is not a filter; use --force");
+        assert_eq!(sandbox.read("notes"), b"my notes");
+        sandbox.run(&format!("{command} --force"), "brian\n").ok();
+        assert_eq!(sandbox.read("notes"), filter);
+    }
+    sandbox.write("empty", "");
+    sandbox.run("build -o empty", "brian\n").ok();
+    sandbox.run("build -o nowhere/f", "brian\n").fails("nowhere/f: cannot find its folder");
+}
+
+#[test]
+fn a_damaged_or_foreign_file_is_named_as_such() {
+    let sandbox = Sandbox::new();
+    let good = sandbox.filter_of("--variant counting", lines(0..100));
+    let mut flipped = good.clone();
+    flipped[200] ^= 1;
+    for (bytes, words) in [
+        (flipped, "f: damaged filter: the checksum does not match"),
+        (good[..300].to_vec(), "f: damaged filter: it is cut short"),
+        ([&good[..], b"x"].concat(), "f: damaged filter: bytes follow its end"),
+        (b"brian\n".to_vec(), "f: not a bloomkit filter"),
+        (Vec::new(), "f: not a bloomkit filter"),
+    ] {
+        sandbox.write("f", &bytes);
+        for command in ["check f", "info f", "add f", "remove f", "merge -o out built f"] {
+            sandbox.run(command, "1\n").fails(words);
+        }
+        assert_eq!(sandbox.read("f"), bytes);
+    }
+    sandbox.run("add missing", "").fails("missing: ");
+}
+
+#[cfg(unix)]
+mod unix {
+    use std::fs::{self, Permissions};
+    use std::os::unix::fs::{PermissionsExt, symlink};
+    use std::process::Command;
+
+    use super::*;
+
+    /// A limit on the size of files fails a write halfway, as a full disk does.
+    #[test]
+    fn a_full_disk_leaves_the_old_filter_whole_and_no_litter() {
+        let sandbox = Sandbox::new();
+        let old = sandbox.filter_of("--items 100k", "old\n");
+        let script = "trap '' XFSZ; ulimit -f 100; echo new | \"$0\" add built";
+        let output =
+            Command::new("sh").args(["-c", script, PROGRAM]).current_dir(sandbox.path("")).output();
+        Run::from(output.unwrap()).fails("cannot write built, which is left as it was");
+        assert!(sandbox.read("built") == old);
+        assert_eq!(fs::read_dir(sandbox.path("")).unwrap().count(), 1);
+    }
+
+    #[test]
+    fn links_and_permissions_survive() {
+        let sandbox = Sandbox::new();
+        symlink("target", sandbox.path("link")).unwrap();
+        sandbox.run("build -o link --items 10", "old\n").ok();
+        fs::set_permissions(sandbox.path("target"), Permissions::from_mode(0o640)).unwrap();
+        sandbox.run("add link", "new\n").ok();
+        assert!(sandbox.path("link").is_symlink());
+        assert_eq!(
+            fs::metadata(sandbox.path("target")).unwrap().permissions().mode() & 0o777,
+            0o640
+        );
+        assert_eq!(sandbox.run("check -c target", "old\nnew\n").ok(), "2\n");
+    }
+
+    #[test]
+    fn a_named_pipe_is_written_through_and_not_replaced() {
+        let sandbox = Sandbox::new();
+        assert!(Command::new("mkfifo").arg(sandbox.path("pipe")).status().unwrap().success());
+        sandbox.write("keys", "brian\n");
+        let build = sandbox.start("build -o pipe keys");
+        assert_eq!(sandbox.run("check pipe keys", "").ok(), "brian\n");
+        Run::from(build.wait_with_output().unwrap()).ok();
+        assert!(!sandbox.path("pipe").is_file());
+    }
+}

@@ -1,0 +1,46 @@
+//! Pipes that are slow, or close early.
+
+use std::io::{BufRead, BufReader, Write};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
+use crate::sandbox::*;
+
+/// Sends each piece only once the answer to the last has come.
+fn converse(args: &str, turns: &[(&[u8], &str)]) {
+    let sandbox = Sandbox::new();
+    sandbox.filter_of("", "a\nb\n");
+    let mut child = sandbox.start(args);
+    let (out, (sender, answers)) = (BufReader::new(child.stdout.take().unwrap()), mpsc::channel());
+    thread::spawn(move || out.lines().try_for_each(|line| sender.send(line.unwrap())));
+    for (piece, answer) in turns {
+        child.stdin.as_mut().unwrap().write_all(piece).unwrap();
+        // The timeout only turns a hang into a failure.
+        assert_eq!(answers.recv_timeout(Duration::from_secs(60)).as_deref(), Ok(*answer), "{args}");
+    }
+    assert!(child.wait().unwrap().success());
+}
+
+#[test]
+fn output_appears_as_lines_arrive() {
+    converse("check built", &[(b"a\n", "a"), (b"x\nb\r", "b"), (b"\na\n", "a")]);
+    converse("dedup", &[(b"a\nb", "a"), (b"c\n", "bc")]);
+    converse("dedup --window 9", &[(b"\xff\xfea\0\n\0", "a"), (b"a\0\n\0b\0\n\0", "b")]);
+    converse("check built --column k", &[(b"n,k\n1,a\n", "1,a"), (b"2,b\n", "2,b")]);
+    converse("check built --column 2 --delimiter tab", &[(b"1\ta\n", "1\ta")]);
+}
+
+#[test]
+fn a_closed_pipe_ends_it_quietly() {
+    let sandbox = Sandbox::new();
+    sandbox.write("keys", lines(0..200_000));
+    sandbox.filter_of("keys", "");
+    for args in
+        ["check built keys", "dedup keys", "build -o - keys", "info built", "completions zsh"]
+    {
+        let mut child = sandbox.start(args);
+        child.stdout = None;
+        Run::from(child.wait_with_output().unwrap()).ok();
+    }
+}
