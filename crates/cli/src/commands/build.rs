@@ -1,6 +1,11 @@
 //! `bloomkit build`.
 
+use std::panic::resume_unwind;
+use std::sync::mpsc;
+use std::{mem, thread};
+
 use anyhow::{Result, ensure};
+use bloomkit::Digest;
 use clap::Args;
 
 use crate::files::Output;
@@ -86,15 +91,30 @@ impl Build {
         Ok(Recipe::new(self.variant, items, self.rate, self.removals)?.empty_filter(self.seed)?)
     }
 
-    /// The filter, and the number of lines that went in.
+    /// The filter, and the number of lines that went in. One thread hashes while another inserts.
     fn fill(&self, items: u64, reading: Reading) -> Result<(AnyFilter, u64)> {
-        let (mut filter, mut lines) = (self.empty(items)?, 0);
-        let target = filter.for_inserts()?;
+        /// So many digests are worth waking a thread for.
+        const PARCEL: usize = 64 << 10;
+
+        let (mut filter, mut parcel, mut lines) = (self.empty(items)?, Vec::new(), 0);
+        let (sender, parcels) = mpsc::sync_channel::<Vec<Digest>>(2);
+        let inserter = thread::Builder::new().spawn(move || {
+            let target = filter.for_inserts()?;
+            parcels.iter().try_for_each(|parcel| target.insert_digests(&parcel))?;
+            Ok(filter)
+        })?;
         self.input.read(reading, |batch| {
             lines += batch.digests.len() as u64;
-            Ok(target.insert_digests(batch.digests)?)
+            parcel.extend_from_slice(batch.digests);
+            if parcel.len() >= PARCEL {
+                sender.send(mem::replace(&mut parcel, Vec::with_capacity(2 * PARCEL)))?;
+            }
+            Ok(())
         })?;
-        Ok((filter, lines))
+        sender.send(parcel)?;
+        drop(sender);
+        let filter: Result<_> = inserter.join().unwrap_or_else(|panic| resume_unwind(panic));
+        Ok((filter?, lines))
     }
 
     /// A pipe cannot be read twice, so the digests wait in a spool while they are counted.

@@ -68,7 +68,7 @@ impl Batcher {
     }
 
     /// Adds the `row` of the window whose key is made from `field`, unless that key is empty.
-    #[inline]
+    #[inline(always)]
     pub fn push(&mut self, window: &Window, row: Range<usize>, field: &[u8], known_ascii: bool) {
         let digest = if self.rules.raw {
             Some(Digest::new(field, self.seed))

@@ -86,7 +86,7 @@ impl Rules {
     }
 
     /// [`digest`](Self::digest) for a line of ASCII, unless the rules are raw.
-    #[inline]
+    #[inline(always)]
     pub fn digest_ascii(self, line: &[u8], seed: u64) -> Option<Digest> {
         if self.trim || self.ignore_case {
             return self.digest(line, seed);

@@ -1,13 +1,13 @@
 //! The part of an input that has arrived and is not yet used.
 
-use anyhow::{Context, Result, ensure};
+use anyhow::{Context, Error, Result, anyhow};
 use encoding_rs::Encoding;
 use memchr::memchr_iter;
 
 use super::source::{Source, read_some};
 
 /// The longest line or table row, without its line end.
-pub const MAX_LINE: usize = 16 << 20;
+const MAX_LINE: usize = 16 << 20;
 
 /// Read at a time: small enough to stay in the cache while it is cut and hashed.
 const CHUNK: usize = 128 << 10;
@@ -64,10 +64,14 @@ impl Window {
     }
 
     /// Refuses a line from `start` to `end` that is over the limit.
-    #[inline]
+    #[inline(always)]
     pub fn check_line(&self, start: usize, end: usize) -> Result<()> {
-        ensure!(end - start <= MAX_LINE, "{} is longer than 16 MiB", self.place(start));
-        Ok(())
+        if end - start <= MAX_LINE { Ok(()) } else { Err(self.too_long(start)) }
+    }
+
+    #[cold]
+    fn too_long(&self, start: usize) -> Error {
+        anyhow!("{} is longer than {} MiB", self.place(start), MAX_LINE >> 20)
     }
 
     /// The input and line of a position in the text, for a message.
