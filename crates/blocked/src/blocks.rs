@@ -7,6 +7,9 @@ use bloomkit_core::internal::{Buffer, Census, Simd, digest_floor};
 
 use crate::kernel::{self, Block};
 
+/// A batch of blocks has no rounds to set up, so it pays sooner than others.
+pub(crate) const MIN_CACHED_BATCH: usize = 32;
+
 /// At least one block, and the CPU's way with them.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Blocks<B> {

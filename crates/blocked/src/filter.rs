@@ -6,7 +6,7 @@ use bloomkit_core::internal::{
 use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy};
 
 use crate::BlockedParams;
-use crate::blocks::Blocks;
+use crate::blocks::{Blocks, MIN_CACHED_BATCH};
 
 /// A split-block Bloom filter: 10.5 bits a key at a rate of 1%, one cache line a key, and never a
 /// false negative.
@@ -67,6 +67,11 @@ impl RawQuery for BlockedFilter {
 
     fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
         self.blocks.contains_many(hashes, answers);
+    }
+
+    #[inline]
+    fn min_cached_batch(&self) -> usize {
+        MIN_CACHED_BATCH
     }
 }
 

@@ -4,7 +4,7 @@ use bloomkit_core::internal::{Census, Metadata, RawOccupancy, RawQuery, borrow, 
 use bloomkit_core::{Error, Membership, Occupancy, Variant};
 
 use crate::BlockedParams;
-use crate::blocks::Blocks;
+use crate::blocks::{Blocks, MIN_CACHED_BATCH};
 
 /// A read-only [`BlockedFilter`](crate::BlockedFilter) over borrowed bytes, such as a memory map.
 /// The blocks are not copied. They need no alignment, but a key costs a single cache line only if
@@ -61,6 +61,11 @@ impl RawQuery for BlockedView<'_> {
 
     fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
         self.blocks.contains_many(hashes, answers);
+    }
+
+    #[inline]
+    fn min_cached_batch(&self) -> usize {
+        MIN_CACHED_BATCH
     }
 }
 

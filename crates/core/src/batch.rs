@@ -1,16 +1,24 @@
 //! Keys to digests, a batch at a time, on the stack.
 
-use crate::Key;
 use crate::buffer::with_scratch;
 use crate::simd::Simd;
-use crate::traits::raw::RawInsert;
+use crate::{Insert, Key, Membership};
 
 /// The most digests handed to a filter at once. Lookups drop keys as they miss, so a batch must
 /// start large to keep the memory system busy; this one still fits the first-level cache.
 pub const BATCH: usize = 512;
 
-/// Below this many keys, a loop of single calls beats setting up a batch.
+/// Below this many keys, a loop of single calls beats setting up a batch in any filter.
 pub const MIN_BATCH: usize = 16;
+
+/// In a filter over this size, loads are slow enough for even a short batch to pay.
+const DISTANT_BYTES: usize = 16 << 20;
+
+/// Whether so many keys are done faster as a batch than one by one.
+#[inline(always)]
+pub fn batch_pays(filter: &(impl Membership + ?Sized), len: usize) -> bool {
+    len >= MIN_BATCH && (len >= filter.min_cached_batch() || filter.size_in_bytes() > DISTANT_BYTES)
+}
 
 /// The keys that one thread takes at a time.
 #[cfg(feature = "rayon")]
@@ -66,10 +74,10 @@ pub fn collect_batches(mut hashes: impl Iterator<Item = u64>, mut each: impl FnM
 
 /// Inserts what an iterator yields, through the batch path.
 #[inline]
-pub fn insert_all<K: Key>(filter: &mut impl RawInsert, keys: impl IntoIterator<Item = K>) {
+pub fn insert_all<K: Key>(filter: &mut impl Insert, keys: impl IntoIterator<Item = K>) {
     let seed = filter.raw_seed();
     collect_batches(keys.into_iter().map(|key| key.digest_value(seed)), |hashes| {
-        if hashes.len() < MIN_BATCH {
+        if !batch_pays(filter, hashes.len()) {
             hashes.iter().for_each(|&hash| _ = filter.insert_hash(hash));
         } else {
             filter.insert_hashes(hashes);

@@ -147,6 +147,9 @@ impl fmt::Debug for Buffer {
     }
 }
 
+#[repr(align(64))]
+struct Aligned<T>([MaybeUninit<T>; BATCH]);
+
 /// Lends the first [`BATCH`] of `items` as a slice on the stack. A short batch does not pay for
 /// clearing the rest.
 #[inline(always)]
@@ -154,9 +157,6 @@ pub fn with_scratch<T: Copy, R>(
     items: impl Iterator<Item = T>,
     work: impl FnOnce(&mut [T]) -> R,
 ) -> R {
-    #[repr(align(64))]
-    struct Aligned<T>([MaybeUninit<T>; BATCH]);
-
     let (mut space, mut len) = (Aligned([MaybeUninit::uninit(); BATCH]), 0);
     for (slot, item) in space.0.iter_mut().zip(items) {
         slot.write(item);
@@ -164,6 +164,20 @@ pub fn with_scratch<T: Copy, R>(
     }
     // SAFETY: the first `len` slots have just been written.
     work(unsafe { slice::from_raw_parts_mut(space.0.as_mut_ptr().cast(), len) })
+}
+
+/// Lends `N` slices of `len` zeros, at most [`BATCH`], on the stack.
+#[inline(always)]
+pub(crate) fn with_zeros<const N: usize, R>(
+    len: usize,
+    work: impl FnOnce([&mut [u32]; N]) -> R,
+) -> R {
+    let mut spaces = [const { Aligned([MaybeUninit::<u32>::uninit(); BATCH]) }; N];
+    work(spaces.each_mut().map(|space| {
+        space.0[..len].fill(MaybeUninit::new(0));
+        // SAFETY: the first `len` slots have just been written.
+        unsafe { slice::from_raw_parts_mut(space.0.as_mut_ptr().cast(), len) }
+    }))
 }
 
 /// `vec![value; len]`, with an error in place of an abort.

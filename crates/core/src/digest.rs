@@ -1,7 +1,5 @@
 //! Bytes to 64-bit digest.
 
-use twox_hash::XxHash3_64;
-
 use crate::error::check_same;
 use crate::{Error, Key};
 
@@ -37,7 +35,7 @@ pub struct Digest {
 
 impl Digest {
     /// Hashes `key` for filters whose seed is `seed`.
-    #[inline]
+    #[inline(always)]
     pub fn new<K: Key + ?Sized>(key: &K, seed: u64) -> Self {
         Self { value: key.digest_value(seed), seed }
     }
@@ -70,47 +68,10 @@ impl Digest {
     }
 }
 
-#[inline]
-pub(crate) fn hash_bytes(seed: u64, bytes: &[u8]) -> u64 {
-    XxHash3_64::oneshot_with_seed(seed, bytes)
-}
-
-/// XXH3-64 of the eight little-endian bytes of `word`.
-///
-/// `twox-hash` hides its secret from the optimiser, which keeps a loop over integers scalar. With
-/// the secret folded into a constant, the same function vectorises.
-#[inline(always)]
-#[must_use]
-pub fn hash_word(seed: u64, word: u64) -> u64 {
-    /// Bytes 8..16 of XXH3's default secret, XOR bytes 16..24.
-    const SECRET: u64 = 0x1cad_21f7_2c81_017c ^ 0xdb97_9083_e96d_d4de;
-    const PRIME: u64 = 0x9fb2_1c65_1e98_df25;
-
-    let seed = seed ^ (u64::from((seed as u32).swap_bytes()) << 32);
-    let mut x = word.rotate_left(32) ^ SECRET.wrapping_sub(seed);
-    x ^= x.rotate_left(49) ^ x.rotate_left(24);
-    x = x.wrapping_mul(PRIME);
-    x ^= (x >> 35) + 8;
-    x = x.wrapping_mul(PRIME);
-    x ^ (x >> 28)
-}
-
-#[cfg(test)]
+#[cfg(all(test, feature = "std"))]
 mod tests {
-    use super::*;
-
     #[test]
-    fn the_integer_path_is_xxh3() {
-        let mut rng = fastrand::Rng::with_seed(1);
-        for _ in 0..10_000 {
-            let (seed, word) = (rng.u64(..) >> rng.u32(..64), rng.u64(..) >> rng.u32(..64));
-            assert_eq!(hash_word(seed, word), hash_bytes(seed, &word.to_le_bytes()));
-        }
-    }
-
-    #[test]
-    #[cfg(feature = "std")]
     fn random_seeds_differ() {
-        assert_ne!(random_seed(), random_seed());
+        assert_ne!(super::random_seed(), super::random_seed());
     }
 }

@@ -35,6 +35,7 @@ mod probe;
 mod simd;
 mod table;
 mod traits;
+mod xxh3;
 
 #[cfg(feature = "std")]
 pub use digest::random_seed;
@@ -52,11 +53,11 @@ pub use traits::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::batch::{
-        BATCH, MIN_BATCH, answer_batches, collect_batches, hash_batches, insert_all, look_ahead,
+        BATCH, MIN_BATCH, answer_batches, batch_pays, collect_batches, hash_batches, insert_all,
+        look_ahead,
     };
     pub use crate::buffer::{Buffer, try_filled, try_push, with_scratch};
     pub use crate::census::Census;
-    pub use crate::digest::hash_word;
     pub use crate::error::{check_items, check_range, check_rate, check_same, corrupt, invalid};
     pub use crate::format::*;
     pub use crate::model::{digest_floor, first_true, items_at};
@@ -67,8 +68,9 @@ pub mod internal {
     pub use crate::table::AtomicTable;
     pub use crate::table::{Cells, Table};
     pub use crate::traits::raw::{
-        RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore,
+        RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore, remove_in_turn,
     };
+    pub use crate::xxh3::hash_word;
     #[cfg(feature = "bincode")]
     pub use bincode;
     #[cfg(feature = "serde")]

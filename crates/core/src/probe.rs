@@ -94,7 +94,7 @@ impl Probes {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::digest::hash_word;
+    use crate::xxh3::hash_word;
 
     #[test]
     fn positions_cover_a_filter_of_two_to_the_34_slots_odd_and_even() {

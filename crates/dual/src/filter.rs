@@ -1,7 +1,8 @@
 //! The filter: building, inserting, removing, asking.
 
 use bloomkit_core::internal::{
-    BATCH, Census, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, with_scratch,
+    BATCH, Census, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, remove_in_turn,
+    with_scratch,
 };
 use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
 use bloomkit_standard::StandardFilter;
@@ -159,6 +160,9 @@ impl RawRemove for DualFilter {
     }
 
     fn remove_hashes(&mut self, hashes: &[u64], tally: &mut Removals) {
+        if !bits(&self.additions).is_large() {
+            return remove_in_turn(self, hashes, tally);
+        }
         let answers = &mut [false; BATCH][..hashes.len()];
         self.additions.contains_hashes(hashes, answers);
         let added =

@@ -3,8 +3,8 @@
 use core::sync::atomic::Ordering::Relaxed;
 
 use bloomkit_core::internal::{
-    AtomicTable, Census, Header, Layout, MIN_BATCH, Metadata, Payload, RawInsert, RawOccupancy,
-    RawQuery, RawStore, Sink, hash_batches, look_ahead, params_to_fields,
+    AtomicTable, Census, Header, Layout, Metadata, Payload, RawInsert, RawOccupancy, RawQuery,
+    RawStore, Sink, batch_pays, hash_batches, look_ahead, params_to_fields,
 };
 use bloomkit_core::{Error, Insert, Key, Membership, Merge, Occupancy, Params, Variant};
 
@@ -65,7 +65,7 @@ impl AtomicFilter {
     }
 
     /// [`Insert::insert`] through a shared reference.
-    #[inline]
+    #[inline(always)]
     pub fn insert<K: Key + ?Sized>(&self, key: &K) -> bool {
         let hash = self.digest(key).value();
         // Locked writes wait for one another, so let the cache misses start together.
@@ -75,7 +75,7 @@ impl AtomicFilter {
 
     /// [`Insert::insert_many`] through a shared reference.
     pub fn insert_many<K: Key>(&self, keys: &[K]) {
-        if keys.len() < MIN_BATCH {
+        if !batch_pays(self, keys.len()) {
             return keys.iter().for_each(|key| _ = self.insert(key));
         }
         let seed = self.params().seed();
@@ -94,7 +94,9 @@ impl AtomicFilter {
         look_ahead(
             &mut &self.bits,
             hashes,
+            #[inline(always)]
             |bits, hash| bits.prefetch(hash),
+            #[inline(always)]
             |bits, _, hash| _ = bits.insert(hash),
         );
     }
@@ -127,6 +129,11 @@ impl RawQuery for AtomicFilter {
         // Vector loads are not atomic, so this batch path only prefetches.
         let ask = |(): &mut (), index: usize, hash| answers[index] = self.contains_hash(hash);
         look_ahead(&mut (), hashes, |(), hash| self.prefetch_hash(hash), ask);
+    }
+
+    #[inline]
+    fn min_cached_batch(&self) -> usize {
+        usize::MAX
     }
 }
 

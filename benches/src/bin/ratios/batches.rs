@@ -4,8 +4,8 @@ use bloomkit_benches::{BenchKey, Entry, Mode, RATE, numbers, ours, strings};
 
 use crate::measure::{in_turns, nanoseconds};
 
-const FILTERS: [usize; 3] = [1_000, 100_000, 2_000_000];
-const BATCHES: [usize; 5] = [4, 16, 32, 128, 10_000];
+const FILTERS: [usize; 4] = [1_000, 100_000, 2_000_000, 20_000_000];
+const BATCHES: [usize; 5] = [4, 16, 64, 256, 10_000];
 const TURN: usize = 20_000;
 
 pub fn print() {
@@ -18,7 +18,7 @@ pub fn print() {
 }
 
 fn print_rows<K: BenchKey>(kind: &str, keys: fn(usize, u64) -> Vec<K>) {
-    let (members, strangers) = (keys(FILTERS[2], 1), keys(FILTERS[2], 2));
+    let (members, strangers) = (keys(FILTERS[3], 1), keys(30 * TURN, 2));
     for entry in ours::<K>() {
         let mut worst = [f64::INFINITY; BATCHES.len()];
         for size in FILTERS {

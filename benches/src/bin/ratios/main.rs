@@ -1,7 +1,8 @@
 //! Measures bloomkit beside its peers, prints the tables in Markdown and draws the charts.
 //!
 //! `ratios [--charts DIR] [--only NAME,NAME] [SECTION...]` runs the named sections, or else `small`,
-//! `large`, `small-strings`, `batches` and `whole`. One more, `large-strings`, runs only by name.
+//! `large`, `small-strings`, `batches` and `whole`. Two slow ones, `large-relatives` and
+//! `large-strings`, run only by name.
 
 mod batches;
 mod charts;
@@ -21,8 +22,8 @@ use crate::measure::{Row, measure};
 
 const SMALL: usize = 100_000;
 const LARGE: usize = 50_000_000;
-const SECTIONS: [&str; 6] =
-    ["small", "large", "small-strings", "large-strings", "batches", "whole"];
+const SECTIONS: [&str; 7] =
+    ["small", "large", "large-relatives", "small-strings", "large-strings", "batches", "whole"];
 
 #[derive(Default)]
 struct Options {
@@ -48,7 +49,7 @@ impl Options {
     }
 
     fn wants(&self, section: &str) -> bool {
-        let by_default = section != "large-strings";
+        let by_default = !section.starts_with("large-");
         self.sections.is_empty() && by_default
             || self.sections.iter().any(|wanted| wanted == section)
     }
@@ -76,11 +77,15 @@ fn main() -> Result<(), Box<dyn Error>> {
     println!("SIMD path: {}", bloomkit::simd_path());
 
     let mut speeds = Vec::new();
-    for (section, size) in [("small", SMALL), ("large", LARGE)] {
-        if options.wants(section) {
-            let entries = [ours(), relatives(), peers(), relatives_peers()].concat();
-            speeds.push((size, options.run("numbers", size, numbers, entries)));
-        }
+    if options.wants("small") {
+        let entries = [ours(), relatives(), peers(), relatives_peers()].concat();
+        speeds.push((SMALL, options.run("numbers", SMALL, numbers, entries)));
+    }
+    if options.wants("large") {
+        speeds.push((LARGE, options.run("numbers", LARGE, numbers, [ours(), peers()].concat())));
+    }
+    if options.wants("large-relatives") {
+        options.run("numbers", LARGE, numbers, [relatives(), relatives_peers()].concat());
     }
     for (section, size) in [("small-strings", SMALL), ("large-strings", LARGE)] {
         if options.wants(section) {

@@ -70,7 +70,10 @@ fn rows(keys: &[u64], turns: usize) -> Result<Vec<(&'static str, f64)>, Box<dyn 
             ratio(turns, || via_bincode_2(&standard), || via_bincode_2(&peer)),
         ),
         ("blocked batch lookup | one bare random load", blocked_over_load(keys, turns)?),
-        ("atomic, two threads | fastbloom atomic+foldhash", atomic_on_two_threads(keys, turns)?),
+        (
+            "atomic, two threads | fastbloom atomic+foldhash",
+            atomic_on_two_threads(keys, turns.max(31))?,
+        ),
     ])
 }
 
@@ -104,7 +107,7 @@ fn atomic_on_two_threads(keys: &[u64], turns: usize) -> Result<f64, Box<dyn Erro
     let mut ours = AtomicFilter::with_rate(keys.len() as u64, RATE)?;
     let hasher = foldhash::fast::RandomState::default();
     let peer = AtomicBloomFilter::with_false_pos(RATE).hasher(hasher).expected_items(keys.len());
-    let turn = (keys.len() / 2).min(1_000_000);
+    let turn = (keys.len() / 2).min(400_000);
     let strangers = numbers(turn, 2);
 
     let mut ratios = [Vec::new(), Vec::new(), Vec::new()];
@@ -134,6 +137,8 @@ fn atomic_on_two_threads(keys: &[u64], turns: usize) -> Result<f64, Box<dyn Erro
 fn on_two_threads(keys: &[u64], call: impl Fn(&u64) -> bool + Sync) -> f64 {
     let work = |keys: &[u64]| black_box(keys.iter().filter(|key| call(key)).count());
     let (left, right) = keys.split_at(keys.len() / 2);
+    // Or else the first contender would fetch the keys for the second.
+    black_box(keys.iter().fold(0, |all, key| all ^ key));
     nanoseconds(|| {
         std::thread::scope(|scope| {
             scope.spawn(|| work(left));

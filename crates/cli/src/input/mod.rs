@@ -19,8 +19,7 @@ use anyhow::{Context, Result, ensure};
 use clap::Args;
 use encoding_rs::Encoding;
 
-pub use self::batch::Batch;
-use self::batch::Batcher;
+pub use self::batch::{Batch, Batcher};
 use self::layout::Column;
 pub use self::rules::Rules;
 use self::window::Window;
@@ -91,7 +90,8 @@ impl Input {
         Ok(())
     }
 
-    fn read_one(
+    /// [`read`](Self::read) for one input, which messages call `name`.
+    pub fn read_one(
         &self,
         name: String,
         reader: impl Read + 'static,

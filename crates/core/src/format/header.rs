@@ -9,9 +9,9 @@ use core::ops::Deref;
 use super::{Source, Variant};
 use crate::Error;
 use crate::buffer::try_filled;
-use crate::digest::hash_bytes;
 use crate::error::{check_range, corrupt};
 use crate::traits::raw::RawStore;
+use crate::xxh3::hash_bytes;
 
 /// The most metadata that a filter can carry: 64 KiB.
 pub const MAX_METADATA_BYTES: usize = 64 << 10;

@@ -6,9 +6,9 @@ use core::hash::Hasher;
 use super::{Checksum, Header, PIECE, Variant, new_checksum};
 use crate::Error;
 use crate::buffer::Buffer;
-use crate::digest::hash_bytes;
 use crate::error::corrupt;
 use crate::traits::raw::RawStore;
+use crate::xxh3::hash_bytes;
 
 /// The most that a compressed filter may unpack to, unless the caller says otherwise.
 pub const DEFAULT_UNPACK_LIMIT: u64 = 256 << 20;

@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use super::{Key, KeyWriter};
-use crate::digest::{hash_bytes, hash_word};
+use crate::xxh3::{hash_bytes, hash_word};
 
 impl Key for [u8] {
     #[inline]
@@ -16,7 +16,7 @@ impl Key for [u8] {
         out.write(self);
     }
 
-    #[inline]
+    #[inline(always)]
     fn digest_value(&self, seed: u64) -> u64 {
         hash_bytes(seed, self)
     }
@@ -32,7 +32,7 @@ macro_rules! delegate {
                 Key::write_key($inner, out);
             }
 
-            #[inline]
+            #[inline(always)]
             fn digest_value(&self, seed: u64) -> u64 {
                 let $this = self;
                 Key::digest_value($inner, seed)

@@ -7,7 +7,7 @@ use core::hash::{Hash, Hasher};
 
 use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 
-use crate::digest::hash_bytes;
+use crate::xxh3::hash_bytes;
 
 /// A value that is the same bytes on every machine and in every release.
 ///

@@ -106,6 +106,29 @@ impl Simd {
         );
     }
 
+    /// Takes each key's state one probe further, among `slots` cells of `BITS` bits. Gives the
+    /// index of the 32-bit word that holds the cell, and a mask of the cell's lowest bit.
+    #[inline]
+    pub(crate) fn advance<const BITS: u32>(
+        self,
+        slots: u32,
+        states: &mut [u64],
+        words: &mut [u32],
+        masks: &mut [u32],
+    ) {
+        assert!(states.len() == words.len() && states.len() == masks.len());
+        let done = match self.0 {
+            // SAFETY: `self` proves the level.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx512 => unsafe { avx512::advance::<BITS>(slots, states, words, masks) },
+            // SAFETY: `self` proves the level.
+            #[cfg(target_arch = "x86_64")]
+            Level::Avx2 => unsafe { avx2::advance::<BITS>(slots, states, words, masks) },
+            _ => 0,
+        };
+        portable::advance::<BITS>(slots, states, words, masks, done);
+    }
+
     /// Makes `probes` more probes for each key and moves those that pass them all to the front.
     /// Returns how many did. A key is its probe state and its place in the caller's batch.
     #[inline]

@@ -5,6 +5,7 @@
 #[cfg(target_has_atomic = "64")]
 mod atomic;
 mod read;
+mod sift;
 #[cfg(test)]
 mod tests;
 mod write;

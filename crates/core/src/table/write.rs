@@ -2,10 +2,10 @@
 
 use super::{Cells, byte_len, locate};
 use crate::batch::look_ahead;
-use crate::buffer::{Buffer, with_scratch};
+use crate::buffer::{Buffer, with_scratch, with_zeros};
 use crate::format::Payload;
 use crate::params::{merge_params, params_to_fields};
-use crate::probe::{MULTIPLIER, Probes};
+use crate::probe::Probes;
 use crate::simd::{Level, Simd, prefetch};
 use crate::{Error, Params};
 
@@ -83,54 +83,37 @@ impl<const BITS: u32> Table<BITS> {
         hashes: &[u64],
         change: impl Fn(u32, u32) -> u32,
     ) {
-        let (params, large) = (self.params, self.cells().is_large());
-        let apply = |buffer: &mut [u8], index: usize, lowest: u32| {
-            // SAFETY: `index` is always the `target` of a probe, which is below the slot count.
-            let word = unsafe { buffer.as_chunks_mut().0.get_unchecked_mut(index) };
-            *word = change(u32::from_le_bytes(*word), lowest).to_le_bytes();
-        };
         let (Ok(slots), Level::Avx2 | Level::Avx512) =
-            (u32::try_from(params.slots()), simd.level())
+            (u32::try_from(self.params.slots()), simd.level())
         else {
-            return look_ahead(
-                self,
-                hashes,
-                |table, hash| table.cells().prefetch(hash),
-                |table, _, hash| {
-                    let buffer = &mut *table.buffer;
-                    Probes::new(hash, params.slots()).for_each(params.hashes(), |position| {
-                        let (index, lowest) = target::<BITS>(position);
-                        apply(buffer, index as usize, lowest);
-                    });
-                },
-            );
-        };
-
-        let buffer = &mut *self.buffer;
-        let zeros = || hashes.iter().map(|_| 0);
-        with_scratch(hashes.iter().copied(), |states| {
-            with_scratch(zeros(), |indices| {
-                with_scratch(zeros(), |masks| {
-                    for _ in 0..params.hashes() {
-                        advance::<BITS>(simd, slots, states, indices, masks);
-                        if large {
-                            indices.iter().for_each(|&index| prefetch(buffer, index as usize * 4));
-                        }
-                        let ((eights, rest), (their_masks, rest_masks)) =
-                            (indices.as_chunks::<8>(), masks.as_chunks::<8>());
-                        let mut run = |indices: &[u32], masks: &[u32]| {
-                            indices
-                                .iter()
-                                .zip(masks)
-                                .for_each(|(&index, &mask)| apply(buffer, index as usize, mask))
-                        };
-                        eights
-                            .iter()
-                            .zip(their_masks)
-                            .for_each(|(indices, masks)| run(indices, masks));
-                        run(rest, rest_masks);
-                    }
+            let update = |table: &mut Self, _, hash| {
+                table.update(hash, |word, shift| {
+                    let (start, half) = (shift & 32, (word >> (shift & 32)) as u32);
+                    word ^ u64::from(half ^ change(half, 1 << (shift % 32))) << start
                 });
+            };
+            return look_ahead(self, hashes, |table, hash| table.cells().prefetch(hash), update);
+        };
+        with_scratch(hashes.iter().copied(), |states| {
+            with_zeros(hashes.len(), |[words, masks]| {
+                for _ in 0..self.params.hashes() {
+                    simd.advance::<BITS>(slots, states, words, masks);
+                    if self.cells().is_large() {
+                        words.iter().for_each(|&word| prefetch(&self.buffer, word as usize * 4));
+                    }
+                    let table = self.buffer.as_chunks_mut().0;
+                    for_each_by_eights(words.len(), |at| {
+                        // SAFETY: `at` is below the length of both lists, and `advance` gives the
+                        // indices of words of these cells.
+                        let (word, &mask) = unsafe {
+                            (
+                                table.get_unchecked_mut(*words.get_unchecked(at) as usize),
+                                masks.get_unchecked(at),
+                            )
+                        };
+                        *word = change(u32::from_le_bytes(*word), mask).to_le_bytes();
+                    });
+                }
             });
         });
     }
@@ -149,36 +132,12 @@ impl<const BITS: u32> Table<BITS> {
     }
 }
 
-/// The 32-bit word that holds a cell, and a mask of the cell's lowest bit.
+/// Visits `0..len`. The compiler does not unroll loops of scattered accesses by itself, and their
+/// bookkeeping would be half the work.
 #[inline(always)]
-fn target<const BITS: u32>(position: u64) -> (u64, u32) {
-    let bit = position * u64::from(BITS);
-    (bit / 32, 1 << (bit % 32))
-}
-
-/// Takes every key one probe further, and works out the [`target`] of each.
-#[inline(always)]
-fn advance<const BITS: u32>(
-    simd: Simd,
-    slots: u32,
-    states: &mut [u64],
-    indices: &mut [u32],
-    masks: &mut [u32],
-) {
-    simd.run_on(
-        states,
-        #[inline(always)]
-        |states| {
-            let slots = u64::from(slots);
-            for ((state, index), mask) in states.iter_mut().zip(indices).zip(masks) {
-                *state = state.wrapping_mul(MULTIPLIER);
-                // The high word of state · slots, exactly, from two 32-bit products.
-                let (high, low) = ((*state >> 32) * slots, (*state & 0xffff_ffff) * slots);
-                let (word, lowest) = target::<BITS>((high + (low >> 32)) >> 32);
-                (*index, *mask) = (word as u32, lowest);
-            }
-        },
-    );
+fn for_each_by_eights(len: usize, mut visit: impl FnMut(usize)) {
+    (0..len / 8).for_each(|group| (0..8).for_each(|lane| visit(group * 8 + lane)));
+    (len / 8 * 8..len).for_each(visit);
 }
 
 impl<const BITS: u32> core::fmt::Debug for Table<BITS> {

@@ -2,7 +2,7 @@
 
 use super::membership::check_seeds;
 use super::raw::RawInsert;
-use crate::batch::{MIN_BATCH, answer_batches, hash_batches};
+use crate::batch::{answer_batches, batch_pays, hash_batches};
 use crate::{Digest, Error, Key, Membership};
 
 /// Filters that take keys. They are also [`Extend`], through the batch path.
@@ -28,7 +28,7 @@ pub trait Insert: Membership + RawInsert {
     where
         Self: Sized,
     {
-        if keys.len() < MIN_BATCH {
+        if !batch_pays(self, keys.len()) {
             return keys.iter().for_each(|key| _ = self.insert(key));
         }
         let seed = self.raw_seed();

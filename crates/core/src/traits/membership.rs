@@ -2,7 +2,7 @@
 
 use super::ContainsEach;
 use super::raw::RawQuery;
-use crate::batch::{MIN_BATCH, answer_batches};
+use crate::batch::{answer_batches, batch_pays};
 use crate::{Digest, Error, Key};
 
 /// Anything that can be asked whether it holds a key.
@@ -39,7 +39,7 @@ pub trait Membership: RawQuery {
     where
         Self: Sized,
     {
-        if keys.len() < MIN_BATCH {
+        if !batch_pays(self, keys.len()) {
             answers.iter_mut().zip(keys).for_each(|(answer, key)| *answer = self.contains(key));
             return keys.len().min(answers.len());
         }

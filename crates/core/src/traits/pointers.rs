@@ -21,6 +21,10 @@ macro_rules! forward_lookups {
             fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]) {
                 F::contains_hashes(self, hashes, answers);
             }
+
+            fn min_cached_batch(&self) -> usize {
+                F::min_cached_batch(self)
+            }
         }
 
         impl<F: Membership + ?Sized> Membership for $pointer {

@@ -18,6 +18,12 @@ pub trait RawQuery {
 
     /// Looks up one batch.
     fn contains_hashes(&self, hashes: &[u64], answers: &mut [bool]);
+
+    /// The fewest keys for which a batch beats a loop when the filter is in the cache.
+    #[inline]
+    fn min_cached_batch(&self) -> usize {
+        128
+    }
 }
 
 /// Inserts. A batch must leave the same bits as a loop of single calls.
@@ -46,10 +52,16 @@ pub trait RawRemove: RawInsert {
 
     /// Removes one batch, in order, and tallies the outcomes.
     fn remove_hashes(&mut self, hashes: &[u64], tally: &mut Removals) {
-        look_ahead(self, hashes, Self::prefetch_hash, |filter, _, hash| {
-            tally.record(filter.remove_hash(hash));
-        });
+        remove_in_turn(self, hashes, tally);
     }
+}
+
+/// The batch of removals that any variant can use: one key after another, with prefetching.
+#[inline]
+pub fn remove_in_turn<F: RawRemove + ?Sized>(filter: &mut F, hashes: &[u64], tally: &mut Removals) {
+    look_ahead(filter, hashes, F::prefetch_hash, |filter, _, hash| {
+        tally.record(filter.remove_hash(hash));
+    });
 }
 
 /// Estimates.

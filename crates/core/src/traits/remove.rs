@@ -2,7 +2,7 @@
 
 use super::membership::check_seeds;
 use super::raw::RawRemove;
-use crate::batch::{MIN_BATCH, hash_batches};
+use crate::batch::{batch_pays, hash_batches};
 use crate::{Digest, Error, Insert, Key};
 
 /// Filters that keys can be taken out of.
@@ -25,7 +25,7 @@ pub trait Remove: Insert + RawRemove {
         Self: Sized,
     {
         let (mut tally, seed) = (Removals::default(), self.raw_seed());
-        if keys.len() < MIN_BATCH {
+        if !batch_pays(self, keys.len()) {
             keys.iter().for_each(|key| tally.record(self.remove(key)));
         } else {
             let hash = move |key: &K| key.digest_value(seed);

@@ -25,7 +25,7 @@ pub fn every_way_of_asking_gives_the_same_answers<F: Subject>() {
         assert_eq!(shared.false_positive_rate(), filter.false_positive_rate());
 
         let mut rng = fastrand::Rng::with_seed(items);
-        let lengths = [0, 1, 15, 16, 17, 511, 512, 513, 20_000];
+        let lengths = [0, 1, 15, 16, 17, 127, 128, 511, 512, 513, 20_000];
         for (len, spread) in lengths.into_iter().flat_map(|len| [(len, 1), (len, 2), (len, 50)]) {
             let keys: Vec<u64> = (0..len).map(|_| rng.u64(..items * spread)).collect();
             let digests: Vec<Digest> = keys.iter().map(|key| filter.digest(key)).collect();
