@@ -31,7 +31,7 @@ pub fn every_way_of_asking_gives_the_same_answers<F: Subject>() {
             let digests: Vec<Digest> = keys.iter().map(|key| filter.digest(key)).collect();
             let expected: Vec<bool> = keys.iter().map(|key| filter.contains(key)).collect();
 
-            let batches: [&dyn Fn(&mut [bool]) -> usize; 4] = [
+            let batches: [&dyn Fn(&mut [bool]) -> _; 4] = [
                 &|answers| filter.contains_many(&keys, answers),
                 &|answers| filter.par_contains_many(&keys, answers),
                 &|answers| filter.contains_digests(&digests, answers).unwrap(),

@@ -76,7 +76,7 @@ pub fn forged_fields_never_panic_or_take_much_memory<F: Subject>() {
     let genuine = Forgery::of(&small::<F>().to_bytes());
     let values = [0, 1, 2, 63, 65, 1 << 31, 1 << 32, 1 << 40, 1 << 52, u64::MAX - 1, u64::MAX];
     for (field, value) in (0..genuine.fields.len()).flat_map(|at| values.map(|value| (at, value))) {
-        for claimed_len in [genuine.payload_len, value / 8 & !7, value / 2 & !7] {
+        for claimed_len in [genuine.payload_len, value / 64 * 8, value / 16 * 8] {
             let mut forgery = Forgery { payload_len: claimed_len, ..genuine.clone() };
             forgery.fields[field] = value;
             let bytes = forgery.seal();
