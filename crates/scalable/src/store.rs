@@ -34,7 +34,28 @@ impl RawStore for ScalableFilter {
         }
         let mut load = |&shape| load_part(shape, header, payload);
         let closed = closed.iter().map(&mut load).collect::<Result<Vec<_>, _>>()?;
-        Ok(Self::from_stages(params, closed, load(open)?))
+        let filter = Self::from_stages(params, closed, load(open)?);
+        filter.check_plan()?;
+        Ok(filter)
+    }
+}
+
+impl ScalableFilter {
+    /// Refuses stages that are too small for the plan, or else a few bytes could make the next
+    /// insert ask for gigabytes. Only the stage that used up the memory cap may fall short.
+    fn check_plan(&self) -> Result<(), Error> {
+        let is_capped =
+            self.params.memory_cap().is_some_and(|cap| cap < self.size_in_bytes() as u64 + 8);
+        let planned = self.stages().take(self.stage_count() - usize::from(is_capped));
+        for (index, stage) in planned.enumerate() {
+            let (slots, items) = (stage.params().slots(), self.params.stage_items(index));
+            if slots < items {
+                return Err(corrupt(format_args!(
+                    "stage {index} has {slots} slots for {items} keys"
+                )));
+            }
+        }
+        Ok(())
     }
 }
 

@@ -140,6 +140,8 @@ fn each_variant_checks_its_own_fields() {
     refuses::<BlockedFilter>(0, 0, "blocks must be");
     refuses::<BlockedFilter>(0, 1 << 31, "blocks must be");
     refuses::<ScalableFilter>(1, f64::NAN.to_bits(), "rate must be");
+    refuses::<ScalableFilter>(0, 1 << 32, "stage 0 has 64 slots for 4294967296 keys");
+    refuses::<ScalableFilter>(2, 1_024, "stage 1 has");
     refuses::<ScalableFilter>(2, 1, "growth factor");
     refuses::<SlidingFilter>(0, 0, "window");
     refuses::<SlidingFilter>(1, 2, "expiry 2");

@@ -97,6 +97,15 @@ fn at_its_memory_cap_it_says_so_and_loses_no_key() {
 }
 
 #[test]
+fn a_last_stage_that_the_cap_cut_far_short_is_stored_too() {
+    let params = ScalableParams::for_rate(100, 0.01).unwrap().with_growth(1_000).unwrap();
+    let mut filter = ScalableFilter::new(params.with_memory_cap(1_007)).unwrap();
+    filter.extend(0..1_000);
+    assert_eq!((filter.stage_count(), filter.size_in_bytes()), (2, 1_000));
+    assert_eq!(ScalableFilter::from_bytes(&filter.to_bytes()).unwrap(), filter);
+}
+
+#[test]
 fn without_memory_it_says_so_and_loses_no_key() {
     let mut filter = ScalableFilter::with_rate(1_000, 0.01).unwrap();
     with_limit(1_000, || {
