@@ -63,7 +63,8 @@ pub fn detect(
         let complete = !more || text.len() == SAMPLE_BYTES || likeliest.rows.len() == SAMPLE_ROWS;
 
         let number = wanted.parse::<usize>().ok();
-        if let Some(number) = number.filter(|number| (1..=likeliest.width).contains(number)) {
+        let widest = likeliest.rows.iter().map(Vec::len).max().unwrap_or(0);
+        if let Some(number) = number.filter(|number| (1..=widest).contains(number)) {
             // One row may be a title; two that agree are a table.
             let is_table = likeliest.agreeing > 1 && likeliest.width > 1;
             if complete || is_table || delimiter.is_some() && !has_header {

@@ -96,5 +96,8 @@ fn what_is_wrong_with_a_table_is_named() {
     sandbox.run("build -o f --column a", "\"a,b\n1,2\n").fails("unclosed quote");
     sandbox.run("build -o f --column 0", "").fails("number from 1");
     sandbox.run("build -o f --column b", "a,b\n1,2\n3\n4\n5,6\n").warns("line 3 has no column 2");
+    sandbox
+        .run("build -o f --column 2 --delimiter ,", "a\nb\n1,2\n")
+        .warns("line 1 has no column 2");
     sandbox.run("build -o f --column b", "").warns("no keys");
 }
