@@ -1,5 +1,5 @@
 //! The scalable Bloom filter, for when the number of keys is unknown. At a rate of 1% it takes
-//! 1.5 to 4 times the memory of a standard filter that was sized with hindsight.
+//! 1.4 to 4 times the memory of a standard filter that was sized with hindsight.
 //!
 //! It is a series of standard filters, each larger and stricter than the last, whose rates sum to
 //! less than the one asked for.
