@@ -53,10 +53,12 @@ pub fn detect(
     delimiter: Option<u8>,
 ) -> Result<Layout> {
     let delimiters = delimiter.as_ref().map_or(&DELIMITERS[..], std::slice::from_ref);
+    let mut parsers: Vec<Parser> = delimiters.iter().copied().map(Parser::new).collect();
     loop {
         let more = window.fill()?;
         let text = &window.text()[..window.text().len().min(SAMPLE_BYTES)];
-        let samples: Vec<Sample> = delimiters.iter().map(|&by| Sample::new(text, by)).collect();
+        let samples: Vec<Sample> =
+            parsers.iter_mut().map(|parser| Sample::new(text, parser)).collect();
         let likeliest =
             first_best(&samples, |sample| (sample.width > 1, sample.agreeing, sample.width));
         let Some(likeliest) = likeliest else { unreachable!("there is a delimiter") };
@@ -127,9 +129,9 @@ struct Sample {
 }
 
 impl Sample {
-    fn new(text: &[u8], delimiter: u8) -> Self {
-        let (mut parser, mut position) = (Parser::new(delimiter), 0);
-        let (mut rows, mut cells) = (Vec::new(), Vec::new());
+    fn new(text: &[u8], parser: &mut Parser) -> Self {
+        parser.restart();
+        let (mut rows, mut cells, mut position) = (Vec::new(), Vec::new(), 0);
         while rows.len() < SAMPLE_ROWS {
             let Some(ends_row) = parser.read_field(text, &mut position, true) else { break };
             cells.push(String::from_utf8_lossy(parser.kept()).trim().to_owned());
@@ -141,7 +143,7 @@ impl Sample {
         let with_width = |width| (rows.iter().filter(|row| row.len() == width).count(), width);
         let (agreeing, width) =
             rows.iter().map(|row| with_width(row.len())).max().unwrap_or((0, 0));
-        Self { delimiter, rows, width, agreeing }
+        Self { delimiter: parser.delimiter, rows, width, agreeing }
     }
 
     fn layout(&self, header_row: Option<usize>, column: usize) -> Layout {

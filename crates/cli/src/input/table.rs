@@ -10,6 +10,7 @@ use crate::console;
 
 /// Reads fields from text that may stop anywhere and go on later.
 pub struct Parser {
+    pub delimiter: u8,
     reader: Reader,
     piece: [u8; 1024],
     kept: Vec<u8>,
@@ -18,6 +19,7 @@ pub struct Parser {
 impl Parser {
     pub fn new(delimiter: u8) -> Self {
         Self {
+            delimiter,
             reader: ReaderBuilder::new().delimiter(delimiter).build(),
             piece: [0; 1024],
             kept: Vec::new(),
@@ -45,6 +47,12 @@ impl Parser {
     /// What was kept, without its quotes.
     pub fn kept(&self) -> &[u8] {
         &self.kept
+    }
+
+    /// Gets ready for the start of a text.
+    pub fn restart(&mut self) {
+        self.reader.reset();
+        self.forget();
     }
 
     pub fn forget(&mut self) {
