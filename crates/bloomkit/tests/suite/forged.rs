@@ -140,8 +140,10 @@ fn each_variant_checks_its_own_fields() {
     refuses::<BlockedFilter>(0, 0, "blocks must be");
     refuses::<BlockedFilter>(0, 1 << 31, "blocks must be");
     refuses::<ScalableFilter>(1, f64::NAN.to_bits(), "rate must be");
-    refuses::<ScalableFilter>(0, 1 << 32, "stage 0 has 64 slots for 4294967296 keys");
-    refuses::<ScalableFilter>(2, 1_024, "stage 1 has");
+    refuses::<ScalableFilter>(0, 1 << 32, "stage 0 has 128 slots for 4294967296 keys");
+    let grown = ScalableFilter::of(&numbers(0..1_000)).to_bytes();
+    let steeper = forge(&grown, |file| file.fields[2] = 1_024);
+    assert_refused(ScalableFilter::from_bytes(&steeper), "stage 1 has");
     refuses::<ScalableFilter>(2, 1, "growth factor");
     refuses::<SlidingFilter>(0, 0, "window");
     refuses::<SlidingFilter>(1, 2, "expiry 2");
@@ -198,4 +200,14 @@ fn a_filter_can_be_a_field_of_any_serde_type() {
     let pair = (CountingFilter::of(&["brian"]), 9u8);
     let bytes = bincode1::serialize(&pair).unwrap();
     assert_eq!(bincode1::deserialize::<(CountingFilter, u8)>(&bytes).unwrap(), pair);
+}
+
+#[test]
+fn bincodes_own_limit_is_respected() {
+    let bytes = StandardFilter::empty(10_000).to_bincode();
+    let config = bincode::config::legacy().with_limit::<5_000>();
+    assert_refused(
+        bincode::decode_from_slice::<StandardFilter, _>(&bytes, config),
+        "LimitExceeded",
+    );
 }

@@ -39,6 +39,9 @@ fn paths_match_the_model<const BITS: u32>(slots: u64, hashes: u32) {
                     }
                 }
             }
+
+            table.update_with(simd, &members, |word, lowest| word & !(lowest << (BITS - 1)));
+            assert!(model.iter().all(|&position| table.cells().get(position) == 0));
         }
     }
 }
@@ -60,6 +63,7 @@ fn every_path_agrees_on_both_sides_of_two_to_the_32_slots() {
 
 #[test]
 fn every_path_counts_and_merges_alike() {
+    assert_eq!(Simd::all().last(), Some(Simd::detect()));
     let mut rng = fastrand::Rng::with_seed(2);
     let mut random = || -> Vec<u8> { (0..1_000).map(|_| rng.u8(..)).collect() };
     let (ours, theirs) = (random(), random());

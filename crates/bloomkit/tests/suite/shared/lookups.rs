@@ -88,7 +88,11 @@ pub fn lookups_do_not_allocate_for_each_key<F: Subject>() {
         keys.iter().all(|key| filter.contains(key)) && finds_all(&filter, &keys)
     });
     assert!(found);
-    assert_eq!(usage.requests, 1, "the iterator's buffer is all that is allocated");
+    assert_eq!(
+        (usage.requests, usage.total),
+        (1, 512 * size_of::<usize>()),
+        "the iterator's buffer"
+    );
 }
 
 pub fn debug_prints_a_summary<F: Subject>() {

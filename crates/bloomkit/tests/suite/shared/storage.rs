@@ -111,6 +111,9 @@ pub fn streams_make_no_second_copy_and_read_nothing_more<F: Subject>() {
     assert!(written.is_ok() && usage.total < 2_000, "{usage:?}");
     assert!(matches!(large.write_to(&mut [0; 1_000][..]), Err(Error::Io(_))));
 
+    let (_, usage) = watch(|| F::from_bytes(&large.to_bytes()));
+    assert!(usage.total < 2 * large.size_in_bytes() + 4_000, "slices are sized at once: {usage:?}");
+
     let bytes = [small.to_bytes(), large.to_bytes(), b"rest".to_vec()].concat();
     let mut reader = Trickle(&bytes, false);
     assert_eq!(F::read_from(&mut reader).unwrap(), small);

@@ -75,3 +75,21 @@ fn a_view_answers_as_the_filter_does_at_any_alignment_without_a_copy() {
         assert_eq!(view.estimated_items(), filter.estimated_items());
     }
 }
+
+/// Two digests that agree in their block and their low 32 bits are one key.
+#[test]
+fn a_nearly_empty_filter_has_the_rate_of_its_digests() {
+    let params = BlockedParams::for_memory(1_000, 3_200_000).unwrap();
+    let mut filter = BlockedFilter::new(params).unwrap();
+    filter.extend(0..1_000);
+    assert_near(filter.false_positive_rate() / params.rate_at(1_000), 1.0, 0.05);
+}
+
+#[test]
+fn a_merged_filter_keeps_the_larger_capacity() {
+    let sized = |items| BlockedParams::for_memory(items, 1_024).and_then(BlockedFilter::new);
+    let mut filter = sized(800).unwrap();
+    filter.union_with(&sized(810).unwrap()).unwrap();
+    assert_eq!(filter.params().capacity(), 810);
+    assert_refused(sized(0), "items");
+}

@@ -81,8 +81,10 @@ fn wild_parameters_are_errors() {
 }
 
 #[test]
-fn sketches_that_update_differently_do_not_merge() {
+fn sketches_of_another_depth_or_update_do_not_merge() {
     let params = CountMinParams::exact(10, 2).unwrap();
     let other = CountMin::<u8>::new(params.with_update(Update::Conservative)).unwrap();
     assert_refused(CountMin::new(params).unwrap().union_with(&other), "All against Conservative");
+    let mut deeper = CountMin::new(CountMinParams::exact(10, 3).unwrap()).unwrap();
+    assert_refused(deeper.union_with(&other), "depth: 3 against 2");
 }

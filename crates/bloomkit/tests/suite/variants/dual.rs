@@ -72,6 +72,11 @@ fn deletions_of_another_size_do_not_merge() {
     let (mut filter, mut other) = (empty(60, 20), empty(60, 200));
     other.insert("brian");
     assert_refused(filter.union_with(&other), "deletions' slots");
+    let (additions, deletions) = filter.params();
+    let mut other =
+        DualFilter::new(additions, Params::exact(deletions.slots(), 9).unwrap()).unwrap();
+    other.insert("brian");
+    assert_refused(filter.union_with(&other), "deletions' hashes");
     assert_eq!(filter, empty(60, 20));
 }
 
@@ -86,6 +91,8 @@ fn a_deleted_key_cannot_be_added_back() {
     filter.insert("brian");
     assert!(!filter.contains("brian"));
     assert_refused(filter.try_insert("brian"), "deleted");
+    filter.clear();
+    assert!(filter.try_insert("brian").unwrap());
 }
 
 #[test]

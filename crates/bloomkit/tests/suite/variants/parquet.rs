@@ -138,7 +138,7 @@ fn fields_that_later_writers_may_add_are_stepped_over() {
         &[0x08, 0xc8, 1, 2, 0, 0],               // binary, as field 100
         &[0x19, 0x21, 0, 0],                     // two booleans in a list
         &[0x1a, 0xf5, 2, 0, 0],                  // a set, with its count apart
-        &[0x1b, 0, 0x1b, 1, 0x58, 0, 1, 0],      // an empty map, and one of i32 to binary
+        &[0x1b, 0, 0x1b, 1, 0x58, 9, 1, 0],      // an empty map, and one of i32 to binary
         &[0x1c, 0x11, 0x14, 0, 0],               // struct
         &[[0x1d].as_slice(), &[0; 16]].concat(), // UUID
     ];

@@ -48,6 +48,7 @@ fn choosing_the_bits_beats_clearing_at_random() {
     assert_at_most(lost(&informed) as f64, at_random as f64 * 0.65);
 
     let predicted = blind.false_negative_rate();
+    assert_near(predicted, 1.0 - (blind.fill_ratio() / filter.fill_ratio()).powi(7), 1e-9);
     assert_near(lost(&blind) as f64 / 10_000.0, predicted, noise(predicted, 10_000));
 }
 

@@ -31,6 +31,11 @@ fn the_rate_holds_from_the_smallest_start_at_any_growth() {
         assert_eq!(filter.size_in_bytes() as u64, params.size_in_bytes());
         filter.extend(0..50_000);
         assert_at_most(filter.false_positive_rate(), rate);
+        assert_near(
+            measured_rate(&filter, 100_000),
+            filter.false_positive_rate(),
+            rate * 0.03 + noise(rate, 100_000),
+        );
         assert!(finds_all(&filter, 0..50_000));
         assert_eq!(
             (params.initial_items(), filter.params().rate(), params.growth()),

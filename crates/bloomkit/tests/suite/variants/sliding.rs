@@ -53,3 +53,10 @@ fn with_manual_expiry_a_burst_raises_the_rate_and_forgets_nothing() {
     }
     assert_eq!(filter, SlidingFilter::new(params).unwrap());
 }
+
+#[test]
+fn the_present_rate_is_right_when_generations_overlap_much() {
+    let mut filter = SlidingFilter::with_rate(10_000, 0.9).unwrap();
+    filter.extend(0..14_999);
+    assert_near(measured_rate(&filter, 100_000), filter.false_positive_rate(), 0.01);
+}

@@ -133,3 +133,10 @@ fn a_view_answers_as_the_filter_does_at_any_alignment_without_a_copy() {
         assert_eq!((view.size_in_bytes(), view.is_overfull()), (filter.size_in_bytes(), true));
     }
 }
+
+/// The margin is about 275 keys here, and the estimate's own deviation about 25.
+#[test]
+fn a_filter_is_overfull_a_few_percent_past_its_capacity() {
+    let holding = |load| StandardFilter::build(10_000, 0.01, 0, &numbers(0..load)).unwrap();
+    assert!(!holding(10_170).is_overfull() && holding(10_380).is_overfull());
+}
