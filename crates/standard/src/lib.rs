@@ -25,10 +25,12 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+// First, so that the constructors open the type's page.
+mod filter;
+
 #[cfg(target_has_atomic = "64")]
 mod atomic;
 mod compressed;
-mod filter;
 mod fold;
 mod ops;
 mod retouch;

@@ -10,7 +10,9 @@ mod avx512;
 mod inline;
 mod portable;
 
-use bloomkit_core::internal::{CACHED_BYTES, Level, Simd, prefetch};
+#[cfg(target_arch = "x86_64")]
+use bloomkit_core::internal::Level;
+use bloomkit_core::internal::{CACHED_BYTES, Simd, prefetch};
 
 pub(crate) const BLOCK_BYTES: usize = 32;
 
