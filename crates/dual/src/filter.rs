@@ -153,7 +153,7 @@ impl Insert for DualFilter {
 }
 
 impl RawRemove for DualFilter {
-    #[inline]
+    #[inline(always)]
     fn remove_hash(&mut self, hash: u64) -> Removal {
         let removed = self.additions.contains_hash(hash) && self.deletions.insert_hash(hash);
         if removed { Removal::Removed } else { Removal::Absent }

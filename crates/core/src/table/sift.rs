@@ -1,6 +1,7 @@
 //! Looking up a batch: all keys are probed in rounds, and those that miss drop out.
 
 use super::Cells;
+use crate::batch::MIN_BATCH;
 use crate::buffer::with_scratch;
 use crate::simd::{Level, Simd};
 
@@ -26,16 +27,19 @@ impl<const BITS: u32> Cells<'_, BITS> {
         answers: &mut [bool],
         from: Option<bool>,
     ) {
-        if simd.level() == Level::Portable && !self.is_large() {
-            // With no latency to hide and no vectors, rounds only add bookkeeping.
-            for (answer, &hash) in answers.iter_mut().zip(hashes) {
-                *answer ^= from.is_none_or(|from| from == *answer) && self.contains(hash);
-            }
-            return;
+        let is_asked = |answer: bool| from.is_none_or(|from| from == answer);
+        let asked = answers.iter().map(|&answer| u16::from(is_asked(answer))).sum::<u16>().into();
+        if asked == 0 || !self.is_large() && (simd.level() == Level::Portable || asked < MIN_BATCH)
+        {
+            // With no latency to hide and no vectors to fill, rounds only add bookkeeping.
+            let keys = answers.iter_mut().zip(hashes).filter(|(answer, _)| is_asked(**answer));
+            return keys.for_each(|(answer, &hash)| *answer ^= self.contains(hash));
         }
         with_scratch(hashes.iter().copied(), |states| {
             with_scratch(0..hashes.len() as u32, |places| {
-                let asked = from.map_or(hashes.len(), |from| select(answers, from, states, places));
+                if let Some(from) = from.filter(|_| asked < answers.len()) {
+                    select(answers, from, states, places);
+                }
                 let present = self.sift(simd, &mut states[..asked], &mut places[..asked]);
                 let to = from != Some(true);
                 if present == answers.len() {
@@ -69,16 +73,12 @@ impl<const BITS: u32> Cells<'_, BITS> {
     }
 }
 
-/// Moves the keys whose answer is `from` to the front, and returns how many they are.
+/// Moves the keys whose answer is `from` to the front.
 #[inline(always)]
-fn select(answers: &[bool], from: bool, states: &mut [u64], places: &mut [u32]) -> usize {
-    let wanted = answers.iter().map(|&answer| u16::from(answer == from)).sum::<u16>().into();
-    if wanted != 0 && wanted != answers.len() {
-        let mut next = 0;
-        for (place, &answer) in answers.iter().enumerate() {
-            (states[next], places[next]) = (states[place], place as u32);
-            next += usize::from(answer == from);
-        }
+fn select(answers: &[bool], from: bool, states: &mut [u64], places: &mut [u32]) {
+    let mut next = 0;
+    for (place, &answer) in answers.iter().enumerate() {
+        (states[next], places[next]) = (states[place], place as u32);
+        next += usize::from(answer == from);
     }
-    wanted
 }
