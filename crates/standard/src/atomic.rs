@@ -67,7 +67,7 @@ impl AtomicFilter {
     /// [`Insert::insert`] through a shared reference.
     #[inline(always)]
     pub fn insert<K: Key + ?Sized>(&self, key: &K) -> bool {
-        self.set(self.digest(key).value())
+        self.bits.insert(self.digest(key).value())
     }
 
     /// [`Insert::insert_many`] through a shared reference.
@@ -85,13 +85,6 @@ impl AtomicFilter {
         use bloomkit_core::internal::PARALLEL_BATCH;
         use bloomkit_core::internal::rayon::prelude::*;
         keys.par_chunks(PARALLEL_BATCH).for_each(|keys| self.insert_many(keys));
-    }
-
-    #[inline(always)]
-    fn set(&self, hash: u64) -> bool {
-        // Locked writes wait for one another, so let the cache misses start together.
-        self.bits.prefetch(hash);
-        self.bits.insert(hash)
     }
 
     fn set_many(&self, hashes: &[u64]) {
@@ -154,7 +147,7 @@ impl Membership for AtomicFilter {
 impl RawInsert for AtomicFilter {
     #[inline(always)]
     fn insert_hash(&mut self, hash: u64) -> bool {
-        self.set(hash)
+        self.bits.insert(hash)
     }
 
     fn insert_hashes(&mut self, hashes: &[u64]) {
