@@ -85,18 +85,21 @@ fn peel(shape: Shape, pairs: &[Pair]) -> Result<Option<Vec<(u64, u32)>>, Error> 
         }
     }
 
-    let (mut order, mut waiting) = (Vec::new(), Vec::new());
-    for start in 0..users.len() as u64 {
-        try_push(&mut waiting, start)?;
-        while let Some(cell) = waiting.pop() {
-            let (1, number) = users[cell as usize] else { continue };
-            try_push(&mut order, (cell, number))?;
-            for freed in shape.cells(pairs[number as usize].hash) {
-                let (count, numbers) = &mut users[freed as usize];
-                (*count, *numbers) = (*count - 1, *numbers ^ number);
-                if *count == 1 {
-                    try_push(&mut waiting, freed)?;
-                }
+    // First in, first out: neighbours in the queue do not depend on each other, so their cache
+    // misses overlap.
+    let (mut order, mut queue, mut next) = (Vec::new(), Vec::new(), 0);
+    for (cell, _) in (0..).zip(&users).filter(|(_, (count, _))| *count == 1) {
+        try_push(&mut queue, cell)?;
+    }
+    while let Some(&cell) = queue.get(next) {
+        next += 1;
+        let (1, number) = users[cell as usize] else { continue };
+        try_push(&mut order, (cell, number))?;
+        for freed in shape.cells(pairs[number as usize].hash) {
+            let (count, numbers) = &mut users[freed as usize];
+            (*count, *numbers) = (*count - 1, *numbers ^ number);
+            if *count == 1 {
+                try_push(&mut queue, freed)?;
             }
         }
     }
