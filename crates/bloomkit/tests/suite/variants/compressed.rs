@@ -58,7 +58,8 @@ fn sizing_for_transfer_keeps_both_budgets_and_spends_one() {
         assert!(len <= sent && params.size_in_bytes() <= memory, "{len} for {params:?}");
         assert!(len > sent * 98 / 100 || params.size_in_bytes() == memory);
         let plain = Params::for_memory(ITEMS, sent.min(memory)).unwrap();
-        assert_at_most(params.rate_at(ITEMS), plain.rate_at(ITEMS));
+        let gain = if memory >= 3 * sent { 0.92 } else { 1.0 };
+        assert_at_most(params.rate_at(ITEMS), plain.rate_at(ITEMS) * gain);
     }
     assert_refused(Params::for_transfer(1, 0, 800), "sent bytes");
 }
