@@ -1,7 +1,7 @@
 //! The filter: building, inserting, asking, merging.
 
 use bloomkit_core::internal::{
-    Batch, Buffer, Census, Metadata, RawInsert, RawOccupancy, RawQuery, check_same,
+    Batch, Buffer, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, check_same,
 };
 use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy};
 
@@ -46,7 +46,7 @@ impl BlockedFilter {
     }
 
     fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) -> Result<(), Error> {
-        check_same("seed", self.params.seed(), other.params.seed())?;
+        self.params.digester().check_same(other.params.digester())?;
         check_same("blocks", self.params.blocks(), other.params.blocks())?;
         self.params.capacity = self.params.capacity.max(other.params.capacity);
         self.blocks.merge(&other.blocks, merge);
@@ -56,8 +56,8 @@ impl BlockedFilter {
 
 impl RawQuery for BlockedFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params.seed()
+    fn digester(&self) -> Digester {
+        self.params.digester()
     }
 
     #[inline(always)]

@@ -1,7 +1,9 @@
 //! Sizing, by the blocked filter's own model.
 
-use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt, first_true};
-use bloomkit_core::{DEFAULT_SEED, Error};
+use bloomkit_core::Error;
+use bloomkit_core::internal::{
+    Digester, check_items, check_range, check_rate, corrupt, first_true,
+};
 
 use crate::kernel::BLOCK_BYTES;
 
@@ -20,9 +22,11 @@ const MAX_BLOCKS: u64 = (1 << 31) - 1;
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BlockedParams {
     blocks: u64,
-    seed: u64,
+    digester: Digester,
     pub(crate) capacity: u64,
 }
+
+bloomkit_core::impl_hashing!(BlockedParams);
 
 impl BlockedParams {
     /// The fewest blocks whose expected false positive rate with `items` keys is at most `rate`.
@@ -36,7 +40,7 @@ impl BlockedParams {
         check_rate("rate", rate)?;
         let blocks = first_true(1, MAX_BLOCKS, |blocks| expected_rate(blocks, items) <= rate)
             .ok_or(Error::RateUnreachable { items, rate })?;
-        Ok(Self { blocks, seed: DEFAULT_SEED, capacity: items })
+        Ok(Self { blocks, digester: Digester::DEFAULT, capacity: items })
     }
 
     /// As many blocks as fit in `bytes`, for `items` keys.
@@ -48,26 +52,13 @@ impl BlockedParams {
         const BLOCK: u64 = BLOCK_BYTES as u64;
         check_items(items)?;
         check_range("bytes", bytes, BLOCK..=(MAX_BLOCKS + 1) * BLOCK - 1)?;
-        Ok(Self { blocks: bytes / BLOCK, seed: DEFAULT_SEED, capacity: items })
-    }
-
-    /// The same shape under another seed.
-    #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Ok(Self { blocks: bytes / BLOCK, digester: Digester::DEFAULT, capacity: items })
     }
 
     /// The number of 256-bit blocks.
     #[must_use]
     pub const fn blocks(&self) -> u64 {
         self.blocks
-    }
-
-    /// The seed of the digest.
-    #[inline]
-    #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.seed
     }
 
     /// The number of keys that the shape was chosen for.
@@ -97,11 +88,14 @@ impl BlockedParams {
         bloomkit_core::internal::items_at(rate, |items| self.rate_at(items))
     }
 
-    pub(crate) fn from_fields([blocks, capacity]: [u64; 2], seed: u64) -> Result<Self, Error> {
+    pub(crate) fn from_fields(
+        [blocks, capacity]: [u64; 2],
+        digester: Digester,
+    ) -> Result<Self, Error> {
         check_range("blocks", blocks, 1..=MAX_BLOCKS)
             .and(check_items(capacity))
             .map_err(corrupt)?;
-        Ok(Self { blocks, seed, capacity })
+        Ok(Self { blocks, digester, capacity })
     }
 }
 

@@ -11,7 +11,11 @@ impl RawStore for BlockedFilter {
 
     fn layout(&self) -> Layout {
         let fields = [self.params.blocks(), self.params.capacity()].into();
-        Layout { seed: self.params.seed(), fields, payload_len: self.params.size_in_bytes() }
+        Layout {
+            digester: self.params.digester(),
+            fields,
+            payload_len: self.params.size_in_bytes(),
+        }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
@@ -19,7 +23,7 @@ impl RawStore for BlockedFilter {
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        let params = BlockedParams::from_fields(header.fields()?, header.layout.seed)?;
+        let params = BlockedParams::from_fields(header.fields()?, header.layout.digester)?;
         let blocks = Blocks::new(payload.read(params.size_in_bytes())?);
         Ok(Self { params, blocks, metadata: Metadata::default() })
     }

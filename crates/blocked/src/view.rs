@@ -1,7 +1,9 @@
 //! A stored filter, asked where it lies.
 
-use bloomkit_core::internal::{Batch, Census, Metadata, RawOccupancy, RawQuery, borrow, corrupt};
-use bloomkit_core::{Error, Membership, Occupancy, Variant};
+use bloomkit_core::internal::{
+    Batch, Census, Digester, Metadata, RawOccupancy, RawQuery, Unlock, borrow, corrupt,
+};
+use bloomkit_core::{Error, Membership, Occupancy, Secret, Variant};
 
 use crate::BlockedParams;
 use crate::blocks::{Blocks, MIN_CACHED_BATCH};
@@ -23,8 +25,21 @@ impl<'a> BlockedView<'a> {
     ///
     /// If the bytes are foreign, damaged, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Blocked)?;
-        let params = BlockedParams::from_fields(header.fields()?, header.layout.seed)?;
+        Self::borrow(bytes, Unlock::Unkeyed)
+    }
+
+    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
+        Self::borrow(bytes, Unlock::With(secret))
+    }
+
+    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Blocked, unlock)?;
+        let params = BlockedParams::from_fields(header.fields()?, header.layout.digester)?;
         if payload.len() as u64 != params.size_in_bytes() {
             return Err(corrupt(format_args!(
                 "{} bytes for {} blocks",
@@ -50,8 +65,8 @@ impl<'a> BlockedView<'a> {
 
 impl RawQuery for BlockedView<'_> {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params.seed()
+    fn digester(&self) -> Digester {
+        self.params.digester()
     }
 
     #[inline(always)]

@@ -1,5 +1,5 @@
-//! The Bloomier map: small values by key, without the keys, in 1.23 × (value bits + check bits)
-//! bits a key. The check bits set the rate: 7 for 1%.
+//! The Bloomier map: small values by key, without the keys, in 1.13 to 1.23 × (value bits + check
+//! bits) bits a key, the less the more keys. The check bits set the rate: 7 for 1%.
 //!
 //! Three cells, chosen by the key, XOR to its value and its check bits.
 //!

@@ -1,7 +1,7 @@
 //! The map: building and asking.
 
 use bloomkit_core::internal::{
-    Batch, Buffer, CACHED_BYTES, Metadata, RawQuery, Seeded, Simd, answer_batches, digest_floor,
+    Batch, Buffer, CACHED_BYTES, Digester, Metadata, RawQuery, Simd, answer_batches, digest_floor,
     with_scratch,
 };
 use bloomkit_core::{Error, Key, Membership};
@@ -12,12 +12,12 @@ use crate::params::chance_of;
 use crate::shape::Shape;
 
 /// A fixed map from keys to small integers that does not store the keys, in
-/// 1.23 × (value bits + check bits) bits a key.
+/// 1.13 to 1.23 × (value bits + check bits) bits a key.
 ///
 /// A member always gets its value. Any other key gets `None`, except at the asked rate.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BloomierMap {
-    pub(crate) seed: u64,
+    pub(crate) digester: Digester,
     pub(crate) shape: Shape,
     pub(crate) items: u64,
     pub(crate) cells: Buffer,
@@ -38,7 +38,7 @@ impl BloomierMap {
         params: BloomierParams,
     ) -> Result<Self, Error> {
         let (shape, cells, items) = build(params, pairs.into_iter())?;
-        Ok(Self { seed: params.seed, shape, items, cells, metadata: Metadata::default() })
+        Ok(Self { digester: params.digester, shape, items, cells, metadata: Metadata::default() })
     }
 
     /// Builds the map of `pairs`, in which a stranger gets a value with a chance of at most `rate`.
@@ -56,7 +56,7 @@ impl BloomierMap {
     /// The map's settings.
     #[must_use]
     pub fn params(&self) -> BloomierParams {
-        BloomierParams { check_bits: self.shape.check_bits, seed: self.seed }
+        BloomierParams { check_bits: self.shape.check_bits, digester: self.digester }
     }
 
     /// The number of bits in a value.
@@ -76,7 +76,7 @@ impl BloomierMap {
     ///
     /// Returns the number of keys answered, which is the length of the shorter slice.
     pub fn get_many<K: Key>(&self, keys: &[K], values: &mut [Option<u32>]) -> usize {
-        answer_batches(keys, values, Seeded(self.seed), self.batch_len(), |batch, values| {
+        answer_batches(keys, values, self.digester(), self.batch_len(), |batch, values| {
             self.look_up(batch, |index, value| values[index] = value);
         })
     }
@@ -119,8 +119,8 @@ impl BloomierMap {
 
 impl RawQuery for BloomierMap {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.seed
+    fn digester(&self) -> Digester {
+        self.digester
     }
 
     #[inline]

@@ -1,14 +1,16 @@
 //! Sizing.
 
-use bloomkit_core::internal::{check_rate, invalid};
-use bloomkit_core::{DEFAULT_SEED, Error};
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Digester, check_rate, invalid};
 
 /// The settings of a Bloomier map. Its size and the width of its values follow from its pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BloomierParams {
     pub(crate) check_bits: u32,
-    pub(crate) seed: u64,
+    pub(crate) digester: Digester,
 }
+
+bloomkit_core::impl_hashing!(BloomierParams);
 
 impl BloomierParams {
     /// The fewest check bits with which a stranger gets a value with a chance of at most `rate`.
@@ -20,26 +22,13 @@ impl BloomierParams {
         check_rate("rate", rate)?;
         let check_bits = (1..=32).find(|&bits| chance_of(bits) <= rate);
         let check_bits = check_bits.ok_or_else(|| invalid("rate", rate, "at least 2^-32"))?;
-        Ok(Self { check_bits, seed: DEFAULT_SEED })
-    }
-
-    /// The same settings under another seed.
-    #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Ok(Self { check_bits, digester: Digester::DEFAULT })
     }
 
     /// The number of bits that tell members from strangers.
     #[must_use]
     pub const fn check_bits(&self) -> u32 {
         self.check_bits
-    }
-
-    /// The seed of the digest.
-    #[inline]
-    #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.seed
     }
 }
 

@@ -1,12 +1,14 @@
 //! Where a key's cells are, and how cells are packed.
 
-use bloomkit_core::internal::{Probes, hash_word, prefetch};
+use bloomkit_core::internal::{Probes, hash_word, prefetch, reduce};
 
-/// Three segments of cells; a key has one cell in each.
+/// A row of segments of cells. A key has one cell in each of three that adjoin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
     /// The number of cells in a segment.
     pub(crate) segment: u64,
+    /// The number of segments that can be the first of a key: all but the last two.
+    pub(crate) starts: u64,
     pub(crate) value_bits: u32,
     pub(crate) check_bits: u32,
     /// Varied until the keys' cells can be solved for.
@@ -14,9 +16,22 @@ pub(crate) struct Shape {
 }
 
 impl Shape {
-    /// Peeling succeeds from 1.222 cells a key on; the constant serves small maps.
-    pub(crate) fn segment_for(items: u64) -> u64 {
-        (items * 123 / 100 + 32).div_ceil(3)
+    /// Three segments can be peeled from 1.222 cells a key on. A long row of them needs less, as
+    /// Graf and Lemire (2022) found: the sizes are theirs, with the logarithm rounded down.
+    pub(crate) fn new(items: u64, value_bits: u32, check_bits: u32, salt: u64) -> Self {
+        let log = u64::from(items.max(1).ilog2());
+        let (segment, starts) = if log < 16 {
+            ((items * 123 / 100 + 32).div_ceil(3), 1)
+        } else {
+            let segment = 1 << ((log * 576 + 2_250) / 1_000).min(15);
+            let cells = items * (875 + 4_983 / log).max(1_125) / 1_000;
+            (segment, cells.div_ceil(segment) - 2)
+        };
+        Self { segment, starts, value_bits, check_bits, salt }
+    }
+
+    pub(crate) fn cell_count(self) -> u64 {
+        (self.starts + 2) * self.segment
     }
 
     #[inline(always)]
@@ -26,7 +41,7 @@ impl Shape {
 
     /// Whole words, and a spare one so that any cell can be read as part of two.
     pub(crate) fn payload_len(self) -> u64 {
-        ((3 * self.segment * self.width()).div_ceil(64) + 1) * 8
+        ((self.cell_count() * self.width()).div_ceil(64) + 1) * 8
     }
 
     /// What chooses a key's cells.
@@ -39,7 +54,13 @@ impl Shape {
     #[inline(always)]
     pub(crate) fn cells(self, salted: u64) -> [u64; 3] {
         let mut probes = Probes::new(salted, self.segment);
-        [0, 1, 2].map(|segment| segment * self.segment + probes.advance())
+        let first = self.first_segment(salted);
+        [0, 1, 2].map(|segment| (first + segment) * self.segment + probes.advance())
+    }
+
+    #[inline(always)]
+    pub(crate) fn first_segment(self, salted: u64) -> u64 {
+        reduce(salted, self.starts)
     }
 
     /// What a member's cells XOR to: its check bits, and above them its value.
@@ -91,7 +112,7 @@ impl Shape {
 
     /// Whether every bit past the last cell is zero.
     pub(crate) fn has_clean_padding(self, bytes: &[u8]) -> bool {
-        let (start, shift) = self.locate(3 * self.segment);
+        let (start, shift) = self.locate(self.cell_count());
         let words = bytes[start..].as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
         words.zip([shift, 0]).all(|(word, used)| word >> used == 0)
     }

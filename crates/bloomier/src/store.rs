@@ -1,7 +1,7 @@
 //! The stored form.
 
 use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawStore, Sink, check_range, corrupt,
+    Encoding, Header, Layout, Metadata, Payload, RawStore, Sink, check_range, corrupt,
 };
 use bloomkit_core::{Error, Variant};
 
@@ -11,10 +11,15 @@ use crate::shape::Shape;
 impl RawStore for BloomierMap {
     const VARIANT: Option<Variant> = Some(Variant::Bloomier);
 
+    fn encoding(&self) -> Encoding {
+        if self.shape.starts > 1 { Encoding::Extended } else { Encoding::Plain }
+    }
+
     fn layout(&self) -> Layout {
-        let Shape { segment, value_bits, check_bits, salt } = self.shape;
-        let fields = [segment, value_bits.into(), check_bits.into(), salt, self.items].into();
-        Layout { seed: self.seed, fields, payload_len: self.shape.payload_len() }
+        let Shape { segment, starts, value_bits, check_bits, salt } = self.shape;
+        let fields = [segment, value_bits.into(), check_bits.into(), salt, self.items];
+        let fields = fields.into_iter().chain((starts > 1).then_some(starts)).collect();
+        Layout { digester: self.digester, fields, payload_len: self.shape.payload_len() }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
@@ -22,19 +27,37 @@ impl RawStore for BloomierMap {
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        let [segment, value_bits, check_bits, salt, items] = header.fields()?;
+        let ([segment, value_bits, check_bits, salt, items], starts, allowed_starts) =
+            match header.encoding {
+                Encoding::Extended => {
+                    header.fields::<6>().map(|[plain @ .., starts]| (plain, starts, 2..=1 << 24))?
+                }
+                _ => (header.fields()?, 1, 1..=1),
+            };
         check_range("segment", segment, 1..=u32::MAX.into())
             .and(check_range("value bits", value_bits, 0..=32))
             .and(check_range("check bits", check_bits, 1..=32))
-            .and_then(|()| check_range("items", items, 0..=3 * segment))
+            .and(check_range("starts", starts, allowed_starts))
+            .and_then(|()| check_range("items", items, 0..=(starts + 2) * segment))
             .map_err(corrupt)?;
-        let shape =
-            Shape { segment, value_bits: value_bits as u32, check_bits: check_bits as u32, salt };
+        let shape = Shape {
+            segment,
+            starts,
+            value_bits: value_bits as u32,
+            check_bits: check_bits as u32,
+            salt,
+        };
         let cells = payload.read(shape.payload_len())?;
         if !shape.has_clean_padding(&cells) {
             return Err(corrupt("bits are set past the last cell"));
         }
-        Ok(Self { seed: header.layout.seed, shape, items, cells, metadata: Metadata::default() })
+        Ok(Self {
+            digester: header.layout.digester,
+            shape,
+            items,
+            cells,
+            metadata: Metadata::default(),
+        })
     }
 }
 

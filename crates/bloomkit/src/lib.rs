@@ -18,21 +18,26 @@
 //!
 //! | Feature | Types | For |
 //! |---|---|---|
-//! | `standard` (default) | `StandardFilter`, `StandardView`, `AtomicFilter`, `RetouchedFilter` | the least memory |
+//! | `standard` (default) | `StandardFilter`, `StandardView`, `AtomicFilter`, `RetouchedFilter` | the plain Bloom filter |
 //! | `blocked` | `BlockedFilter`, `BlockedView` | the most speed |
-//! | `paged` | `PagedFilter`, `PagedView`, `PagedFile`, `PagedPart` | strict rates, and files larger than memory |
-//! | `counting` | `CountingFilter` | removing keys |
+//! | `paged` | `PagedFilter`, `PagedView`, `PagedFile`, `PagedWriter`, `PagedPart` | strict rates, and files larger than memory |
+//! | `ribbon` | `RibbonFilter`, `RibbonView`, `RibbonFile` | a fixed set, in the least memory |
+//! | `cuckoo` | `CuckooFilter`, `StateMap` | removing keys in little memory; a state for each key |
+//! | `counting` | `CountingFilter` | removing keys, and counts up to 15 |
 //! | `dual` | `DualFilter` | removals that replicas merge in any order |
 //! | `scalable` | `ScalableFilter` | an unknown number of keys |
-//! | `sliding` | `SlidingFilter` | the latest keys of a stream |
+//! | `sliding` | `SlidingFilter` | the latest keys of a stream, by count or by time |
 //! | `countmin` | `CountMin` | counts beyond 15 |
 //! | `bloomier` | `BloomierMap` | small values by key |
 //! | `parquet` | `ParquetFilter` | the filters inside Parquet files |
+//! | `foreign` | `foreign::ForeignFilter` | the files of Spark, Guava and DCSO's `bloom` |
 //!
 //! The other features are `std` (default), `serde`, `bincode`, `rayon`, `any` for `any::AnyFilter`,
 //! which loads a file of whatever variant, `text` for `text::TextRules`, which gives the program's
 //! keys, and `full` for everything. None changes a stored bit. Without `std` the crate is `no_std`
 //! with `alloc`.
+//!
+//! For keys that strangers choose, give any of our own variants a [`Secret`].
 //!
 //! # Traits
 //!
@@ -72,7 +77,18 @@ pub mod any;
 #[doc(hidden)]
 pub mod front;
 #[cfg(feature = "text")]
+mod keys;
+#[cfg(all(feature = "any", any(unix, windows)))]
+mod replace;
+#[cfg(feature = "text")]
 pub mod text;
+
+/// The Bloom filters of Spark, Guava and DCSO's `bloom`, bit for bit. Their files have no checksum,
+/// and do not record the type of their keys.
+#[cfg(feature = "foreign")]
+pub mod foreign {
+    pub use bloomkit_foreign::{ForeignFilter, ForeignKey, Format, Int32, Int64, Utf16};
+}
 
 /// The traits, whose methods are most of the API.
 pub mod prelude {
@@ -93,23 +109,29 @@ pub use bloomkit_core::random_seed;
 pub use bloomkit_core::serde_hex;
 pub use bloomkit_core::{
     ByHash, ContainsEach, Count, DEFAULT_SEED, Digest, Error, FileInfo, Insert, Key, KeyWriter,
-    MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Removal, Removals, Remove, Store,
-    Variant, simd_path,
+    MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Removal, Removals, Remove, Secret,
+    Store, Variant, simd_path,
 };
 #[cfg(feature = "counting")]
 pub use bloomkit_counting::{CountingFilter, Overflow};
 #[cfg(feature = "countmin")]
 pub use bloomkit_countmin::{CountMin, CountMinParams, Counter, Update};
+#[cfg(feature = "cuckoo")]
+pub use bloomkit_cuckoo::{CuckooFilter, CuckooParams, Lookup, StateMap, StateMapParams};
 #[cfg(feature = "dual")]
 pub use bloomkit_dual::{DualFilter, Status};
-#[cfg(all(feature = "paged", feature = "std", any(unix, windows)))]
-pub use bloomkit_paged::PagedFile;
 #[cfg(all(feature = "paged", feature = "std"))]
 pub use bloomkit_paged::PagedPart;
+#[cfg(all(feature = "paged", feature = "std", any(unix, windows)))]
+pub use bloomkit_paged::{PagedFile, PagedWriter};
 #[cfg(feature = "paged")]
 pub use bloomkit_paged::{PagedFilter, PagedParams, PagedView};
+#[cfg(all(feature = "ribbon", feature = "std", any(unix, windows)))]
+pub use bloomkit_ribbon::RibbonFile;
+#[cfg(feature = "ribbon")]
+pub use bloomkit_ribbon::{RibbonFilter, RibbonParams, RibbonView};
 #[cfg(feature = "scalable")]
-pub use bloomkit_scalable::{ScalableFilter, ScalableParams};
+pub use bloomkit_scalable::{ScalableFilter, ScalableParams, Stages};
 #[cfg(feature = "sliding")]
 pub use bloomkit_sliding::{Expiry, SlidingFilter, SlidingParams};
 #[cfg(all(feature = "standard", target_has_atomic = "64"))]

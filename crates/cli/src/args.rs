@@ -37,7 +37,9 @@ Examples:
   bloomkit build -o users.bloom --variant counting --items 10M --rate 0.1% users.txt.gz
   bloomkit build -o mail.bloom --column email --ignore-case --trim customers.csv
   bloomkit build -o urls.bloom --variant paged --rate 1e-6 --field doc.url crawl.jsonl.zst
-  bloomkit build -o ads.bloom --column 2 --delimiter whitespace --comment '#' hosts
+  bloomkit build -o ads.bloom --column 2- --delimiter whitespace --comment '#' hosts
+  bloomkit build -o pwned.bloom --variant ribbon --rate 1e-6 --keys hex --column 1 --delimiter : hashes.txt
+  bloomkit build -o ids.bin --format spark-v2 --keys int ids.txt
 
 With tens of millions of keys, and the more so at a strict rate, --variant paged is several times
 as fast as standard, in about a tenth more memory.")]
@@ -54,10 +56,13 @@ Examples:
     Check(check::Check),
 
     /// Add lines to a filter.
-    #[command(after_help = "Example:\n  bloomkit add seen.bloom today.txt")]
-    Add(update::Update),
+    #[command(after_help = "\
+Examples:
+  bloomkit add seen.bloom today.txt
+  bloomkit add --in-place huge-paged.bloom today.txt")]
+    Add(update::Add),
 
-    /// Remove lines from a counting or dual filter.
+    /// Remove lines from a filter that can forget them.
     #[command(after_help = "\
 Remove only lines that were added: removing any other can hide a member.
 
@@ -79,7 +84,9 @@ It drops a new line at the chosen rate, by default one in a million.
 Examples:
   bloomkit dedup crawl.txt > unique.txt
   bloomkit dedup --field doc.url crawl.jsonl.gz > unique.jsonl
-  tail -f events.log | bloomkit dedup --window 1M")]
+  bloomkit dedup --state seen.bloom today.txt >> unique.txt
+  tail -f events.log | bloomkit dedup --window 1M
+  tail -f alerts.log | bloomkit dedup --ttl 7d --state alerts.bloom")]
     Dedup(dedup::Dedup),
 
     /// Describe a filter: its parameters, how full it is, and its error rates now.
@@ -106,7 +113,7 @@ impl Command {
         match self {
             Self::Check(check) => return Ok(u8::from(check.run()? == 0).into()),
             Self::Build(build) => build.run()?,
-            Self::Add(update) => update.add()?,
+            Self::Add(add) => add.run()?,
             Self::Remove(update) => update.remove()?,
             Self::Merge(merge) => merge.run()?,
             Self::Dedup(dedup) => dedup.run()?,

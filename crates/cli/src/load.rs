@@ -1,59 +1,107 @@
 //! Opening filter files.
 
-use std::fs::File;
 use std::path::Path;
 
-use anyhow::{Context, Result, bail};
-use bloomkit::any::AnyFilter;
-use bloomkit::{Error, PagedFile, front};
+use anyhow::{Result, anyhow};
+use bloomkit::Error;
+use bloomkit::foreign::Format;
+use bloomkit::front::file::AnyFile;
+use bloomkit::front::held::{FORMATS, now};
+use bloomkit::front::keys::Scheme;
+use bloomkit::front::load::{Loaded, Loading, Unlock};
+use bloomkit::front::units::parse_bytes;
+use bloomkit::text::TextRules;
 use clap::Args;
+
+use crate::choices::one_of;
+use crate::secret::SecretFile;
 
 /// How filters are loaded.
 #[derive(Debug, Args)]
-pub struct Loader {
+pub struct LoadOptions {
     /// The most memory that a compressed filter may unpack to.
-    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = front::parse_bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_bytes)]
     max_unpacked: u64,
+
+    /// The filter is another library's. By default its header and length tell.
+    #[arg(long, value_parser = one_of(FORMATS), conflicts_with = "secret_file")]
+    format: Option<Format>,
+
+    #[command(flatten)]
+    secret: SecretFile,
 }
 
-/// A filter in memory.
-pub struct Loaded {
-    /// The filter.
-    pub filter: AnyFilter,
-    /// Whether its file was compressed.
-    pub compressed: bool,
+impl LoadOptions {
+    /// Reads the secret, if there is one.
+    pub fn loader(&self) -> Result<Loader> {
+        let unlock = self.secret.read()?.into();
+        Ok(Loader(Loading { unpack_limit: self.max_unpacked, unlock, format: self.format }))
+    }
 }
+
+/// Loads filters.
+#[derive(Clone, Copy, Debug)]
+pub struct Loader(pub Loading);
 
 /// A filter that can be asked.
 pub enum Opened {
     /// All of it is in memory.
     Loaded(Box<Loaded>),
-    /// It is paged, and none of its pages has been read.
-    OnDisk(PagedFile),
+    /// It answers from its file, of which nothing but the header has been read.
+    OnDisk(Box<AnyFile>),
+}
+
+impl Opened {
+    /// The rules that it records, and how it hashes.
+    pub fn hashing(&self) -> Result<(TextRules, Scheme), Error> {
+        Ok(match self {
+            Self::Loaded(loaded) => (loaded.filter.rules()?, loaded.filter.scheme()),
+            Self::OnDisk(file) => (file.rules()?, Scheme::Own(file.digester())),
+        })
+    }
 }
 
 impl Loader {
-    /// Reads the whole filter.
-    pub fn load(&self, path: &Path) -> Result<Loaded> {
-        let read = || match front::read_whole(File::open(path)?, self.max_unpacked) {
-            Err(error @ Error::OverLimit { .. }) => bail!("{error}; see --max-unpacked"),
-            loaded => Ok(loaded?),
-        };
-        let (filter, compressed) = read().with_context(|| name(path))?;
-        Ok(Loaded { filter, compressed })
+    /// The same, but opening a keyed filter without its secret. Such a filter must not be asked.
+    pub fn to_describe(self) -> Self {
+        match self.0.unlock {
+            Unlock::Unkeyed => Self(Loading { unlock: Unlock::ToDescribe, ..self.0 }),
+            _ => self,
+        }
+    }
+
+    /// Reads the whole filter, and has it forget what has expired.
+    pub fn load(self, path: &Path) -> Result<Loaded> {
+        let mut loaded = self.0.load(path).map_err(|error| explain(error, path))?;
+        loaded.filter.advance_to(now());
+        Ok(loaded)
     }
 
     /// Reads as little of the filter as its variant allows.
-    pub fn open(&self, path: &Path) -> Result<Opened> {
-        match PagedFile::open(path) {
-            Ok(file) => Ok(Opened::OnDisk(file)),
-            // It is of another variant, or a pipe.
-            Err(Error::WrongVariant { .. } | Error::InvalidParameter { .. }) => {
-                Ok(Opened::Loaded(Box::new(self.load(path)?)))
-            }
-            Err(error) => Err(error).with_context(|| name(path)),
+    pub fn open(self, path: &Path) -> Result<Opened> {
+        match AnyFile::open(path, self.0.unlock) {
+            Ok(file) if self.0.format.is_none() => Ok(Opened::OnDisk(Box::new(file))),
+            // It is of another variant or library, or a pipe.
+            Ok(_)
+            | Err(
+                Error::WrongVariant { .. } | Error::NotAFilter | Error::InvalidParameter { .. },
+            ) => Ok(Opened::Loaded(Box::new(self.load(path)?))),
+            Err(error) => Err(explain(error, path)),
         }
     }
+}
+
+/// An error about a file, with the option that may help.
+pub fn explain(error: Error, path: &Path) -> anyhow::Error {
+    let explained = match error {
+        Error::OverLimit { .. } => anyhow!("{error}; see --max-unpacked"),
+        Error::NeedsSecret => anyhow!("{error}; give --secret-file"),
+        Error::NotAFilter => {
+            anyhow!("{error}; if it is another library's, --format says what is wrong with it")
+        }
+        other => other.into(),
+    };
+    explained.context(name(path))
 }
 
 /// A path, for the start of a message.

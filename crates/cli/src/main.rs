@@ -3,13 +3,14 @@
 #![forbid(unsafe_code)]
 
 mod args;
+mod choices;
 mod commands;
 mod console;
 mod input;
 mod load;
 mod output;
 mod pipeline;
-mod seen;
+mod secret;
 mod spool;
 
 use std::process::ExitCode;

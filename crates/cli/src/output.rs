@@ -1,14 +1,14 @@
 //! Writing filter files, so that nothing is ever lost.
 
 use std::fs::{self, File};
-use std::io::{self, IsTerminal, Read, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use bloomkit::any::AnyFilter;
-use bloomkit::{Error, FileInfo, Store, front};
+use bloomkit::front::held::Held;
+use bloomkit::front::load::is_filter;
+use bloomkit::front::replace::{Lock, folder_of, replace_file};
 use clap::Args;
-use same_file::Handle;
 
 use crate::console;
 use crate::load::name;
@@ -20,7 +20,8 @@ pub struct Output {
     #[arg(short, long = "output", value_name = "FILTER")]
     pub output: PathBuf,
 
-    /// Compress a standard filter. It pays for one that holds fewer keys than it is sized for.
+    /// Compress a standard filter, or gzip DCSO's. It pays for one that holds fewer keys than it is
+    /// sized for.
     #[arg(long)]
     pub compress: bool,
 
@@ -45,9 +46,7 @@ impl Output {
         }
         let claim = Claim::new(&self.output)?;
         if let (Claim::File { path, lock: Some(_) }, false) = (&claim, self.force) {
-            let mut start = Vec::new();
-            File::open(path)?.take(FileInfo::LEN as u64).read_to_end(&mut start)?;
-            if !start.is_empty() && matches!(FileInfo::peek(&start), Err(Error::NotAFilter)) {
+            if path.metadata()?.len() > 0 && !is_filter(File::open(path)?)? {
                 bail!("{} is not a filter; use --force to overwrite it", name(&self.output));
             }
         }
@@ -58,9 +57,9 @@ impl Output {
 /// The right to replace one file. Other bloomkit commands wait until it is used or dropped.
 pub enum Claim {
     /// A file, and if there is one already, the lock on it.
-    File { path: PathBuf, lock: Option<Handle> },
+    File { path: PathBuf, lock: Option<Lock> },
     /// A pipe or a device, which can only be written through.
-    Stream(Box<dyn Write>),
+    Stream(Box<dyn Write + Send>),
 }
 
 impl Claim {
@@ -70,65 +69,51 @@ impl Claim {
     }
 
     fn wait_for(path: &Path) -> Result<Self> {
-        loop {
-            let metadata = match fs::metadata(path) {
-                Err(error) if error.kind() == io::ErrorKind::NotFound => {
-                    fs::metadata(front::folder_of(path)).context("cannot find its folder")?;
-                    return Ok(Self::File { path: path.to_owned(), lock: None });
-                }
-                found => found?,
-            };
-            if !metadata.is_file() {
+        let lock = match fs::metadata(path) {
+            Err(error) if error.kind() == io::ErrorKind::NotFound => {
+                fs::metadata(folder_of(path)).context("cannot find its folder")?;
+                None
+            }
+            Ok(metadata) if !metadata.is_file() => {
                 return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
             }
-            let lock_path = lock_path(path);
-            // Opened for writing, so that a file which the user may not change is refused.
-            let file = File::options().write(true).create(cfg!(windows)).open(&lock_path)?;
-            file.lock().context("cannot lock it")?;
-            // Whoever held the lock may have put a new file in its place.
-            let lock = Handle::from_file(file)?;
-            if Handle::from_path(lock_path).is_ok_and(|current| current == lock) {
-                return Ok(Self::File { path: path.to_owned(), lock: Some(lock) });
-            }
-        }
+            found => Some(found.and_then(|_| Lock::wait_for(path))?),
+        };
+        Ok(Self::File { path: path.to_owned(), lock })
     }
 
     /// Writes a new file beside the old one, and renames it once it is safely on the disk.
-    pub fn write(self, filter: &AnyFilter, compress: bool) -> Result<()> {
-        match self {
+    pub fn write(mut self, filter: &Held, compress: bool) -> Result<()> {
+        self.replace(filter, compress, false)
+    }
+
+    /// The same, and the claim passes on to the new file.
+    pub fn write_and_keep(&mut self, filter: &Held) -> Result<()> {
+        self.replace(filter, false, true)
+    }
+
+    fn replace(&mut self, filter: &Held, compress: bool, keeps_claim: bool) -> Result<()> {
+        let (path, lock) = match self {
             Self::Stream(stream) => {
-                write(filter, stream, compress).context("the filter was not written whole")
+                return filter
+                    .write_to(stream, compress)
+                    .context("the filter was not written whole");
             }
-            Self::File { path, lock: _held } => {
-                let failed = || format!("cannot write {}, which is left as it was", name(&path));
-                let replaced = front::replace_file(&path, |new| write(filter, new, compress));
-                for warning in replaced.with_context(failed)? {
-                    console::warn(format_args!("{}: {warning}", name(&path)));
-                }
-                Ok(())
+            Self::File { path, lock } => (path, lock),
+        };
+        let mut successor = None;
+        let replaced = replace_file(path, |new| {
+            if keeps_claim {
+                successor = Lock::of_successor(new)?;
             }
+            filter.write_to(new, compress)
+        });
+        for warning in replaced
+            .with_context(|| format!("cannot write {}, which is left as it was", name(path)))?
+        {
+            console::warn(format_args!("{}: {warning}", name(path)));
         }
-    }
-}
-
-/// What is locked to claim a file: the file itself, except on Windows. There a lock would keep
-/// readers out, and a file that is open for writing cannot be replaced.
-fn lock_path(path: &Path) -> PathBuf {
-    if cfg!(windows) {
-        let mut beside = front::follow_links(path).into_os_string();
-        beside.push(".lock");
-        return beside.into();
-    }
-    path.to_owned()
-}
-
-/// Only a standard filter can be compressed.
-fn write(filter: &AnyFilter, mut writer: impl Write, compress: bool) -> Result<(), Error> {
-    match filter {
-        AnyFilter::Standard(filter) if compress => {
-            writer.write_all(&filter.to_compressed_bytes())?;
-            Ok(writer.flush()?)
-        }
-        _ => filter.write_to(writer),
+        *lock = successor.or(lock.take());
+        Ok(())
     }
 }

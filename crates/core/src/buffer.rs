@@ -53,7 +53,7 @@ impl Buffer {
     }
 
     /// Makes room for `len` bytes in all, so that [`grow`](Self::grow) need not allocate.
-    pub(crate) fn reserve(&mut self, len: u64) -> Result<(), Error> {
+    pub fn reserve(&mut self, len: u64) -> Result<(), Error> {
         let refused = || Error::OutOfMemory { bytes: len };
         let size = with_slack(len).ok_or_else(refused)?;
         let more = size.saturating_sub(self.bytes.len());
@@ -71,10 +71,15 @@ impl Buffer {
     }
 
     /// Appends `more` zero bytes, within what was reserved, and returns them.
-    pub(crate) fn grow(&mut self, more: usize) -> &mut [u8] {
+    pub fn grow(&mut self, more: usize) -> &mut [u8] {
         let end = self.bytes.len();
         self.bytes.resize(end + more, 0);
         &mut self.bytes[end..]
+    }
+
+    /// Appends `more`, within what was reserved.
+    pub fn extend(&mut self, more: &[u8]) {
+        self.bytes.extend_from_slice(more);
     }
 }
 
@@ -89,22 +94,22 @@ fn padding(pointer: *const u8) -> usize {
 /// Random probes into a large filter miss the TLB; huge pages make that rarer and cheaper. The
 /// price is that each probe makes 2 MiB resident, so a nearly empty filter takes its whole size.
 #[cfg(all(feature = "std", target_os = "linux", not(miri)))]
-fn advise_huge_pages(bytes: &mut Vec<u8>) {
+fn advise_huge_pages<T>(items: &mut Vec<T>) {
     const WORTHWHILE: usize = 4 << 20;
-    if bytes.capacity() >= WORTHWHILE {
+    let (start, len) = (items.as_mut_ptr().cast::<u8>(), items.capacity() * size_of::<T>());
+    if len >= WORTHWHILE {
         // SAFETY: the advice changes no byte and no permission of the pages that hold the
         // allocation. It covers them whole, so the mapping is not split and `realloc` can still
         // move it without a copy. A refusal does no harm.
         unsafe {
-            let offset = bytes.as_ptr().addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
-            let first_page = bytes.as_mut_ptr().wrapping_sub(offset);
-            libc::madvise(first_page.cast(), offset + bytes.capacity(), libc::MADV_HUGEPAGE);
+            let offset = start.addr() % libc::sysconf(libc::_SC_PAGESIZE) as usize;
+            libc::madvise(start.wrapping_sub(offset).cast(), offset + len, libc::MADV_HUGEPAGE);
         }
     }
 }
 
 #[cfg(not(all(feature = "std", target_os = "linux", not(miri))))]
-fn advise_huge_pages(_: &mut Vec<u8>) {}
+fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 
 impl Deref for Buffer {
     type Target = [u8];
@@ -150,6 +155,7 @@ impl fmt::Debug for Buffer {
 pub fn try_filled<T: Clone>(value: T, len: usize) -> Result<Vec<T>, Error> {
     let mut items = Vec::new();
     items.try_reserve_exact(len).map_err(|_| no_room_for::<T>(len))?;
+    advise_huge_pages(&mut items);
     items.resize(len, value);
     Ok(items)
 }

@@ -1,7 +1,6 @@
 //! Bytes to 64-bit digest.
 
-use crate::error::check_same;
-use crate::{Error, Key};
+use crate::Key;
 
 /// The seed of every filter that is not given another, so that filters built apart can merge.
 pub const DEFAULT_SEED: u64 = 0;
@@ -9,8 +8,8 @@ pub const DEFAULT_SEED: u64 = 0;
 /// A seed that differs from call to call and from process to process.
 ///
 /// It stops keys prepared in advance from colliding. XXH3 is not cryptographic, though: an
-/// attacker who studies it can make keys that collide under every seed. Pass hostile keys through
-/// a keyed hash such as SipHash or HMAC first.
+/// attacker who studies it can make keys that collide under every seed. For hostile keys, use a
+/// [`Secret`](crate::Secret).
 #[cfg(feature = "std")]
 #[must_use]
 pub fn random_seed() -> u64 {
@@ -20,7 +19,7 @@ pub fn random_seed() -> u64 {
 
 /// A hashed key: hash once, ask many filters.
 ///
-/// A digest remembers its seed, and a filter with another seed refuses it.
+/// A digest remembers its seed or secret, and a filter with another refuses it.
 ///
 /// ```
 /// use bloomkit_core::{DEFAULT_SEED, Digest};
@@ -47,24 +46,18 @@ impl Digest {
         Self { value, seed }
     }
 
-    /// The XXH3-64 of the key's bytes.
+    /// The hash of the key's bytes.
     #[inline]
     #[must_use]
     pub const fn value(self) -> u64 {
         self.value
     }
 
-    /// The seed it was made under.
+    /// The seed it was made under. Under a secret this is only a check value, for `from_parts`.
     #[inline]
     #[must_use]
     pub const fn seed(self) -> u64 {
         self.seed
-    }
-
-    #[inline]
-    pub(crate) fn value_under(self, seed: u64) -> Result<u64, Error> {
-        check_same("seed", seed, self.seed)?;
-        Ok(self.value)
     }
 }
 

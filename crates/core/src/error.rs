@@ -52,6 +52,15 @@ pub enum Error {
     CounterFull,
     /// An insert cannot take, because the key was deleted or looks so.
     Deleted,
+    /// A table of fingerprints has no room to record an insert.
+    Full,
+    /// The stored filter is keyed, and no secret was given.
+    NeedsSecret,
+    /// The secret that was given is not the stored filter's.
+    WrongSecret {
+        /// Whether the filter has a secret at all.
+        is_keyed: bool,
+    },
     /// A map was given one key twice, with two values.
     ConflictingValues {
         /// Where the two pairs stand in the input, from 0.
@@ -114,6 +123,10 @@ impl fmt::Display for Error {
             }
             Self::CounterFull => f.write_str("one of the key's counters is full"),
             Self::Deleted => f.write_str("the key was deleted, or looks so, and cannot be added"),
+            Self::Full => f.write_str("there is no room for the key; size it for more items"),
+            Self::NeedsSecret => f.write_str("the filter is keyed, and needs its secret"),
+            Self::WrongSecret { is_keyed: true } => f.write_str("that is not the filter's secret"),
+            Self::WrongSecret { .. } => f.write_str("a secret was given, but the filter has none"),
             Self::ConflictingValues { positions: [i, j], values: [a, b] } => write!(
                 f,
                 "a key is given twice with two values: {a} in pair {i} and {b} in pair {j}"

@@ -25,6 +25,9 @@ mod batch;
 mod buffer;
 mod census;
 mod digest;
+mod digester;
+#[cfg(all(feature = "std", any(unix, windows)))]
+mod disk;
 mod error;
 mod format;
 mod key;
@@ -33,6 +36,7 @@ mod model;
 mod params;
 mod probe;
 mod scratch;
+mod secret;
 #[cfg(feature = "serde")]
 pub mod serde_hex;
 mod simd;
@@ -47,6 +51,7 @@ pub use error::Error;
 pub use format::{FileInfo, MAX_METADATA_BYTES, Variant};
 pub use key::{ByHash, Key, KeyWriter};
 pub use params::Params;
+pub use secret::Secret;
 pub use simd::simd_path;
 pub use traits::{
     ContainsEach, Count, Insert, Membership, Merge, Occupancy, Removal, Removals, Remove, Store,
@@ -56,23 +61,28 @@ pub use traits::{
 #[doc(hidden)]
 pub mod internal {
     pub use crate::batch::{
-        Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, Seeded, answer_batches,
-        chase, collect_batches, hash_batches,
+        Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches, chase,
+        collect_batches, hash_batches, hash_each,
     };
     pub use crate::buffer::{Buffer, try_filled, try_push};
     pub use crate::census::Census;
+    pub use crate::digester::{Digester, Unlock};
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    pub use crate::disk::{
+        Cursor, Disk, Lock, RawFile, Status, StoredFile, ask_many, ask_one, folder_of, follow_links,
+    };
     pub use crate::error::{check_items, check_range, check_rate, check_same, corrupt, invalid};
     #[cfg(feature = "std")]
     pub use crate::format::Io;
     pub use crate::format::{
-        DEFAULT_UNPACK_LIMIT, Header, Layout, Metadata, Payload, Sink, Source, borrow, header_len,
-        read, read_slice, write, write_parts,
+        DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink, Source, borrow,
+        header_len, read, read_claimed, read_slice, write, write_parts,
     };
     #[cfg(feature = "bincode")]
     pub use crate::format::{decode, encode};
     #[cfg(feature = "serde")]
     pub use crate::format::{deserialize, serialize};
-    pub use crate::key::write_field;
+    pub use crate::key::{Prehashed, write_field};
     pub use crate::model::{digest_floor, first_true, items_at};
     pub use crate::params::{params_from_fields, params_to_fields};
     pub use crate::probe::{Probes, reduce};
@@ -81,7 +91,6 @@ pub mod internal {
     #[cfg(target_has_atomic = "64")]
     pub use crate::table::AtomicTable;
     pub use crate::table::{Cells, Table};
-    pub use crate::traits::check_seeds;
     pub use crate::traits::raw::{
         RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore, batch_pays,
         insert_all, remove_in_turn,

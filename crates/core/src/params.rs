@@ -2,9 +2,10 @@
 
 use core::f64::consts::LN_2;
 
+use crate::Error;
+use crate::digester::Digester;
 use crate::error::{check_items, check_range, check_rate, check_same, corrupt};
 use crate::model::{self, MAX_HASHES, MAX_SLOTS, first_true};
-use crate::{DEFAULT_SEED, Error};
 
 /// The shape of a filter: slots (*m*), probes a key (*k*), seed, and the keys it is meant for.
 ///
@@ -23,9 +24,11 @@ use crate::{DEFAULT_SEED, Error};
 pub struct Params {
     slots: u64,
     hashes: u32,
-    seed: u64,
+    digester: Digester,
     capacity: u64,
 }
+
+crate::impl_hashing!(Params);
 
 impl Params {
     /// The smallest shape whose expected false positive rate with `items` keys is at most `rate`.
@@ -39,7 +42,7 @@ impl Params {
         check_rate("rate", rate)?;
         let (slots, hashes) =
             model::size_for(items, rate).ok_or(Error::RateUnreachable { items, rate })?;
-        Ok(Self { slots, hashes, seed: DEFAULT_SEED, capacity: items })
+        Ok(Self { slots, hashes, digester: Digester::DEFAULT, capacity: items })
     }
 
     /// The shape with the lowest rate for `items` keys in a standard filter of at most `bytes`.
@@ -52,7 +55,7 @@ impl Params {
         check_items(items)?;
         let slots = words_in("bytes", bytes)? * 64;
         let hashes = model::best_hashes(slots, items);
-        Ok(Self { slots, hashes, seed: DEFAULT_SEED, capacity: items })
+        Ok(Self { slots, hashes, digester: Digester::DEFAULT, capacity: items })
     }
 
     /// The shape with the lowest rate for `items` keys in a standard filter that takes at most
@@ -103,13 +106,7 @@ impl Params {
     pub fn exact(slots: u64, hashes: u32) -> Result<Self, Error> {
         check_shape(slots, hashes.into())?;
         let capacity = ((slots as f64 * LN_2 / f64::from(hashes)) as u64).max(1);
-        Ok(Self { slots, hashes, seed: DEFAULT_SEED, capacity })
-    }
-
-    /// The same shape under another seed. Only filters with one seed can merge or share digests.
-    #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+        Ok(Self { slots, hashes, digester: Digester::DEFAULT, capacity })
     }
 
     /// The number of bits or counters, *m*.
@@ -124,13 +121,6 @@ impl Params {
     #[must_use]
     pub const fn hashes(&self) -> u32 {
         self.hashes
-    }
-
-    /// The seed of the digest.
-    #[inline]
-    #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.seed
     }
 
     /// The number of keys that the shape was chosen for. It only decides when a filter calls
@@ -172,7 +162,7 @@ impl Params {
 
 /// The shape of two filters merged, if their slots mean the same.
 pub(crate) fn merge_params(ours: Params, theirs: Params) -> Result<Params, Error> {
-    check_same("seed", ours.seed, theirs.seed)?;
+    ours.digester.check_same(theirs.digester)?;
     check_same("slots", ours.slots, theirs.slots)?;
     check_same("hashes", ours.hashes, theirs.hashes)?;
     Ok(Params { capacity: ours.capacity.max(theirs.capacity), ..ours })
@@ -185,10 +175,10 @@ pub fn params_to_fields(params: Params) -> [u64; 3] {
 }
 
 /// Checks a shape read from a stored filter.
-pub fn params_from_fields(fields: [u64; 3], seed: u64) -> Result<Params, Error> {
+pub fn params_from_fields(fields: [u64; 3], digester: Digester) -> Result<Params, Error> {
     let [slots, hashes, capacity] = fields;
     check_shape(slots, hashes).and(check_items(capacity)).map_err(corrupt)?;
-    Ok(Params { slots, hashes: hashes as u32, seed, capacity })
+    Ok(Params { slots, hashes: hashes as u32, digester, capacity })
 }
 
 fn check_shape(slots: u64, hashes: u64) -> Result<(), Error> {

@@ -1,6 +1,8 @@
 //! The filter: building, inserting, asking.
 
-use bloomkit_core::internal::{Batch, Census, Metadata, RawInsert, RawOccupancy, RawQuery, Table};
+use bloomkit_core::internal::{
+    Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, Table,
+};
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Params};
 
 use crate::{FULL, Overflow, counter};
@@ -108,8 +110,8 @@ impl CountingFilter {
 
 impl RawQuery for CountingFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params().seed()
+    fn digester(&self) -> Digester {
+        self.params().digester()
     }
 
     #[inline(always)]

@@ -1,7 +1,7 @@
 //! The stored form.
 
 use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawStore, Sink, Table, corrupt, params_from_fields,
+    Header, Layout, Metadata, Payload, RawQuery, RawStore, Sink, Table, corrupt, params_from_fields,
 };
 use bloomkit_core::{Error, Membership, Variant};
 
@@ -13,7 +13,7 @@ impl RawStore for CountingFilter {
     fn layout(&self) -> Layout {
         let [slots, hashes, capacity] = self.counters.fields();
         let fields = [self.overflow as u64, slots, hashes, capacity].into();
-        Layout { seed: self.seed(), fields, payload_len: self.size_in_bytes() as u64 }
+        Layout { digester: self.digester(), fields, payload_len: self.size_in_bytes() as u64 }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
@@ -27,7 +27,7 @@ impl RawStore for CountingFilter {
             1 => Overflow::Decrement,
             _ => return Err(corrupt(format_args!("overflow policy {policy}"))),
         };
-        let counters = Table::load(params_from_fields(shape, header.layout.seed)?, payload)?;
+        let counters = Table::load(params_from_fields(shape, header.layout.digester)?, payload)?;
         Ok(Self { counters, overflow, metadata: Metadata::default() })
     }
 }

@@ -19,7 +19,7 @@ impl<C: Counter> Merge for CountMin<C> {
 
 impl<C: Counter> CountMin<C> {
     fn merge(&mut self, other: &Self, merge: impl Fn(u64, u64) -> u64) -> Result<(), Error> {
-        check_same("seed", self.params.seed(), other.params.seed())?;
+        self.params.digester().check_same(other.params.digester())?;
         check_same("width", self.params.width(), other.params.width())?;
         check_same("depth", self.params.depth(), other.params.depth())?;
         check_same("update", self.params.update(), other.params.update())?;

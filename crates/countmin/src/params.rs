@@ -2,8 +2,8 @@
 
 use core::f64::consts::E;
 
-use bloomkit_core::internal::{check_range, check_rate, invalid};
-use bloomkit_core::{DEFAULT_SEED, Error};
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Digester, check_range, check_rate, invalid};
 
 const MAX_WIDTH: u64 = 1 << 48;
 const MAX_DEPTH: u64 = 64;
@@ -26,8 +26,10 @@ pub struct CountMinParams {
     width: u64,
     depth: u32,
     update: Update,
-    seed: u64,
+    digester: Digester,
 }
+
+bloomkit_core::impl_hashing!(CountMinParams);
 
 impl CountMinParams {
     /// The shape in which a count is too high by more than `epsilon` times the total with a chance
@@ -58,19 +60,18 @@ impl CountMinParams {
     pub(crate) fn checked(width: u64, depth: u64) -> Result<Self, Error> {
         check_range("width", width, 1..=MAX_WIDTH)?;
         check_range("depth", depth, 1..=MAX_DEPTH)?;
-        Ok(Self { width, depth: depth as u32, update: Update::default(), seed: DEFAULT_SEED })
+        Ok(Self {
+            width,
+            depth: depth as u32,
+            update: Update::default(),
+            digester: Digester::DEFAULT,
+        })
     }
 
     /// The same shape with another way of updating.
     #[must_use]
     pub const fn with_update(self, update: Update) -> Self {
         Self { update, ..self }
-    }
-
-    /// The same shape under another seed.
-    #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
     }
 
     /// The number of counters in a row.
@@ -92,13 +93,6 @@ impl CountMinParams {
     #[must_use]
     pub const fn update(&self) -> Update {
         self.update
-    }
-
-    /// The seed of the digest.
-    #[inline]
-    #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.seed
     }
 
     /// The bytes of all the counters, if each is a `C`, in whole words.

@@ -5,7 +5,7 @@ use core::marker::PhantomData;
 use core::ops::Range;
 
 use bloomkit_core::internal::{
-    Batch, Buffer, CACHED_BYTES, Metadata, Probes, RawInsert, RawQuery, chase, prefetch,
+    Batch, Buffer, CACHED_BYTES, Digester, Metadata, Probes, RawInsert, RawQuery, chase, prefetch,
 };
 use bloomkit_core::{Count, Error, Insert, Key, Membership};
 
@@ -130,8 +130,8 @@ impl<C: Counter> CountMin<C> {
 
 impl<C: Counter> RawQuery for CountMin<C> {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params.seed()
+    fn digester(&self) -> Digester {
+        self.params.digester()
     }
 
     #[inline]

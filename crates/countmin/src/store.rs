@@ -22,7 +22,7 @@ impl<C: Counter> RawStore for CountMin<C> {
             self.total,
         ];
         Layout {
-            seed: params.seed(),
+            digester: params.digester(),
             fields: fields.into(),
             payload_len: params.payload_len::<C>(),
         }
@@ -41,7 +41,7 @@ impl<C: Counter> RawStore for CountMin<C> {
             _ => return Err(corrupt(format_args!("update {update}"))),
         };
         let params = CountMinParams::checked(width, depth).map_err(corrupt)?;
-        let params = params.with_update(update).with_seed(header.layout.seed);
+        let params = params.with_update(update).with_digester(header.layout.digester);
         let counters = payload.read(params.payload_len::<C>())?;
         if counters[(width * depth) as usize * size_of::<C>()..].iter().any(|&byte| byte != 0) {
             return Err(corrupt("bits are set past the last counter"));

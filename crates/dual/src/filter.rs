@@ -1,8 +1,8 @@
 //! The filter: building, inserting, removing, asking.
 
 use bloomkit_core::internal::{
-    BATCH, Batch, Census, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, remove_in_turn,
-    with_scratch,
+    BATCH, Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove,
+    remove_in_turn, with_scratch,
 };
 use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
 use bloomkit_standard::StandardFilter;
@@ -45,7 +45,7 @@ impl DualFilter {
     pub fn new(additions: Params, deletions: Params) -> Result<Self, Error> {
         Ok(Self {
             additions: StandardFilter::new(additions)?,
-            deletions: StandardFilter::new(deletions.with_seed(additions.seed()))?,
+            deletions: StandardFilter::new(deletions.with_digester(additions.digester()))?,
             metadata: Metadata::default(),
         })
     }
@@ -102,8 +102,8 @@ impl DualFilter {
 
 impl RawQuery for DualFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.additions.raw_seed()
+    fn digester(&self) -> Digester {
+        self.additions.digester()
     }
 
     #[inline(always)]

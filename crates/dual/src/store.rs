@@ -1,7 +1,7 @@
 //! The stored form.
 
-use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawStore, Sink};
-use bloomkit_core::{Error, Membership, Variant};
+use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawQuery, RawStore, Sink};
+use bloomkit_core::{Error, Variant};
 use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
 
 use crate::DualFilter;
@@ -10,7 +10,7 @@ impl RawStore for DualFilter {
     const VARIANT: Option<Variant> = Some(Variant::Dual);
 
     fn layout(&self) -> Layout {
-        layout_of_parts(self.seed(), &[], [&self.additions, &self.deletions])
+        layout_of_parts(self.digester(), &[], [&self.additions, &self.deletions])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

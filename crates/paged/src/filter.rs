@@ -48,7 +48,7 @@ impl PagedFilter {
     }
 
     fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) -> Result<(), Error> {
-        check_same("seed", self.params.seed(), other.params.seed())?;
+        self.params.digester().check_same(other.params.digester())?;
         check_same("pages", self.params.pages(), other.params.pages())?;
         check_same("lines", self.params.lines(), other.params.lines())?;
         self.params.capacity = self.params.capacity.max(other.params.capacity);
@@ -61,15 +61,15 @@ impl PagedFilter {
 macro_rules! impl_lookups {
     ($type:ty) => {
         const _: () = {
-            use bloomkit_core::internal::{Batch, Census, RawOccupancy, RawQuery};
+            use bloomkit_core::internal::{Batch, Census, Digester, RawOccupancy, RawQuery};
             use bloomkit_core::{Membership, Occupancy};
             use $crate::kernel::MIN_CACHED_BATCH;
             use $crate::tally::Tally;
 
             impl RawQuery for $type {
                 #[inline(always)]
-                fn raw_seed(&self) -> u64 {
-                    self.params.seed()
+                fn digester(&self) -> Digester {
+                    self.params.digester()
                 }
 
                 #[inline(always)]

@@ -32,6 +32,7 @@ mod filter;
 #[cfg(all(feature = "std", any(unix, windows)))]
 mod file;
 mod kernel;
+mod log;
 mod model;
 mod page;
 #[cfg(feature = "rayon")]
@@ -43,6 +44,8 @@ mod seal;
 mod store;
 mod tally;
 mod view;
+#[cfg(all(feature = "std", any(unix, windows)))]
+mod writer;
 
 #[cfg(all(feature = "std", any(unix, windows)))]
 pub use file::PagedFile;
@@ -51,3 +54,11 @@ pub use params::PagedParams;
 #[cfg(feature = "std")]
 pub use part::PagedPart;
 pub use view::PagedView;
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub use writer::PagedWriter;
+
+/// For the variants that are built from paged filters. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::store::{as_part, load_part};
+}

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 use std::sync::{Mutex, PoisonError};
 
 use bloomkit_core::internal::rayon::{self, prelude::*};
-use bloomkit_core::internal::{BATCH, Hashing, PARALLEL_BATCH, Seeded, hash_batches};
+use bloomkit_core::internal::{BATCH, Hashed, PARALLEL_BATCH, hash_batches};
 use bloomkit_core::{Insert, Key};
 
 use crate::PagedFilter;
@@ -33,13 +33,13 @@ impl PagedFilter {
 
         let insert_range = |index: usize, bytes: &mut [u8], hashes: &mut Vec<u64>| {
             let kernel = kernel.starting_at((index as u64) << shift);
-            hash_batches(hashes, Ready, kernel.batch_len(bytes), |_, batch| {
+            hash_batches(hashes, Hashed, kernel.batch_len(bytes), |_, batch| {
                 kernel.insert_many(bytes, batch, |_, _| {});
             });
             hashes.clear();
         };
         let insert_some = |sorted: &mut Vec<Vec<u64>>, keys: &[K]| {
-            hash_batches(keys, Seeded(params.seed()), BATCH, |_, batch| {
+            hash_batches(keys, params.digester(), BATCH, |_, batch| {
                 for &hash in batch.hashes() {
                     sorted[(page_of(hash, params.pages()) >> shift) as usize].push(hash);
                 }
@@ -59,16 +59,5 @@ impl PagedFilter {
         };
         let empty = || alloc::vec![Vec::new(); ranges.len()];
         keys.par_chunks(KEYS_A_TURN * ranges.len()).for_each_init(empty, insert_some);
-    }
-}
-
-/// For keys that are their own digests.
-#[derive(Clone, Copy)]
-struct Ready;
-
-impl Hashing<u64> for Ready {
-    #[inline(always)]
-    fn hash(self, &hash: &u64) -> u64 {
-        hash
     }
 }

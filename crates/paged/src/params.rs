@@ -1,7 +1,7 @@
 //! Sizing.
 
-use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt};
-use bloomkit_core::{DEFAULT_SEED, Error};
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Digester, check_items, check_range, check_rate, corrupt};
 
 use crate::model::{self, MAX_PAGES};
 use crate::page::{MAX_LINES, PAGE_BYTES};
@@ -19,9 +19,11 @@ use crate::page::{MAX_LINES, PAGE_BYTES};
 pub struct PagedParams {
     pages: u64,
     lines: u32,
-    seed: u64,
+    digester: Digester,
     pub(crate) capacity: u64,
 }
+
+bloomkit_core::impl_hashing!(PagedParams);
 
 impl PagedParams {
     /// The fewest pages whose expected false positive rate with `items` keys is at most `rate`. A
@@ -36,7 +38,7 @@ impl PagedParams {
         check_rate("rate", rate)?;
         let (pages, lines) =
             model::size_for(items, rate).ok_or(Error::RateUnreachable { items, rate })?;
-        Ok(Self { pages, lines, seed: DEFAULT_SEED, capacity: items })
+        Ok(Self { pages, lines, digester: Digester::DEFAULT, capacity: items })
     }
 
     /// As many pages as fit in `bytes`, for `items` keys.
@@ -52,15 +54,9 @@ impl PagedParams {
         Ok(Self {
             pages,
             lines: model::best_lines(pages, items),
-            seed: DEFAULT_SEED,
+            digester: Digester::DEFAULT,
             capacity: items,
         })
-    }
-
-    /// The same shape under another seed.
-    #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
     }
 
     /// The number of 4 KiB pages.
@@ -75,13 +71,6 @@ impl PagedParams {
     #[must_use]
     pub const fn lines(&self) -> u32 {
         self.lines
-    }
-
-    /// The seed of the digest.
-    #[inline]
-    #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.seed
     }
 
     /// The number of keys that the shape was chosen for.
@@ -111,14 +100,27 @@ impl PagedParams {
         bloomkit_core::internal::items_at(rate, |items| self.rate_at(items))
     }
 
+    /// The shape of so many of its pages, with their share of the capacity.
+    #[cfg(all(feature = "std", any(unix, windows)))]
+    pub(crate) fn share(self, pages: u64) -> Self {
+        let share = self.capacity as f64 * pages as f64 / self.pages as f64;
+        // Keys fall in those pages by chance, so allow four deviations more.
+        let chance = if pages < self.pages { 4.0 * libm::sqrt(share) } else { 0.0 };
+        Self { pages, capacity: libm::ceil(share + chance) as u64, ..self }
+    }
+
+    pub(crate) fn to_fields(self) -> [u64; 3] {
+        [self.pages, self.lines.into(), self.capacity]
+    }
+
     pub(crate) fn from_fields(
         [pages, lines, capacity]: [u64; 3],
-        seed: u64,
+        digester: Digester,
     ) -> Result<Self, Error> {
         check_range("pages", pages, 1..=MAX_PAGES)
             .and(check_range("lines", lines, 1..=MAX_LINES.into()))
             .and(check_items(capacity))
             .map_err(corrupt)?;
-        Ok(Self { pages, lines: lines as u32, seed, capacity })
+        Ok(Self { pages, lines: lines as u32, digester, capacity })
     }
 }

@@ -3,7 +3,7 @@
 use std::io::{Read, Write};
 
 use bloomkit_core::internal::{
-    Buffer, Hashed, Header, Io, Metadata, Source, check_range, check_seeds, corrupt, hash_batches,
+    Buffer, Encoding, Hashed, Header, Io, Metadata, Source, check_range, corrupt, hash_batches,
     invalid, write_parts,
 };
 use bloomkit_core::{Digest, Error, Variant};
@@ -70,7 +70,7 @@ impl PagedPart {
     ///
     /// If any digest belongs to another part or was made under another seed; then none is inserted.
     pub fn insert_digests(&mut self, digests: &[Digest]) -> Result<(), Error> {
-        check_seeds(digests, self.params.seed())?;
+        self.params.digester().accept_all(digests)?;
         let ours = self.first_page..self.first_page + (self.pages.len() / PAGE_BYTES) as u64;
         let mut pages = digests.iter().map(|digest| page_of(digest.value(), self.params.pages()));
         if let Some(page) = pages.find(|page| !ours.contains(page)) {
@@ -108,7 +108,8 @@ impl PagedPart {
         writer: impl Write,
     ) -> Result<(), Error> {
         let (layout, metadata) = (seal::layout(params, metadata), Metadata::new(metadata)?);
-        let header = Header { variant: Variant::Paged, compressed: false, layout, metadata };
+        let header =
+            Header { variant: Variant::Paged, encoding: Encoding::Plain, layout, metadata };
         let (mut parts, mut sink) = (Io(parts), Io(writer));
         write_parts(&header, &mut sink, |out| {
             out.put(seal::padding(&header.metadata))?;

@@ -23,14 +23,14 @@ pub(crate) fn check_padding(bytes: &[u8]) -> Result<(), Error> {
 }
 
 pub(crate) fn layout(params: PagedParams, metadata: &[u8]) -> Layout {
-    let fields = [params.pages(), params.lines().into(), params.capacity()].into();
+    let fields = params.to_fields().into();
     let payload_len = padding(metadata).len() as u64 + params.size_in_bytes();
-    Layout { seed: params.seed(), fields, payload_len }
+    Layout { digester: params.digester(), fields, payload_len }
 }
 
 /// The shape that a header gives, if the payload's length fits it.
 pub(crate) fn params_of(header: &Header) -> Result<PagedParams, Error> {
-    let params = PagedParams::from_fields(header.fields()?, header.layout.seed)?;
+    let params = PagedParams::from_fields(header.fields()?, header.layout.digester)?;
     let len = header.layout.payload_len;
     if len != layout(params, &header.metadata).payload_len {
         return Err(corrupt(format_args!("{len} bytes for {} pages", params.pages())));
@@ -39,9 +39,9 @@ pub(crate) fn params_of(header: &Header) -> Result<PagedParams, Error> {
 }
 
 /// Its seed ties a page to its place, and to a filter in which its bits mean the same.
-fn checksum(params: PagedParams, number: u64, page: &Page) -> [u8; 8] {
+pub(crate) fn checksum(params: PagedParams, number: u64, page: &Page) -> [u8; 8] {
     let place = [number, params.pages(), params.lines().into()].map(u64::to_le_bytes);
-    let seed = Digest::new(place.as_flattened(), params.seed()).value();
+    let seed = Digest::new(place.as_flattened(), params.digester().tag()).value();
     Digest::new(&page[..BIT_BYTES], seed).value().to_le_bytes()
 }
 
@@ -49,10 +49,14 @@ fn checksum(params: PagedParams, number: u64, page: &Page) -> [u8; 8] {
 pub(crate) fn check(params: PagedParams, first: u64, bytes: &[u8]) -> Result<(), Error> {
     for (number, page) in (first..).zip(bytes.as_chunks().0) {
         if checksum(params, number, page) != page[BIT_BYTES..] {
-            return Err(corrupt(format_args!("the checksum of page {number} does not match")));
+            return Err(damaged(number));
         }
     }
     Ok(())
+}
+
+pub(crate) fn damaged(number: u64) -> Error {
+    corrupt(format_args!("the checksum of page {number} does not match"))
 }
 
 /// Writes the pages from number `first` on, with their checksums.
@@ -90,4 +94,25 @@ pub(crate) fn read(
         each(pages)?;
     }
     Ok(())
+}
+
+/// Splits items that are in the order of their pages into runs of at most `most` adjoining pages,
+/// which can be read together.
+#[cfg(all(feature = "std", any(unix, windows)))]
+pub(crate) fn runs<T>(
+    mut items: &[T],
+    page_of: impl Fn(&T) -> u64,
+    most: usize,
+) -> impl Iterator<Item = (core::ops::Range<u64>, &[T])> {
+    core::iter::from_fn(move || {
+        let first = page_of(items.first()?);
+        let (mut end, mut count) = (first, 0);
+        for page in items.iter().map(&page_of) {
+            if page > end || page >= first + most as u64 {
+                break;
+            }
+            (end, count) = (page + 1, count + 1);
+        }
+        Some((first..end, items.split_off(..count)?))
+    })
 }

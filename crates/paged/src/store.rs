@@ -1,10 +1,11 @@
 //! The stored form.
 
-use bloomkit_core::internal::{Header, Layout, Payload, RawStore, Sink};
+use bloomkit_core::internal::{Encoding, Header, Layout, Payload, RawStore, Sink};
 use bloomkit_core::{Error, Variant};
 
+use crate::log::Log;
 use crate::page::{BIT_BYTES, PAGE_BYTES};
-use crate::{PagedFilter, seal};
+use crate::{PagedFilter, PagedParams, seal};
 
 impl RawStore for PagedFilter {
     const VARIANT: Option<Variant> = Some(Variant::Paged);
@@ -22,8 +23,14 @@ impl RawStore for PagedFilter {
         let params = seal::params_of(header)?;
         seal::check_padding(&payload.read(seal::padding(&header.metadata).len() as u64)?)?;
         let mut pages = payload.read(params.size_in_bytes())?;
-        for (number, page) in (0..).zip(pages.chunks_exact_mut(PAGE_BYTES)) {
-            seal::check(params, number, page)?;
+        let mut log = Log::new(params);
+        if header.encoding == Encoding::InPlace {
+            log = Log::after_stamp(params, payload.rest())?;
+            // What is left of a longer log that was torn.
+            while payload.rest().fill(&mut [0; PAGE_BYTES])? > 0 {}
+        }
+        for (number, page) in (0..).zip(pages.as_chunks_mut().0) {
+            log.check(number, page)?;
             page[BIT_BYTES..].fill(0);
         }
         Ok(Self::from_pages(params, pages))
@@ -31,3 +38,21 @@ impl RawStore for PagedFilter {
 }
 
 bloomkit_core::impl_store!(PagedFilter);
+
+/// The fields and the bytes of a filter that is a part of another variant. Its pages have no checksums.
+#[must_use]
+pub fn as_part(filter: &PagedFilter) -> ([u64; 3], &[u8]) {
+    (filter.params.to_fields(), &filter.pages)
+}
+
+/// Reads the next such part, whose shape is `fields`.
+pub fn load_part(
+    fields: [u64; 3],
+    header: &Header,
+    payload: &mut Payload<'_>,
+) -> Result<PagedFilter, Error> {
+    let params = PagedParams::from_fields(fields, header.layout.digester)?;
+    let pages = payload.read(params.size_in_bytes())?;
+    pages.chunks_exact(PAGE_BYTES).try_for_each(|page| seal::check_padding(&page[BIT_BYTES..]))?;
+    Ok(PagedFilter::from_pages(params, pages))
+}

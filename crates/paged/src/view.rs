@@ -2,11 +2,12 @@
 
 use core::fmt;
 
-use bloomkit_core::internal::{Metadata, borrow};
-use bloomkit_core::{Error, Variant};
+use bloomkit_core::internal::{Metadata, Unlock, borrow};
+use bloomkit_core::{Error, Secret, Variant};
 
 use crate::filter::impl_lookups;
 use crate::kernel::Kernel;
+use crate::log::Log;
 use crate::{PagedParams, seal};
 
 /// A read-only [`PagedFilter`](crate::PagedFilter) over borrowed bytes. The pages are not copied.
@@ -26,11 +27,25 @@ impl<'a> PagedView<'a> {
     ///
     /// If the bytes are foreign, damaged, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Paged)?;
+        Self::borrow(bytes, Unlock::Unkeyed)
+    }
+
+    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
+        Self::borrow(bytes, Unlock::With(secret))
+    }
+
+    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Paged, unlock)?;
         let params = seal::params_of(&header)?;
         let (padding, pages) = payload.split_at(seal::padding(&header.metadata).len());
         seal::check_padding(padding)?;
-        seal::check(params, 0, pages)?;
+        let log = Log::after_stamp(params, &mut &bytes[header.file_len() as usize..])?;
+        (0..).zip(pages.as_chunks().0).try_for_each(|(number, page)| log.check(number, page))?;
         Ok(Self { params, kernel: Kernel::new(params), pages, metadata: header.metadata })
     }
 

@@ -1,10 +1,9 @@
 //! A stored filter, described and asked.
 
-use bloomkit::Digest;
-use bloomkit::any::AnyFilter;
-use bloomkit::front::{self, Facts};
-use bloomkit::prelude::*;
-use bloomkit::text::TextRules;
+use bloomkit::front::facts::Facts;
+use bloomkit::front::held::Held;
+use bloomkit::front::keys::{Integer, Keyer, Kind, Refusal, is_open};
+use bloomkit::front::load::{Loaded, Loading, Unlock};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -16,8 +15,8 @@ const MAX_BYTES: u64 = 256 << 20;
 /// A filter that has been loaded.
 #[derive(Debug)]
 pub struct Opened {
-    filter: AnyFilter,
-    rules: TextRules,
+    filter: Held,
+    keyer: Keyer,
     facts: Facts,
 }
 
@@ -32,10 +31,10 @@ pub struct Question {
 impl Opened {
     /// Loads and checks all of a file.
     pub fn read(file: &[u8]) -> Outcome<Self> {
-        let (filter, compressed) = front::read_whole(file, MAX_BYTES)?;
-        let (rules, facts) =
-            (TextRules::from_metadata(filter.metadata())?, Facts::of(&filter, compressed)?);
-        Ok(Self { filter, rules, facts })
+        let loading = Loading { unpack_limit: MAX_BYTES, unlock: Unlock::ToDescribe, format: None };
+        let Loaded { filter, compressed } = loading.read_slice(file)?;
+        let keyer = Keyer::new(filter.rules()?, filter.scheme(), None)?;
+        Ok(Self { facts: Facts::of(&filter, compressed)?, filter, keyer })
     }
 
     /// What `bloomkit info` says, and what a key is like.
@@ -44,26 +43,35 @@ impl Opened {
             self.facts.0.iter().map(|fact| json!([fact.name.replace('_', " "), fact.shown]));
         json!({
             "facts": Value::from_iter(facts),
-            "parts": self.rules.parts(),
-            "takesIntegers": self.rules.is_as_typed(),
+            "parts": self.keyer.rules().parts(),
+            "takesIntegers": self.takes_integers(),
         })
     }
 
     /// What `bloomkit check --key` says.
     pub fn ask(&self, Question { parts, integer }: &Question) -> Outcome {
-        let seed = self.filter.seed();
-        let digests = if *integer && self.rules.is_as_typed() {
-            let number: i128 =
-                parts.concat().trim().parse().map_err(|_| "that is not a whole number")?;
-            [Some(Digest::new(&number, seed)), None]
-        } else {
-            let digest = Digest::new(&self.rules.key_of_parts(parts)?, seed);
-            [Some(digest), front::composed_digest(self.rules, parts, seed)]
-        };
-        let mut present = false;
-        for digest in digests.into_iter().flatten() {
-            present |= self.filter.contains_digest(digest)?;
+        if self.keyer.scheme().is_keyed() {
+            return Err("the filter is keyed, and a secret does not belong in a web page".into());
         }
-        Ok(json!({ "present": present }))
+        let mut spellings = Vec::new();
+        if *integer && self.takes_integers() {
+            let number = parts.concat().trim().parse().map_err(|_| "that is not a whole number")?;
+            let value = bloomkit::front::keys::Value::Integer(Integer::Signed(number));
+            spellings.push(self.keyer.value(value).map_err(|refusal| match refusal {
+                Refusal::Type(reason) => reason.to_owned(),
+                Refusal::Value(error) => error.to_string(),
+            })?);
+        } else {
+            spellings.push(self.keyer.line(parts)?);
+            spellings.extend(self.keyer.other_spellings(parts).into_iter().flatten());
+        }
+        let mut answers = vec![false; spellings.len()];
+        self.filter.contains(&spellings, &mut answers)?;
+        Ok(json!({ "present": answers.contains(&true) }))
+    }
+
+    /// Whether only the user can say if digits are text or a number.
+    fn takes_integers(&self) -> bool {
+        is_open(self.keyer.rules()) && self.keyer.check(Kind::Integer).is_ok()
     }
 }

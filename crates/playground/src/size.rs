@@ -1,6 +1,9 @@
 //! Sizing, with the curves and the lines of code that go with a choice.
 
-use bloomkit::front::{self, Plan, show_bytes, show_count, show_rate};
+use bloomkit::front::plan::{CHOICES, Plan};
+use bloomkit::front::units::{
+    parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate,
+};
 use bloomkit::{Params, Variant};
 use serde::Deserialize;
 use serde_json::{Value, json};
@@ -27,17 +30,17 @@ fn read<T>(
 impl Wish {
     /// A row for each variant; and for the chosen one, if it can be had, its charts and code.
     pub fn grant(&self) -> Outcome {
-        let items = read("keys", self.items.as_deref(), front::parse_count)?;
-        let rate = read("rate", self.rate.as_deref(), front::parse_rate)?;
-        let memory = read("memory", self.memory.as_deref(), front::parse_bytes)?;
+        let items = read("keys", self.items.as_deref(), parse_count)?;
+        let rate = read("rate", self.rate.as_deref(), parse_rate)?;
+        let memory = read("memory", self.memory.as_deref(), parse_bytes)?;
         let solve = |variant| Plan::solve(variant, items, rate, memory);
         let standard = solve(Variant::Standard)?;
 
         let (mut rows, mut chosen) = (Vec::new(), Value::Null);
-        for variant in Plan::VARIANTS {
+        for variant in CHOICES.map(|choice| choice.variant) {
             let plan = solve(variant);
             if let (true, Ok(plan)) = (variant.to_string() == self.variant, &plan) {
-                chosen = json!({ "charts": charts(variant, *plan, standard), "code": code(variant, *plan) });
+                chosen = json!({ "charts": charts(variant, plan, &standard), "code": code(variant, plan) });
             }
             let mut row = plan.map_or_else(|error| json!({ "error": error.to_string() }), row);
             row["variant"] = variant.to_string().into();
@@ -65,7 +68,7 @@ fn row(plan: Plan) -> Value {
 }
 
 /// For each of keys, memory and hashes: the points of a curve of the rate, and the plan's own.
-fn charts(variant: Variant, plan: Plan, standard: Plan) -> Value {
+fn charts(variant: Variant, plan: &Plan, standard: &Plan) -> Value {
     let loads = (1..=60).map(|step| (plan.items as f64 * f64::from(step) / 20.0).ceil() as u64);
     let by_keys = Vec::from_iter(loads.map(|items| (items as f64, plan.rate_at(items))));
 
@@ -88,8 +91,15 @@ fn charts(variant: Variant, plan: Plan, standard: Plan) -> Value {
     })
 }
 
-fn code(variant: Variant, Plan { items, rate, .. }: Plan) -> Value {
+fn code(variant: Variant, &Plan { items, rate, .. }: &Plan) -> Value {
     let (class, count) = (format!("{variant:?}Filter"), show_count(items).replace(',', "_"));
+    if variant == Variant::Ribbon {
+        return json!({
+            "rust": format!("let seen = {class}::with_rate(keys, {rate:?})?;"),
+            "python": format!("seen = bloomkit.{class}(keys, {rate:?})"),
+            "shell": format!("bloomkit build -o seen.bloom --variant {variant} --rate {rate:?} keys.txt"),
+        });
+    }
     let rust = match variant {
         Variant::Dual => format!(
             "DualFilter::new(Params::for_rate({count}, {rate:?})?, Params::for_rate({}, {:?})?)",

@@ -1,8 +1,10 @@
 //! A small filter beside the real set, so that each answer can be judged.
 
 use bloomkit::any::AnyFilter;
+use bloomkit::front::keys::positions_of;
+use bloomkit::front::units::show_rate;
 use bloomkit::prelude::*;
-use bloomkit::{CountingFilter, DualFilter, Params, Removal, StandardFilter, front};
+use bloomkit::{CountingFilter, DualFilter, Params, Removal, StandardFilter};
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 
@@ -93,7 +95,7 @@ impl Story {
         let (scene, verdicts) = self.play()?;
         let steps = self.steps.iter().zip(verdicts).map(|((action, word), verdict)| {
             let Verdict { kind, headline, detail } = verdict;
-            let positions = front::positions(scene.params, word);
+            let positions = positions_of(scene.params, word);
             json!({ "action": action, "word": word, "positions": positions,
                     "verdict": kind, "headline": headline, "detail": detail })
         });
@@ -108,9 +110,9 @@ impl Story {
             "steps": Value::from_iter(steps),
             "arrays": Value::from_iter(arrays),
             "members": Value::from_iter(members),
-            "fill": front::show_rate(fill),
-            "falsePositives": front::show_rate(scene.filter.false_positive_rate()),
-            "falseNegatives": front::show_rate(scene.filter.false_negative_rate()),
+            "fill": show_rate(fill),
+            "falsePositives": show_rate(scene.filter.false_positive_rate()),
+            "falseNegatives": show_rate(scene.filter.false_negative_rate()),
         }))
     }
 }
@@ -128,10 +130,9 @@ impl Scene {
 
     /// Those of `words` that have one of the positions of `word`.
     pub fn sharing<'a>(&self, word: &str, words: &'a [String]) -> Vec<&'a String> {
-        let ours = front::positions(self.params, word);
-        let shares = |other: &&String| {
-            front::positions(self.params, *other).iter().any(|at| ours.contains(at))
-        };
+        let ours = positions_of(self.params, word);
+        let shares =
+            |other: &&String| positions_of(self.params, *other).iter().any(|at| ours.contains(at));
         distinct(words).into_iter().filter(shares).collect()
     }
 
@@ -210,11 +211,11 @@ impl Scene {
     fn explain_passing(&self, word: &str) -> String {
         let cells = &self.arrays()[0].1;
         let removed = Vec::from_iter(self.removed.iter().map(|(word, _)| word.clone()));
-        let mut positions = front::positions(self.params, word);
+        let mut positions = positions_of(self.params, word);
         positions.sort_unstable();
         positions.dedup();
         let cause = |at: u64| {
-            let has_it = |other: &&String| front::positions(self.params, *other).contains(&at);
+            let has_it = |other: &&String| positions_of(self.params, *other).contains(&at);
             match self.members.iter().chain(&removed).find(has_it) {
                 Some(other) if cells[at as usize] < FULL => format!("{at} was set by “{other}”"),
                 _ => format!("{at} is stuck at {FULL}"),

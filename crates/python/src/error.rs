@@ -7,6 +7,10 @@ use bloomkit::Error;
 use pyo3::exceptions::{PyMemoryError, PyOSError, PyTypeError, PyUserWarning, PyValueError};
 use pyo3::prelude::*;
 
+/// A pickle would have to hold the secret, or give a filter that cannot be asked.
+pub const NO_KEYED_PICKLES: &str = "a keyed filter cannot be pickled, since its secret is never stored; \
+    send to_bytes() or the path, and load that with secret=";
+
 /// Turns a result of the library into one for Python.
 pub trait Raise<T> {
     /// With the library's message.
@@ -34,8 +38,9 @@ impl<T> Raise<T> for Result<T, Error> {
     }
 }
 
+/// The exception for an error, with this message.
 #[cold]
-fn exception(error: &Error, message: String) -> PyErr {
+pub fn exception(error: &Error, message: String) -> PyErr {
     match error {
         Error::Io(cause) => std::io::Error::new(cause.kind(), message).into(),
         Error::OutOfMemory { .. } => PyMemoryError::new_err(message),
@@ -46,10 +51,12 @@ fn exception(error: &Error, message: String) -> PyErr {
 
 /// Gives the warnings that came of replacing a file.
 pub fn warn_of(py: Python<'_>, path: &Path, warnings: Vec<String>) -> PyResult<()> {
-    warnings.into_iter().try_for_each(|warning| {
-        let message = CString::new(format!("{}: {warning}", path.display()))?;
-        PyErr::warn(py, &py.get_type::<PyUserWarning>(), &message, 1)
-    })
+    warnings.into_iter().try_for_each(|warning| warn(py, format!("{}: {warning}", path.display())))
+}
+
+/// Gives a warning.
+pub fn warn(py: Python<'_>, message: String) -> PyResult<()> {
+    PyErr::warn(py, &py.get_type::<PyUserWarning>(), &CString::new(message)?, 1)
 }
 
 /// A whole number that Python gave for `name`. PyO3's own error would not say which.

@@ -37,8 +37,7 @@ unsafe extern "C" fn add(this: *mut ffi::PyObject, key: *mut ffi::PyObject) -> *
         let py = Python::assume_attached();
         (py, Borrowed::from_ptr(py, this).cast_unchecked::<Filter>(), Borrowed::from_ptr(py, key))
     };
-    let Filter { shared, hasher, .. } = this.get();
-    match hasher.usual(&key).and_then(|digest| shared.try_insert(digest)) {
+    match this.get().try_insert(&key) {
         Some(is_new) => PyBool::new(py, is_new).to_owned().into_ptr(),
         None => add_slowly(this.as_any(), &key),
     }

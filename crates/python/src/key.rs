@@ -1,14 +1,14 @@
-//! Python's objects as the library's keys.
+//! Python's objects as the library's values. What those are as keys is the library's to say.
 
 use bloomkit::Digest;
-use bloomkit::text::TextRules;
+use bloomkit::front::keys::{Digester, Integer, Keyer, Kind, Refusal, Scheme, Value, is_open};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::{PyBytes, PyFloat, PyInt, PyMemoryView, PyString, PyTuple};
 use pyo3::{ffi, intern};
 
-use crate::error::Raise;
+use crate::error::exception;
 
 /// What to do about floats, which are often integers that have lost digits.
 pub const NO_FLOATS: &str = "a float is not a key. pandas turns integers into floats when one is \
@@ -17,37 +17,50 @@ pub const NO_FLOATS: &str = "a float is not a key. pandas turns integers into fl
 /// How one filter's keys are hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Hasher {
-    /// Those of a filter that the program built, whose keys are all text.
-    pub rules: Option<TextRules>,
-    /// The filter's seed.
-    pub seed: u64,
+    /// The library's way.
+    pub keyer: Keyer,
+    /// The hash function, if keys go to it as they are.
+    plain: Option<Digester>,
+}
+
+/// A key's digest, and that of another spelling which a lookup must try too.
+#[derive(Clone, Copy)]
+pub struct Hashed(pub Digest, pub Option<Digest>);
+
+/// A value whose bytes are kept alive.
+enum Owned {
+    Bytes(Kind, PyBackedBytes),
+    Integer(Integer),
+}
+
+impl Owned {
+    fn value(&self) -> Value<'_> {
+        match self {
+            Self::Bytes(kind, bytes) => Value::Bytes(*kind, bytes),
+            Self::Integer(number) => Value::Integer(*number),
+        }
+    }
 }
 
 impl Hasher {
-    /// For a filter with this metadata and seed.
-    pub fn new(metadata: &[u8], seed: u64) -> PyResult<Self> {
-        let rules = TextRules::from_metadata(metadata).raise()?;
-        Ok(Self { rules: (!rules.is_as_typed()).then_some(rules), seed })
+    /// For the filter that takes the digests of `keyer`.
+    pub fn new(keyer: Keyer) -> Self {
+        let plain = match keyer.scheme() {
+            Scheme::Own(digester) if is_open(keyer.rules()) => Some(digester),
+            _ => None,
+        };
+        Self { keyer, plain }
     }
 
-    /// Refuses integers, if the keys are text.
-    #[inline]
-    pub fn check_integers(&self) -> PyResult<()> {
-        match self.rules {
-            None => Ok(()),
-            Some(_) => Err(PyTypeError::new_err(
-                "this filter's keys are text, so no int is in it; convert the key with str()",
-            )),
-        }
+    /// Refuses a column of a type that none of the filter's keys has.
+    pub fn check(&self, kind: Kind) -> PyResult<()> {
+        self.keyer.check(kind).map_err(refused)
     }
 
-    /// The digest of text or bytes.
+    /// The digests of a value.
     #[inline(always)]
-    pub fn bytes(&self, bytes: &[u8]) -> PyResult<Digest> {
-        match &self.rules {
-            None => Ok(Digest::new(bytes, self.seed)),
-            Some(rules) => Ok(Digest::new(&rules.key(bytes).raise()?, self.seed)),
-        }
+    pub fn value(&self, value: Value<'_>) -> PyResult<Hashed> {
+        Ok(Hashed(self.keyer.value(value).map_err(refused)?, self.keyer.other_spelling_of(value)))
     }
 
     /// The digest of a plain `str`, or of an `int` of 64 bits, where there are no rules. This makes
@@ -55,9 +68,8 @@ impl Hasher {
     #[inline(always)]
     #[allow(unsafe_code)]
     pub fn usual(&self, key: &Bound<'_, PyAny>) -> Option<Digest> {
-        if self.rules.is_some() {
-            None
-        } else if key.is_exact_instance_of::<PyString>() {
+        let digester = self.plain.as_ref()?;
+        if key.is_exact_instance_of::<PyString>() {
             let mut len = 0;
             // SAFETY: `key` is a live `str`. It keeps so many bytes of UTF-8 for as long as it lives,
             // or else there is an error, which the slow way will meet again.
@@ -69,87 +81,119 @@ impl Hasher {
                 }
                 std::slice::from_raw_parts(start.cast::<u8>(), len as usize)
             };
-            Some(Digest::new(bytes, self.seed))
+            Some(digester.digest(bytes))
         } else if key.is_exact_instance_of::<PyInt>() {
             let mut overflow = 0;
             // SAFETY: `key` is a live `int`, for which the call cannot fail.
             let number = unsafe { ffi::PyLong_AsLongLongAndOverflow(key.as_ptr(), &mut overflow) };
-            (overflow == 0).then(|| Digest::new(&number, self.seed))
+            (overflow == 0).then(|| digester.digest(&number))
         } else {
             None
         }
     }
 
-    /// The digest of any key.
+    /// The digests of any key.
     #[inline(always)]
-    pub fn object(&self, key: &Bound<'_, PyAny>) -> PyResult<Digest> {
-        self.usual(key).map_or_else(|| self.unusual(key), Ok)
-    }
-
-    fn integer(&self, key: &Bound<'_, PyAny>) -> PyResult<Digest> {
-        self.check_integers()?;
-        let digest = if key.lt(0)? {
-            key.extract::<i128>().map(|key| Digest::new(&key, self.seed))
-        } else if let Ok(key) = key.extract::<u64>() {
-            Ok(Digest::new(&key, self.seed))
-        } else {
-            key.extract::<u128>().map(|key| Digest::new(&key, self.seed))
-        };
-        let advice = "an int of more than 128 bits is not a key; convert it with to_bytes()";
-        digest.map_err(|_| PyOverflowError::new_err(advice))
+    pub fn object(&self, key: &Bound<'_, PyAny>) -> PyResult<Hashed> {
+        match self.usual(key) {
+            Some(digest) if self.keyer.rules().is_as_typed() => Ok(Hashed(digest, None)),
+            _ => self.unusual(key),
+        }
     }
 
     #[inline(never)]
-    fn unusual(&self, key: &Bound<'_, PyAny>) -> PyResult<Digest> {
-        let py = key.py();
+    fn unusual(&self, key: &Bound<'_, PyAny>) -> PyResult<Hashed> {
         if let Ok(bytes) = key.cast::<PyBytes>() {
-            return self.bytes(bytes.as_bytes());
+            return self.value(Value::Bytes(Kind::Bytes, bytes.as_bytes()));
         }
         if let Ok(text) = key.cast::<PyString>() {
-            return self.bytes(text.to_str()?.as_bytes());
+            return self.value(Value::Bytes(Kind::Text, text.to_str()?.as_bytes()));
         }
-        if key.is_exact_instance_of::<PyInt>() {
-            return self.integer(key);
+        match key.cast::<PyTuple>() {
+            Ok(parts) if self.keyer.rules().parts() > 1 => {
+                let parts =
+                    parts.iter().map(|part| value_of(&part)).collect::<PyResult<Vec<_>>>()?;
+                let digest = self.keyer.values(&Vec::from_iter(parts.iter().map(Owned::value)));
+                Ok(Hashed(digest.map_err(refused)?, None))
+            }
+            _ => self.value(value_of(key)?.value()),
         }
-        if key.is_instance_of::<PyFloat>() {
-            return Err(PyTypeError::new_err(NO_FLOATS));
-        }
-        if let (Ok(parts), Some(rules)) = (key.cast::<PyTuple>(), self.rules)
-            && rules.parts() > 1
-        {
-            let parts = parts.iter().map(|part| bytes_of(&part)).collect::<PyResult<Vec<_>>>()?;
-            return Ok(Digest::new(&rules.key_of_parts(&parts).raise()?, self.seed));
-        }
-        // Before the bytes, which NumPy's integers offer too.
-        if let Some(index) = key.getattr_opt(intern!(py, "__index__"))?
-            && let Ok(number) = index.call0()
-            && number.is_instance_of::<PyInt>()
-        {
-            return self.integer(&number);
-        }
-        self.bytes(&bytes_of(key)?)
     }
 }
 
-/// The bytes of a `str`, or of an object that is a row of single bytes.
-fn bytes_of(key: &Bound<'_, PyAny>) -> PyResult<PyBackedBytes> {
+#[cold]
+fn refused(refusal: Refusal) -> PyErr {
+    match refusal {
+        Refusal::Type(reason) => PyTypeError::new_err(reason),
+        Refusal::Value(error) => exception(&error, error.to_string()),
+    }
+}
+
+fn value_of(key: &Bound<'_, PyAny>) -> PyResult<Owned> {
     let py = key.py();
     if let Ok(text) = key.cast::<PyString>() {
-        return Ok(text.encode_utf8()?.into());
+        return Ok(Owned::Bytes(Kind::Text, text.encode_utf8()?.into()));
     }
-    // NumPy's dates pass for rows of bytes.
-    let is_wide = match key.getattr_opt(intern!(py, "itemsize"))? {
-        Some(size) => !size.eq(1)?,
-        None => false,
-    };
-    if let (false, Ok(view)) = (is_wide, PyMemoryView::from(key)) {
-        let format: String = view.getattr(intern!(py, "format"))?.extract()?;
-        if format.ends_with(['B', 'b', 'c']) {
-            return Ok(view.call_method0(intern!(py, "tobytes"))?.extract()?);
-        }
+    if key.is_exact_instance_of::<PyInt>() {
+        return integer_of(key);
+    }
+    if key.is_instance_of::<PyFloat>() {
+        return Err(PyTypeError::new_err(NO_FLOATS));
+    }
+    // Before the bytes, which NumPy's integers offer too.
+    if let Some(index) = key.getattr_opt(intern!(py, "__index__"))?
+        && let Ok(number) = index.call0()
+        && number.is_instance_of::<PyInt>()
+    {
+        return integer_of(&number);
+    }
+    if let Some(bytes) = bytes_of(key)? {
+        return Ok(Owned::Bytes(Kind::Bytes, bytes));
+    }
+    if key.is_instance(&py.import(intern!(py, "uuid"))?.getattr(intern!(py, "UUID"))?)? {
+        return Ok(Owned::Bytes(Kind::Uuid, key.getattr(intern!(py, "bytes"))?.extract()?));
     }
     Err(PyTypeError::new_err(format!(
-        "a key must be str, bytes or int, not {}; convert it to one of those, the same way every time",
+        "a key must be str, bytes, int or UUID, not {}; convert it to one of those, the same way every time",
         key.get_type().fully_qualified_name()?
     )))
+}
+
+fn integer_of(number: &Bound<'_, PyAny>) -> PyResult<Owned> {
+    let integer = match number.extract::<i64>() {
+        Ok(usual) => Ok(Integer::Signed(usual.into())),
+        Err(_) if number.lt(0)? => number.extract().map(Integer::Signed),
+        Err(_) => number.extract().map(Integer::Unsigned),
+    };
+    let advice = "an int of more than 128 bits is not a key; convert it with to_bytes()";
+    integer.map(Owned::Integer).map_err(|_| PyOverflowError::new_err(advice))
+}
+
+/// The bytes of an object that is a row of single bytes, or one item of NumPy's plain `V` type.
+fn bytes_of(key: &Bound<'_, PyAny>) -> PyResult<Option<PyBackedBytes>> {
+    let py = key.py();
+    let Ok(view) = PyMemoryView::from(key) else { return Ok(None) };
+    let format: String = view.getattr(intern!(py, "format"))?.extract()?;
+    let is_void = || {
+        Ok::<_, PyErr>(
+            key.get_type().fully_qualified_name()? == "numpy.void" && format.ends_with('x'),
+        )
+    };
+    // NumPy's dates pass for rows of bytes.
+    let is_narrow =
+        key.getattr_opt(intern!(py, "itemsize"))?.map_or(Ok(true), |size| size.eq(1))?;
+    if is_narrow && format.ends_with(['B', 'b', 'c']) {
+        return Ok(Some(view.call_method0(intern!(py, "tobytes"))?.extract()?));
+    }
+    is_void()?.then(|| Ok(key.call_method0(intern!(py, "tobytes"))?.extract()?)).transpose()
+}
+
+/// Whether an object among others stands for a missing value.
+pub fn is_null(object: &Bound<'_, PyAny>) -> PyResult<bool> {
+    let name = object.get_type().name()?;
+    Ok(match name.to_str()? {
+        "NAType" | "NaTType" | "MaskedConstant" => true,
+        "float" | "float16" | "float32" | "float64" => object.extract().is_ok_and(f64::is_nan),
+        _ => false,
+    })
 }

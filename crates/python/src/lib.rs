@@ -2,32 +2,37 @@
 //! all else to the `bloomkit` crate. `_native.pyi` documents what Python sees.
 
 mod batch;
+mod classes;
 mod error;
 mod fast_add;
 mod file;
 mod filter;
+mod fork;
 mod key;
+mod options;
 mod parts;
 mod report;
 mod shared;
-mod variants;
+mod streams;
 
 use pyo3::prelude::*;
 
-#[pymodule]
+// `shared.rs` relies on the GIL.
+#[pymodule(gil_used = true)]
 mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
     use crate::{
-        file::PagedFile,
+        classes::{
+            BlockedFilter, BloomierMap, CountMin, CountingFilter, CuckooFilter, DualFilter,
+            ForeignFilter, PagedFilter, RibbonFilter, ScalableFilter, SlidingFilter,
+            StandardFilter, from_bytes, load,
+        },
+        file::{File, PagedFile, RibbonFile, open},
         filter::{Filter, Inserts, Merges, Removal, Removes},
         parts::{Part, Router, Shape},
         report::{Plan, plan, simd_path},
-        variants::{
-            BlockedFilter, CountingFilter, DualFilter, PagedFilter, ScalableFilter, SlidingFilter,
-            StandardFilter, from_bytes, load,
-        },
     };
 
     #[pymodule_init]
@@ -38,10 +43,12 @@ mod _native {
             py.get_type::<BlockedFilter>(),
             py.get_type::<PagedFilter>(),
             py.get_type::<CountingFilter>(),
+            py.get_type::<CuckooFilter>(),
             py.get_type::<DualFilter>(),
             py.get_type::<ScalableFilter>(),
             py.get_type::<SlidingFilter>(),
         ];
+        crate::fork::register(py)?;
         classes.iter().try_for_each(crate::fast_add::install)
     }
 }

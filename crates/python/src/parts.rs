@@ -5,17 +5,22 @@ use std::io::{self, BufReader, BufWriter, Read};
 use std::mem;
 use std::path::PathBuf;
 
-use bloomkit::{Digest, PagedParams, PagedPart, front};
+use bloomkit::front::replace::replace_file;
+use bloomkit::{Digest, PagedParams, PagedPart};
 use pyo3::prelude::*;
 
 use crate::batch::{self, BLOCK};
 use crate::error::{Raise, warn_of, whole};
-use crate::key::Hasher;
+use crate::options::{Options, count};
+use crate::streams::Stream;
 
 /// The bytes of digests that travel as one row. Spark's batches have up to 10,000 rows.
 const PARCEL: usize = 4096;
 
 const FILE_BUFFER: usize = 1 << 20;
+
+/// Each read from an object store is a request.
+const STREAM_BUFFER: usize = 16 << 20;
 
 /// A part's index, and some of its digests.
 type Parcel = (u32, Vec<u8>);
@@ -30,9 +35,15 @@ pub struct Shape {
 #[pymethods]
 impl Shape {
     #[new]
-    fn new(items: i128, rate: f64, seed: i128, count: u32) -> PyResult<Self> {
-        let params = PagedParams::for_rate(whole("items", items)?, rate).raise()?;
-        Ok(Self { params: params.with_seed(whole("seed", seed)?), count: count.max(1) })
+    fn new(items: &Bound<'_, PyAny>, rate: f64, seed: i128, parts: u32) -> PyResult<Self> {
+        let params = PagedParams::for_rate(count("items", items)?, rate).raise()?;
+        Ok(Self { params: params.with_seed(whole("seed", seed)?), count: parts.max(1) })
+    }
+
+    /// The bytes of its pages.
+    #[getter]
+    fn size_in_bytes(&self) -> u64 {
+        self.params.size_in_bytes()
     }
 
     /// Joins the files of all the parts, in order, into a file that appears whole or not at all.
@@ -41,7 +52,14 @@ impl Shape {
         let write = |file: &File| {
             PagedPart::join(self.params, b"", parts, BufWriter::with_capacity(FILE_BUFFER, file))
         };
-        warn_of(py, &path, py.detach(|| front::replace_file(&path, write)).raise_for(&path)?)
+        warn_of(py, &path, py.detach(|| replace_file(&path, write)).raise_for(&path)?)
+    }
+
+    /// The same from one stream of all the parts to another. After an error, that holds no filter.
+    fn join_streams(&self, py: Python<'_>, parts: Py<PyAny>, joined: Py<PyAny>) -> PyResult<()> {
+        let parts = BufReader::with_capacity(STREAM_BUFFER, Stream(&parts));
+        let joined = BufWriter::with_capacity(STREAM_BUFFER, Stream(&joined));
+        py.detach(|| PagedPart::join(self.params, b"", parts, joined)).raise()
     }
 }
 
@@ -78,17 +96,22 @@ impl Router {
     /// Takes more keys, and returns the parcels that are now full.
     fn route(&mut self, keys: &Bound<'_, PyAny>) -> PyResult<Vec<Parcel>> {
         let (params, count, mut full) = (self.params, self.open.len() as u32, Vec::new());
-        batch::for_each_block(keys, Hasher { rules: None, seed: params.seed() }, BLOCK, |block| {
-            for &digest in &*block.keys().digests(params.seed()) {
-                let index = PagedPart::index_of(params, digest, count);
-                let parcel = &mut self.open[index as usize];
-                parcel.extend(digest.value().to_le_bytes());
-                if parcel.len() == PARCEL {
-                    full.push((index, mem::replace(parcel, Vec::with_capacity(PARCEL))));
+        batch::for_each_block(
+            keys,
+            Options::new(params.seed().into(), None)?.hasher(),
+            BLOCK,
+            |block| {
+                for &digest in &*block.digests() {
+                    let index = PagedPart::index_of(params, digest, count);
+                    let parcel = &mut self.open[index as usize];
+                    parcel.extend(digest.value().to_le_bytes());
+                    if parcel.len() == PARCEL {
+                        full.push((index, mem::replace(parcel, Vec::with_capacity(PARCEL))));
+                    }
                 }
-            }
-            Ok(())
-        })?;
+                Ok(())
+            },
+        )?;
         Ok(full)
     }
 
@@ -128,5 +151,11 @@ impl Part {
             Ok(file.sync_all()?)
         };
         py.detach(write).raise_for(&path)
+    }
+
+    /// Writes its pages to a stream.
+    fn write(&self, py: Python<'_>, stream: Py<PyAny>) -> PyResult<()> {
+        py.detach(|| self.part.write_to(BufWriter::with_capacity(FILE_BUFFER, Stream(&stream))))
+            .raise()
     }
 }

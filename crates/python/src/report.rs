@@ -1,15 +1,17 @@
 //! Figures: sizing, and the facts about a filter.
 
-use bloomkit::front::{self, Facts, Value};
-use pyo3::exceptions::PyValueError;
+use bloomkit::front::facts::{Facts, Value};
+use bloomkit::front::plan::{self as planning, CHOICES};
+use bloomkit::front::units::show_bytes;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
-use crate::error::{Raise, whole};
+use crate::error::Raise;
+use crate::options::{choose, count};
 
 /// The size of a filter that is not yet made.
 #[pyclass(frozen, module = "bloomkit")]
-pub struct Plan(front::Plan);
+pub struct Plan(planning::Plan);
 
 #[pymethods]
 impl Plan {
@@ -38,12 +40,12 @@ impl Plan {
     }
 
     /// The expected false positive rate with so many keys.
-    fn rate_at(&self, items: i128) -> PyResult<f64> {
-        Ok(self.0.rate_at(whole("items", items)?))
+    fn rate_at(&self, items: &Bound<'_, PyAny>) -> PyResult<f64> {
+        Ok(self.0.rate_at(count("items", items)?))
     }
 
     fn __repr__(&self) -> String {
-        let size = front::show_bytes(self.0.size_in_bytes());
+        let size = show_bytes(self.0.size_in_bytes());
         format!("<bloomkit.Plan of {} items at {:?} in {size}>", self.0.items, self.0.rate)
     }
 }
@@ -53,17 +55,15 @@ impl Plan {
 #[pyo3(signature = (variant = "standard", *, items = None, rate = None, memory = None))]
 pub fn plan(
     variant: &str,
-    items: Option<i128>,
+    items: Option<&Bound<'_, PyAny>>,
     rate: Option<f64>,
-    memory: Option<i128>,
+    memory: Option<&Bound<'_, PyAny>>,
 ) -> PyResult<Plan> {
-    let names = front::Plan::VARIANTS.map(|variant| variant.to_string());
-    let unknown =
-        || PyValueError::new_err(format!("variant must be one of {names:?}, not {variant:?}"));
-    let index = names.iter().position(|name| name == variant).ok_or_else(unknown)?;
-    let items = items.map(|items| whole("items", items)).transpose()?;
-    let memory = memory.map(|memory| whole("memory", memory)).transpose()?;
-    front::Plan::solve(front::Plan::VARIANTS[index], items, rate, memory).map(Plan).raise()
+    let variant =
+        choose("variant", variant, &CHOICES.map(|choice| (choice.variant.name(), choice.variant)))?;
+    let items = items.map(|items| count("items", items)).transpose()?;
+    let memory = memory.map(|memory| count("memory", memory)).transpose()?;
+    planning::Plan::solve(variant, items, rate, memory).map(Plan).raise()
 }
 
 /// The vector instructions in use.
@@ -78,7 +78,7 @@ pub fn to_dict(py: Python<'_>, Facts(facts): Facts) -> PyResult<Bound<'_, PyDict
     for fact in facts {
         match fact.value {
             Value::Count(count) => dict.set_item(fact.name, count),
-            Value::Rate(rate) => dict.set_item(fact.name, rate),
+            Value::Real(real) => dict.set_item(fact.name, real),
             Value::Flag(flag) => dict.set_item(fact.name, flag),
             Value::Word(word) => dict.set_item(fact.name, word),
             Value::Unknown => dict.set_item(fact.name, py.None()),

@@ -1,87 +1,154 @@
 //! A filter that threads share.
 //!
-//! Its lock is never waited for with the GIL held, and the GIL never with its lock held. So the two
-//! cannot deadlock.
+//! The GIL guards it while no thread has a [`Lease`], so a single key costs no atomic operation. A
+//! lease is taken and given back under the GIL, and while there is one, every access takes a lock.
+//! That lock is never waited for with the GIL held, nor the GIL with the lock, so they cannot deadlock.
 
-use std::sync::{PoisonError, RwLock, RwLockReadGuard, RwLockWriteGuard};
+#![allow(unsafe_code)]
 
-use bloomkit::Digest;
-use bloomkit::any::AnyFilter;
-use bloomkit::prelude::*;
+use std::cell::UnsafeCell;
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{PoisonError, RwLock};
+
+use bloomkit::front::held::{Held, now};
 use pyo3::prelude::*;
 
-/// The filter, behind its lock.
-pub struct Shared(RwLock<AnyFilter>);
+use crate::fork::between_forks;
+
+/// The filter, and what guards it.
+pub struct Shared {
+    filter: UnsafeCell<Held>,
+    lock: RwLock<()>,
+    /// Changed and read only under the GIL.
+    leases: AtomicUsize,
+    has_ttl: bool,
+}
+
+// SAFETY: the filter is reached under the GIL while there are no leases, and else under the lock.
+unsafe impl Sync for Shared {}
+
+/// The right to use a filter with the GIL released. It cannot leave the code that holds the GIL.
+pub struct Lease<'a>(&'a Shared, Python<'a>);
+
+/// What of a [`Lease`] can be used without the GIL, and only so.
+#[derive(Clone, Copy)]
+pub struct Access<'a>(&'a Shared);
 
 impl Shared {
     /// Takes the filter in.
-    pub fn new(filter: AnyFilter) -> Self {
-        Self(RwLock::new(filter))
+    pub fn new(mut filter: Held) -> Self {
+        filter.advance_to(now());
+        let (has_ttl, lock, leases) = (filter.has_ttl(), RwLock::new(()), AtomicUsize::new(0));
+        Self { filter: UnsafeCell::new(filter), lock, leases, has_ttl }
     }
 
-    /// Waits to read. The GIL must be released.
-    pub fn read(&self) -> RwLockReadGuard<'_, AnyFilter> {
-        self.0.read().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Waits to write. The GIL must be released.
-    pub fn write(&self) -> RwLockWriteGuard<'_, AnyFilter> {
-        self.0.write().unwrap_or_else(PoisonError::into_inner)
-    }
-
-    /// Asks for one key, unless that would have to wait. The fastest variants are named so that
-    /// they are inlined.
+    /// Runs `work` at once, unless the filter is on lease. It is `Send`, so it cannot call Python.
     #[inline(always)]
-    pub fn try_contains(&self, digest: Digest) -> Option<bool> {
-        match &*self.0.try_read().ok()? {
-            AnyFilter::Blocked(filter) => filter.contains_digest(digest).ok(),
-            AnyFilter::Standard(filter) => filter.contains_digest(digest).ok(),
-            other => other.contains_digest(digest).ok(),
+    pub fn try_now<T>(
+        &self,
+        _: Python<'_>,
+        work: impl FnOnce(&mut Held) -> Option<T> + Send,
+    ) -> Option<T> {
+        // SAFETY: the GIL is held until `work` returns, and without a lease nobody works without it.
+        (self.leases.load(Relaxed) == 0).then(|| work(unsafe { &mut *self.filter.get() }))?
+    }
+
+    /// Runs `work` for a moment, and releases the GIL only if it may have to wait.
+    pub fn touch<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut Held) -> T + Send) -> T {
+        if self.leases.load(Relaxed) > 0 {
+            return self.write(py, work);
         }
+        // SAFETY: as in `try_now`.
+        work(self.on_time(unsafe { &mut *self.filter.get() }))
     }
 
-    /// Adds one key, in the same way.
-    #[inline(always)]
-    pub fn try_insert(&self, digest: Digest) -> Option<bool> {
-        match &mut *self.0.try_write().ok()? {
-            AnyFilter::Blocked(filter) => filter.insert_digest(digest).ok(),
-            AnyFilter::Standard(filter) => filter.insert_digest(digest).ok(),
-            other => other.as_insert().ok()?.insert_digest(digest).ok(),
-        }
+    /// Reads with the GIL released.
+    pub fn read<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&Held) -> T + Send) -> T {
+        let lease = self.lease(py);
+        let access = lease.access();
+        py.detach(|| access.read(work))
     }
 
-    /// Reads for a moment, and releases the GIL only if it must wait.
-    #[inline(always)]
-    pub fn glance<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&AnyFilter) -> T + Send) -> T {
-        if let Ok(filter) = self.0.try_read() {
-            return work(&filter);
-        }
-        py.detach(|| work(&self.read()))
+    /// Writes with the GIL released.
+    pub fn write<T: Send>(&self, py: Python<'_>, work: impl FnOnce(&mut Held) -> T + Send) -> T {
+        let lease = self.lease(py);
+        let access = lease.access();
+        py.detach(|| access.write(work))
     }
 
-    /// Writes for a moment, and releases the GIL only if it must wait.
-    #[inline(always)]
-    pub fn touch<T: Send>(
+    /// Gives `work` two different filters, as of one moment, with the GIL released.
+    pub fn pair<T: Send>(
         &self,
         py: Python<'_>,
-        work: impl FnOnce(&mut AnyFilter) -> T + Send,
+        other: &Self,
+        work: impl FnOnce(&mut Held, &Held) -> T + Send,
     ) -> T {
-        if let Ok(mut filter) = self.0.try_write() {
-            return work(&mut filter);
-        }
-        py.detach(|| work(&mut self.write()))
+        assert!(!std::ptr::eq(self, other));
+        let _leases = (self.lease(py), other.lease(py));
+        // Always in the same order.
+        let mut both = [self, other];
+        both.sort_by_key(|&shared| std::ptr::from_ref(shared));
+        py.detach(|| {
+            between_forks(|| {
+                let _locks =
+                    both.map(|shared| shared.lock.write().unwrap_or_else(PoisonError::into_inner));
+                // SAFETY: they are on lease, and locked.
+                let (ours, theirs) = unsafe { (&mut *self.filter.get(), &mut *other.filter.get()) };
+                let now = now();
+                ours.advance_to(now);
+                theirs.advance_to(now);
+                work(ours, theirs)
+            })
+        })
     }
 
-    /// Locks two different filters, always in the same order. The GIL must be released.
-    pub fn both<'a, T, U>(
-        (first, lock_first): (&'a Self, impl FnOnce(&'a Self) -> T),
-        (second, lock_second): (&'a Self, impl FnOnce(&'a Self) -> U),
-    ) -> (T, U) {
-        if std::ptr::from_ref(first) < std::ptr::from_ref(second) {
-            (lock_first(first), lock_second(second))
-        } else {
-            let second = lock_second(second);
-            (lock_first(first), second)
+    /// For work that releases the GIL many times.
+    pub fn lease<'a>(&'a self, py: Python<'a>) -> Lease<'a> {
+        self.leases.fetch_add(1, Relaxed);
+        Lease(self, py)
+    }
+
+    fn on_time<'a>(&self, filter: &'a mut Held) -> &'a mut Held {
+        if self.has_ttl {
+            filter.advance_to(now());
         }
+        filter
+    }
+}
+
+impl Lease<'_> {
+    /// What to take along when the GIL is released.
+    pub fn access(&self) -> Access<'_> {
+        Access(self.0)
+    }
+}
+
+impl Drop for Lease<'_> {
+    fn drop(&mut self) {
+        let Self(shared, _holds_the_gil) = self;
+        shared.leases.fetch_sub(1, Relaxed);
+    }
+}
+
+impl Access<'_> {
+    /// Waits to read.
+    pub fn read<T>(self, work: impl FnOnce(&Held) -> T) -> T {
+        if self.0.has_ttl {
+            return self.write(|filter| work(filter));
+        }
+        between_forks(|| {
+            let _lock = self.0.lock.read().unwrap_or_else(PoisonError::into_inner);
+            // SAFETY: it is on lease, and locked against writers.
+            work(unsafe { &*self.0.filter.get() })
+        })
+    }
+
+    /// Waits to write.
+    pub fn write<T>(self, work: impl FnOnce(&mut Held) -> T) -> T {
+        between_forks(|| {
+            let _lock = self.0.lock.write().unwrap_or_else(PoisonError::into_inner);
+            // SAFETY: it is on lease, and locked.
+            work(self.0.on_time(unsafe { &mut *self.0.filter.get() }))
+        })
     }
 }

@@ -2,13 +2,26 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Batch, Census, Metadata, RawOccupancy, RawQuery};
+use bloomkit_core::internal::{Batch, Census, Digester, Metadata, RawOccupancy, RawQuery};
 use bloomkit_core::{Error, Membership, Occupancy};
-use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::bits;
 
 use crate::ScalableParams;
-use crate::insert::Headroom;
+use crate::headroom::Headroom;
+use crate::stage::{Shape, Stage};
+
+/// A stage that is full never changes, so copies of the filter and other threads can share it.
+#[cfg(target_has_atomic = "ptr")]
+pub(crate) type Shared = alloc::sync::Arc<Stage>;
+#[cfg(not(target_has_atomic = "ptr"))]
+pub(crate) type Shared = alloc::boxed::Box<Stage>;
+
+pub(crate) fn unshared(stage: Shared) -> Stage {
+    #[cfg(target_has_atomic = "ptr")]
+    return Shared::unwrap_or_clone(stage);
+    #[cfg(not(target_has_atomic = "ptr"))]
+    return *stage;
+}
 
 /// A Bloom filter that grows with its keys: never a false negative, and the asked rate at every
 /// size. Repeated keys do not make it grow.
@@ -19,10 +32,12 @@ use crate::insert::Headroom;
 pub struct ScalableFilter {
     pub(crate) params: ScalableParams,
     /// The stages that are full, oldest first.
-    pub(crate) closed: Vec<StandardFilter>,
+    pub(crate) closed: Vec<Shared>,
     /// The stage that takes new keys.
-    pub(crate) open: StandardFilter,
+    pub(crate) open: Stage,
     pub(crate) headroom: Headroom,
+    /// The shape of the next stage. Sizing is slow, so it is not left to each refused insert.
+    pub(crate) next: Option<Shape>,
     pub(crate) metadata: Metadata,
 }
 
@@ -37,7 +52,7 @@ impl ScalableFilter {
         if let Some(limit) = params.memory_cap().filter(|&cap| cap < first.size_in_bytes()) {
             return Err(Error::OverLimit { bytes: first.size_in_bytes(), limit });
         }
-        Ok(Self::from_stages(params, Vec::new(), StandardFilter::new(first)?))
+        Ok(Self::from_stages(params, Vec::new(), first.build()?, 0))
     }
 
     /// An empty filter with room for `initial_items`, whose false positive rate stays under `rate`
@@ -62,41 +77,64 @@ impl ScalableFilter {
         self.closed.len() + 1
     }
 
+    /// The stages that are full, oldest first.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn closed_stages(&self) -> &[Shared] {
+        &self.closed
+    }
+
+    /// Whether the newest stage has had to take more than its share. It reads no bits.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn is_stunted(&self) -> bool {
+        self.headroom.is_overdrawn()
+    }
+
     pub(crate) fn from_stages(
         params: ScalableParams,
-        closed: Vec<StandardFilter>,
-        open: StandardFilter,
+        closed: Vec<Shared>,
+        open: Stage,
+        counted: u64,
     ) -> Self {
-        let headroom = Headroom::new(&params, closed.len(), open.params(), bits(&open).occupied());
-        Self { params, closed, open, headroom, metadata: Metadata::default() }
+        let headroom = Headroom::of(&params, closed.len(), &open, counted);
+        let next = params.stage(closed.len() + 1).ok();
+        Self { params, closed, open, headroom, next, metadata: Metadata::default() }
     }
 
     /// Oldest first. Lookups go the other way, since the newest stages hold most of the keys.
-    pub(crate) fn stages(&self) -> impl DoubleEndedIterator<Item = &StandardFilter> {
-        self.closed.iter().chain([&self.open])
+    pub(crate) fn stages(&self) -> impl DoubleEndedIterator<Item = &Stage> {
+        self.closed.iter().map(|stage| &**stage).chain([&self.open])
     }
 
     #[inline]
     pub(crate) fn closed_contains(&self, hash: u64) -> bool {
         // Let the cache misses of all the stages overlap; three probes settle most of them.
-        let large = self.closed.iter().rev().map(bits).take_while(|stage| stage.is_large());
-        large.for_each(|stage| stage.prefetch_probes(hash, 3));
+        for stage in self.closed.iter().rev() {
+            match &**stage {
+                Stage::Standard(stage) if bits(stage).is_large() => {
+                    bits(stage).prefetch_probes(hash, 3)
+                }
+                _ => break,
+            }
+        }
         self.closed.iter().rev().any(|stage| stage.contains_hash(hash))
     }
 
-    /// Turns the answer to `true` for each key that a closed stage holds.
-    pub(crate) fn mark_closed(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.closed
-            .iter()
-            .rev()
-            .for_each(|stage| bits(stage).flip_if_present(batch, answers, false));
+    /// Turns the answer to `true` for each key that a closed stage holds, from number `first` on.
+    pub(crate) fn mark_closed(&self, first: usize, batch: Batch<'_>, answers: &mut [bool]) {
+        for stage in self.closed[first..].iter().rev() {
+            batch.flip_if_present(answers, false, |batch, found| {
+                stage.contains_hashes(batch, found)
+            });
+        }
     }
 }
 
 impl RawQuery for ScalableFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params.seed()
+    fn digester(&self) -> Digester {
+        self.params.digester()
     }
 
     #[inline]
@@ -106,7 +144,7 @@ impl RawQuery for ScalableFilter {
 
     fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.open.contains_hashes(batch, answers);
-        self.mark_closed(batch, answers);
+        self.mark_closed(0, batch, answers);
     }
 }
 
@@ -124,11 +162,19 @@ impl Membership for ScalableFilter {
 
 impl RawOccupancy for ScalableFilter {
     fn census(&self) -> Census {
-        let open = self.open.census();
-        let items = open.items + self.closed.iter().map(Occupancy::estimated_items).sum::<f64>();
-        let overfull = self.stages().enumerate().any(|(index, stage)| {
-            bits(stage).occupied() > self.params.most_ones(index, stage.params())
-        });
+        let open = self.open.occupancy().census();
+        let (mut items, mut overfull) = (open.items, self.headroom.is_overdrawn());
+        for (index, stage) in self.closed.iter().enumerate() {
+            let census = stage.occupancy().census();
+            items += census.items;
+            overfull |= match **stage {
+                Stage::Standard(_) => Headroom::of(&self.params, index, stage, 0).is_overdrawn(),
+                Stage::Paged(_) => {
+                    census.overfull
+                        && stage.false_positive_rate() > 2.0 * self.params.stage_rate(index)
+                }
+            };
+        }
         Census { fill: open.fill, items, overfull }
     }
 }

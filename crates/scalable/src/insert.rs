@@ -2,31 +2,16 @@
 
 use core::mem;
 
-use bloomkit_core::internal::{BATCH, Batch, RawInsert, RawQuery, try_push};
-use bloomkit_core::{Error, Insert, Key, Membership, Params};
-use bloomkit_standard::StandardFilter;
+use bloomkit_core::internal::{
+    BATCH, Batch, Hashed, RawInsert, RawQuery, answer_batches, with_scratch,
+};
+use bloomkit_core::{Digest, Error, Insert, Key, Membership};
 use bloomkit_standard::internal::bits_mut;
 
-use crate::{ScalableFilter, ScalableParams};
-
-/// How far the open stage is from its share of the rate.
-///
-/// It goes by bits set, not keys counted. So it bounds the real rate, not only the expected one,
-/// and can be worked out again from a stored filter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Headroom {
-    ones: u64,
-    most_ones: u64,
-    /// The shape of the next stage. Sizing is slow, so it is not left to each refused insert.
-    next: Option<Params>,
-}
-
-impl Headroom {
-    /// For `stage`, which is number `index` and has `ones` bits set.
-    pub(crate) fn new(params: &ScalableParams, index: usize, stage: Params, ones: u64) -> Self {
-        Self { ones, most_ones: params.most_ones(index, stage), next: params.stage(index + 1).ok() }
-    }
-}
+use crate::ScalableFilter;
+use crate::filter::{Shared, unshared};
+use crate::headroom::Headroom;
+use crate::stage::{Stage, either};
 
 impl ScalableFilter {
     /// Like [`insert`](Insert::insert), but only if the false positive rate still holds after it.
@@ -40,22 +25,31 @@ impl ScalableFilter {
         if self.contains_hash(hash) {
             return Ok(false);
         }
-        if self.is_due_to_grow() {
+        if self.headroom.is_used_up() {
             self.grow()?;
         }
         Ok(self.set_bits(hash))
     }
 
-    /// Whether one more key might take the open stage past its rate.
-    #[inline]
-    fn is_due_to_grow(&self) -> bool {
-        self.headroom.ones + u64::from(self.open.params().hashes()) > self.headroom.most_ones
+    /// [`insert_digests_reporting`](Insert::insert_digests_reporting) for keys that the first `asked`
+    /// of the [closed stages](Self::closed_stages) are known not to hold.
+    #[doc(hidden)]
+    pub fn insert_unless_closed(
+        &mut self,
+        asked: usize,
+        digests: &[Digest],
+        new: &mut [bool],
+    ) -> Result<usize, Error> {
+        self.digester().accept_all(digests)?;
+        Ok(answer_batches(digests, new, Hashed, BATCH, |batch, new| {
+            self.insert_batch(asked, batch, new)
+        }))
     }
 
     #[cold]
     fn grow(&mut self) -> Result<(), Error> {
         let index = self.stage_count();
-        let mut shape = self.headroom.next.ok_or_else(|| Error::RateUnreachable {
+        let mut shape = self.next.ok_or_else(|| Error::RateUnreachable {
             items: self.params.stage_items(index),
             rate: self.params.stage_rate(index),
         })?;
@@ -67,19 +61,25 @@ impl ScalableFilter {
             if spare < self.open.size_in_bytes() as u64 {
                 return Err(Error::OverLimit { bytes: used + shape.size_in_bytes(), limit });
             }
-            shape = Params::exact(spare / 8 * 64, shape.hashes())?.with_seed(shape.seed());
+            shape = shape.shrunk_to(spare)?;
         }
 
-        try_push(&mut self.closed, StandardFilter::new(shape)?)?;
-        mem::swap(&mut self.open, &mut self.closed[index - 1]);
-        self.headroom = Headroom::new(&self.params, index, shape, 0);
+        self.closed.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: 8 * index as u64 })?;
+        self.closed.push(Shared::new(mem::replace(&mut self.open, shape.build()?)));
+        self.start_stage();
         Ok(())
+    }
+
+    /// Takes note of an open stage that is empty.
+    fn start_stage(&mut self) {
+        self.headroom = Headroom::when_empty(&self.params, self.closed.len(), self.open.shape());
+        self.next = self.params.stage(self.stage_count()).ok();
     }
 
     /// Inserts a key that no closed stage holds.
     #[inline]
     fn insert_open(&mut self, hash: u64) -> bool {
-        if self.is_due_to_grow() && !self.open.contains_hash(hash) {
+        if self.headroom.is_used_up() && !self.open.contains_hash(hash) {
             // A key is never refused: if there is no new stage, the open one overfills.
             _ = self.grow();
         }
@@ -88,13 +88,51 @@ impl ScalableFilter {
 
     #[inline]
     fn set_bits(&mut self, hash: u64) -> bool {
-        let mut added = 0;
-        bits_mut(&mut self.open).update(hash, |word, bit| {
-            added += !word >> bit & 1;
-            word | 1 << bit
+        let mut used = 0;
+        match &mut self.open {
+            Stage::Standard(filter) => bits_mut(filter).update(hash, |word, bit| {
+                used += !word >> bit & 1;
+                word | 1 << bit
+            }),
+            Stage::Paged(filter) => used = filter.insert_hash(hash).into(),
+        }
+        self.headroom.used = self.headroom.used.saturating_add(used);
+        used > 0
+    }
+
+    /// Inserts keys that the first `asked` closed stages do not hold.
+    fn insert_batch(&mut self, asked: usize, batch: Batch<'_>, new: &mut [bool]) {
+        let old = &mut [false; BATCH][..new.len()];
+        self.mark_closed(asked, batch, old);
+        let (closed, lines) = (self.closed.len(), self.distant_lines());
+        if matches!(self.open, Stage::Paged(_)) && self.headroom.keys_left() >= new.len() as u64 {
+            return self.insert_all_but(old, batch, new);
+        }
+        batch.roll(self, lines, Self::prefetch_hash, |filter, index, hash| {
+            // Stages that close during the batch have not been asked yet.
+            let is_old =
+                old[index] || filter.closed[closed..].iter().any(|stage| stage.contains_hash(hash));
+            new[index] = !is_old && filter.insert_open(hash);
         });
-        self.headroom.ones += added;
-        added > 0
+    }
+
+    /// Hands the keys that are not `old` as one batch to a paged stage that has room for them.
+    fn insert_all_but(&mut self, old: &[bool], batch: Batch<'_>, new: &mut [bool]) {
+        let open = &mut self.open;
+        if old.contains(&true) {
+            let others = batch.hashes().iter().zip(old).filter(|(_, is_old)| !**is_old);
+            with_scratch(others.map(|(&hash, _)| hash), |hashes| {
+                let fresh = &mut [false; BATCH][..hashes.len()];
+                either!(open, filter => filter.insert_hashes_reporting(Batch::alone(hashes), fresh));
+                let mut fresh = fresh.iter();
+                new.iter_mut()
+                    .zip(old)
+                    .for_each(|(new, &is_old)| *new = !is_old && fresh.next() == Some(&true));
+            });
+        } else {
+            either!(open, filter => filter.insert_hashes_reporting(batch, new));
+        }
+        self.headroom.used += new.iter().map(|&is_new| u64::from(is_new)).sum::<u64>();
     }
 }
 
@@ -105,29 +143,21 @@ impl RawInsert for ScalableFilter {
     }
 
     fn insert_hashes(&mut self, batch: Batch<'_>) {
-        self.insert_hashes_reporting(batch, &mut [false; BATCH][..batch.hashes().len()]);
+        self.insert_batch(0, batch, &mut [false; BATCH][..batch.hashes().len()]);
     }
 
     #[inline]
     fn distant_lines(&self) -> u32 {
-        self.open.distant_lines()
+        either!(&self.open, filter => filter.distant_lines())
     }
 
     #[inline]
     fn prefetch_hash(&self, hash: u64) {
-        self.open.prefetch_hash(hash);
+        either!(&self.open, filter => filter.prefetch_hash(hash));
     }
 
     fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
-        let (old, closed) = (&mut [false; BATCH][..batch.hashes().len()], self.closed.len());
-        self.mark_closed(batch, old);
-        let lines = self.distant_lines();
-        batch.roll(self, lines, Self::prefetch_hash, |filter, index, hash| {
-            // Stages that close during the batch have not been asked yet.
-            let is_old =
-                old[index] || filter.closed[closed..].iter().any(|stage| stage.contains_hash(hash));
-            new[index] = !is_old && filter.insert_open(hash);
-        });
+        self.insert_batch(0, batch, new);
     }
 }
 
@@ -135,10 +165,10 @@ impl Insert for ScalableFilter {
     /// Also gives back the memory of all stages but the first.
     fn clear(&mut self) {
         if let Some(first) = mem::take(&mut self.closed).into_iter().next() {
-            self.open = first;
+            self.open = unshared(first);
         }
         self.open.clear();
-        self.headroom = Headroom::new(&self.params, 0, self.open.params(), 0);
+        self.start_stage();
     }
 }
 

@@ -1,8 +1,8 @@
 //! The scalable Bloom filter, for when the number of keys is unknown. At a rate of 1% it takes
 //! 1.4 to 4 times the memory of a standard filter that was sized with hindsight.
 //!
-//! It is a series of standard filters, each larger and stricter than the last, whose rates sum to
-//! less than the one asked for.
+//! It is a series of standard or [paged](Stages) filters, each larger and stricter than the last,
+//! whose rates sum to less than the one asked for.
 //!
 //! **Promise.** No false negatives, and the asked rate at every size.
 //!
@@ -26,9 +26,18 @@
 extern crate alloc;
 
 mod filter;
+mod headroom;
 mod insert;
 mod params;
+mod stage;
 mod store;
 
 pub use filter::ScalableFilter;
 pub use params::ScalableParams;
+pub use stage::Stages;
+
+/// For the program, which asks the closed stages on many threads. It may change in any release.
+#[doc(hidden)]
+pub mod internal {
+    pub use crate::stage::Stage;
+}

@@ -1,7 +1,10 @@
 //! The plan by which a filter grows.
 
-use bloomkit_core::internal::{check_items, check_range, check_rate, corrupt, digest_floor};
-use bloomkit_core::{DEFAULT_SEED, Error, Params};
+use bloomkit_core::internal::{Digester, check_items, check_range, check_rate, corrupt};
+use bloomkit_core::{Error, Params};
+use bloomkit_paged::PagedParams;
+
+use crate::stage::{Shape, Stages};
 
 /// Each stage's rate over that of the one before. Stage `i` gets `(1 − r)·r^i` of the whole rate,
 /// and those shares sum to 1. This ratio takes the least memory after about ten doublings.
@@ -22,11 +25,14 @@ pub struct ScalableParams {
     rate: f64,
     growth: u32,
     memory_cap: u64,
-    seed: u64,
+    stages: Stages,
+    digester: Digester,
 }
 
 // The rate is never NaN.
 impl Eq for ScalableParams {}
+
+bloomkit_core::impl_hashing!(ScalableParams);
 
 impl ScalableParams {
     /// Starts with room for `initial_items`, doubles, has no memory cap, and keeps the false
@@ -38,8 +44,14 @@ impl ScalableParams {
     pub fn for_rate(initial_items: u64, rate: f64) -> Result<Self, Error> {
         check_items(initial_items)?;
         check_rate("rate", rate)?;
-        let params =
-            Self { initial_items, rate, growth: 2, memory_cap: u64::MAX, seed: DEFAULT_SEED };
+        let params = Self {
+            initial_items,
+            rate,
+            growth: 2,
+            memory_cap: u64::MAX,
+            stages: Stages::Standard,
+            digester: Digester::DEFAULT,
+        };
         params.stage(0).map_err(|_| Error::RateUnreachable { items: initial_items, rate })?;
         Ok(params)
     }
@@ -61,10 +73,16 @@ impl ScalableParams {
         Self { memory_cap: bytes, ..self }
     }
 
-    /// The same settings under another seed.
+    /// The same settings with another kind of stage.
     #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { seed, ..self }
+    pub const fn with_stages(self, stages: Stages) -> Self {
+        Self { stages, ..self }
+    }
+
+    /// The kind of stage.
+    #[must_use]
+    pub const fn stages(&self) -> Stages {
+        self.stages
     }
 
     /// The number of keys that fit before the filter first grows.
@@ -91,13 +109,6 @@ impl ScalableParams {
         if self.memory_cap == u64::MAX { None } else { Some(self.memory_cap) }
     }
 
-    /// The seed of the digest.
-    #[inline]
-    #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.seed
-    }
-
     /// The memory of a new filter with these settings.
     #[must_use]
     pub fn size_in_bytes(&self) -> u64 {
@@ -105,47 +116,49 @@ impl ScalableParams {
     }
 
     /// The keys that stage `index`, from 0, is planned for.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn stage_items(&self, index: usize) -> u64 {
+    pub(crate) fn stage_items(&self, index: usize) -> u64 {
         self.initial_items.saturating_mul(u64::from(self.growth).saturating_pow(index as u32))
     }
 
     /// The share of the rate that stage `index` gets.
-    #[doc(hidden)]
-    #[must_use]
-    pub fn stage_rate(&self, index: usize) -> f64 {
+    pub(crate) fn stage_rate(&self, index: usize) -> f64 {
         self.rate * (1.0 - TIGHTENING) * libm::pow(TIGHTENING, index as f64)
     }
 
     /// The shape of stage `index`.
-    pub(crate) fn stage(&self, index: usize) -> Result<Params, Error> {
-        // A stage is closed by its fill, which is random; the margin makes its keys fit anyway.
-        let items = self.stage_items(index);
-        let shape =
-            Params::for_rate(items.saturating_add(2 * items.isqrt()), self.stage_rate(index))?;
-        Ok(shape.with_seed(self.seed))
-    }
-
-    /// The most bits that stage `index`, of this `shape`, may set within its share of the rate.
-    pub(crate) fn most_ones(&self, index: usize, shape: Params) -> u64 {
-        let rate = (self.stage_rate(index) - digest_floor(shape.capacity() as f64)).max(0.0);
-        let fill = libm::pow(rate, 1.0 / f64::from(shape.hashes()));
-        ((shape.slots() as f64 * fill) as u64).max(shape.hashes().into())
+    pub(crate) fn stage(&self, index: usize) -> Result<Shape, Error> {
+        let (items, rate) = (self.stage_items(index), self.stage_rate(index));
+        Ok(match self.stages {
+            Stages::Standard => {
+                // It is closed by its fill, which is random; the margin makes its keys fit anyway.
+                let shape = Params::for_rate(items.saturating_add(2 * items.isqrt()), rate)?;
+                Shape::Standard(shape.with_digester(self.digester))
+            }
+            Stages::Paged => {
+                Shape::Paged(PagedParams::for_rate(items, rate)?.with_digester(self.digester))
+            }
+        })
     }
 
     pub(crate) fn to_fields(self) -> [u64; 4] {
         [self.initial_items, self.rate.to_bits(), self.growth.into(), self.memory_cap]
     }
 
-    pub(crate) fn from_fields(fields: [u64; 4], seed: u64) -> Result<Self, Error> {
+    pub(crate) fn from_fields(fields: [u64; 4], digester: Digester) -> Result<Self, Error> {
         let [initial_items, rate, growth, memory_cap] = fields;
         let rate = f64::from_bits(rate);
         check_items(initial_items)
             .and(check_rate("rate", rate))
             .and(check_growth(growth))
             .map_err(corrupt)?;
-        Ok(Self { initial_items, rate, growth: growth as u32, memory_cap, seed })
+        Ok(Self {
+            initial_items,
+            rate,
+            growth: growth as u32,
+            memory_cap,
+            stages: Stages::Standard,
+            digester,
+        })
     }
 }
 

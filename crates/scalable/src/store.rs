@@ -2,11 +2,12 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Header, Layout, Payload, RawStore, Sink, corrupt};
+use bloomkit_core::internal::{Encoding, Header, Layout, Payload, RawStore, Sink, corrupt};
 use bloomkit_core::{Error, Membership, Variant};
-use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
 
-use crate::{ScalableFilter, ScalableParams};
+use crate::filter::Shared;
+use crate::stage::Stage;
+use crate::{ScalableFilter, ScalableParams, Stages};
 
 /// More than any filter can reach, since each stage is planned for at least twice the last.
 const MAX_STAGES: usize = 64;
@@ -14,27 +15,47 @@ const MAX_STAGES: usize = 64;
 impl RawStore for ScalableFilter {
     const VARIANT: Option<Variant> = Some(Variant::Scalable);
 
+    fn encoding(&self) -> Encoding {
+        match self.params.stages() {
+            Stages::Standard => Encoding::Plain,
+            Stages::Paged => Encoding::Extended,
+        }
+    }
+
     fn layout(&self) -> Layout {
-        layout_of_parts(self.seed(), &self.params.to_fields(), self.stages())
+        let mut fields = Vec::from(self.params.to_fields());
+        fields.extend(self.stages().flat_map(|stage| stage.stored().0));
+        fields.extend((self.params.stages() == Stages::Paged).then_some(self.headroom.used));
+        Layout {
+            digester: self.params.digester(),
+            fields,
+            payload_len: self.size_in_bytes() as u64,
+        }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
-        write_parts(self.stages(), out)
+        self.stages().try_for_each(|stage| out.put(stage.stored().1))
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        let fields = &header.layout.fields;
+        let fields = &header.layout.fields[..];
         let malformed =
             || corrupt(format_args!("{} fields are not settings and stages", fields.len()));
+        let (kind, fields, counted) = match (header.encoding, fields) {
+            (Encoding::Extended, [others @ .., counted]) => (Stages::Paged, others, *counted),
+            _ => (Stages::Standard, fields, 0),
+        };
         let (&settings, shapes) = fields.split_first_chunk().ok_or_else(malformed)?;
-        let params = ScalableParams::from_fields(settings, header.layout.seed)?;
+        let params =
+            ScalableParams::from_fields(settings, header.layout.digester)?.with_stages(kind);
         let ([closed @ .., open], []) = shapes.as_chunks() else { return Err(malformed()) };
         if closed.len() >= MAX_STAGES {
             return Err(malformed());
         }
-        let mut load = |&shape| load_part(shape, header, payload);
-        let closed = closed.iter().map(&mut load).collect::<Result<Vec<_>, _>>()?;
-        let filter = Self::from_stages(params, closed, load(open)?);
+        let mut load = |&shape| Stage::load(kind, shape, header, payload);
+        let closed =
+            closed.iter().map(|shape| load(shape).map(Shared::new)).collect::<Result<_, _>>()?;
+        let filter = Self::from_stages(params, closed, load(open)?, counted);
         filter.check_plan()?;
         Ok(filter)
     }
@@ -44,11 +65,11 @@ impl ScalableFilter {
     /// Refuses stages that are too small for the plan, or else a few bytes could make the next
     /// insert ask for gigabytes. Only the stage that used up the memory cap may fall short.
     fn check_plan(&self) -> Result<(), Error> {
-        let is_capped =
-            self.params.memory_cap().is_some_and(|cap| cap < self.size_in_bytes() as u64 + 8);
+        let next_size = self.size_in_bytes() as u64 + self.open.shape().grain();
+        let is_capped = self.params.memory_cap().is_some_and(|cap| cap < next_size);
         let planned = self.stages().take(self.stage_count() - usize::from(is_capped));
         for (index, stage) in planned.enumerate() {
-            let (slots, items) = (stage.params().slots(), self.params.stage_items(index));
+            let (slots, items) = (stage.shape().slots(), self.params.stage_items(index));
             if slots < items {
                 return Err(corrupt(format_args!(
                     "stage {index} has {slots} slots for {items} keys"

@@ -1,11 +1,13 @@
 //! The filter: building, inserting, forgetting, asking.
 
-use bloomkit_core::internal::{Batch, Census, Metadata, RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::{
+    Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, invalid,
+};
 use bloomkit_core::{Error, Insert, Membership, Occupancy};
 use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::bits;
 
-use crate::{GENERATIONS, SlidingParams};
+use crate::{Expiry, GENERATIONS, SlidingParams};
 
 /// A Bloom filter of the latest keys in a stream, in constant memory.
 ///
@@ -18,6 +20,8 @@ pub struct SlidingFilter {
     pub(crate) generations: [StandardFilter; GENERATIONS],
     /// Inserts since the last advance: below the period, or 0 if there is none.
     pub(crate) inserts: u64,
+    /// The latest time that it was told, in nanoseconds.
+    pub(crate) time: Option<u64>,
     pub(crate) metadata: Metadata,
 }
 
@@ -26,11 +30,14 @@ impl SlidingFilter {
     ///
     /// # Errors
     ///
-    /// If there is no memory for it.
+    /// If there is no memory for it, or it is to expire by time and has no time to live.
     pub fn new(params: SlidingParams) -> Result<Self, Error> {
-        let empty = || StandardFilter::new(params.generation);
+        if params.expiry == Expiry::ByTime && params.ttl == 0 {
+            return Err(invalid("expiry", params.expiry, "another, unless it comes of `for_ttl`"));
+        }
+        let empty = || StandardFilter::new(params.generation.with_digester(params.digester));
         let generations = [empty()?, empty()?, empty()?];
-        Ok(Self { params, generations, inserts: 0, metadata: Metadata::default() })
+        Ok(Self { params, generations, inserts: 0, time: None, metadata: Metadata::default() })
     }
 
     /// An empty filter that remembers the last `window` inserts, at an expected false positive
@@ -51,14 +58,14 @@ impl SlidingFilter {
 
     /// Forgets the oldest generation, as if the rest of half a window had gone by.
     ///
-    /// A key outlives two advances and not the third. To remember keys for an hour, choose
-    /// [`Expiry::Manual`](crate::Expiry::Manual) and advance every half hour.
+    /// A key outlives two advances and not the third. With [`Expiry::Manual`], nothing else makes
+    /// it forget.
     ///
     /// ```
     /// # use bloomkit_core::{Insert, Membership};
     /// # use bloomkit_sliding::{Expiry, SlidingFilter, SlidingParams};
-    /// let an_hour = SlidingParams::for_rate(10_000, 0.01)?.with_expiry(Expiry::Manual);
-    /// let mut recent = SlidingFilter::new(an_hour)?;
+    /// let manual = SlidingParams::for_rate(10_000, 0.01)?.with_expiry(Expiry::Manual);
+    /// let mut recent = SlidingFilter::new(manual)?;
     /// recent.insert("brian");
     /// recent.advance();
     /// recent.advance();
@@ -94,8 +101,8 @@ impl SlidingFilter {
 
 impl RawQuery for SlidingFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params.seed()
+    fn digester(&self) -> Digester {
+        self.params.digester()
     }
 
     #[inline]
@@ -184,8 +191,8 @@ impl RawOccupancy for SlidingFilter {
     }
 }
 
-/// The estimate counts a renewed key once for each generation that holds it. Only a filter with
-/// [`Expiry::Manual`](crate::Expiry::Manual) can become overfull.
+/// The estimate counts a renewed key once for each generation that holds it. A filter that expires
+/// by count cannot become overfull.
 impl Occupancy for SlidingFilter {}
 
 bloomkit_core::impl_extend!(SlidingFilter);

@@ -7,7 +7,11 @@
 //! **Promise.** Any of the last `window` inserts is found. A key that is not among the last
 //! `2 × window` is gone, apart from false positives. The rate holds at the fullest moment.
 //!
-//! **Failure.** Between one window and two, a key may or may not be found.
+//! It can also expire by time: a key is then found for at least the time to live, and is gone after
+//! one and a half times that.
+//!
+//! **Failure.** Between one window and two, a key may or may not be found. Unless it expires by
+//! count, a burst beyond its capacity raises the rate; `is_overfull` tells.
 //!
 //! ```
 //! use bloomkit_core::{Insert, Membership};
@@ -25,6 +29,7 @@
 #![no_std]
 #![forbid(unsafe_code)]
 
+mod clock;
 mod filter;
 mod params;
 mod store;

@@ -1,6 +1,8 @@
 //! Sizing.
 
-use bloomkit_core::internal::{check_range, check_rate};
+use core::time::Duration;
+
+use bloomkit_core::internal::{Digester, check_range, check_rate, invalid};
 use bloomkit_core::{Error, Params};
 
 use crate::GENERATIONS;
@@ -12,9 +14,12 @@ pub enum Expiry {
     /// It advances after every half window of inserts, and when told to.
     #[default]
     ByCount,
-    /// It advances only when told to, for expiry by time. A burst of more than half a window
+    /// It advances only when told to. A burst of more than half a window
     /// between two advances raises the rate, but no key is forgotten early.
     Manual,
+    /// It advances as [`advance_to`](crate::SlidingFilter::advance_to) tells it the time. Such
+    /// settings come of [`SlidingParams::for_ttl`].
+    ByTime,
 }
 
 /// The settings of a sliding filter.
@@ -22,9 +27,14 @@ pub enum Expiry {
 pub struct SlidingParams {
     pub(crate) window: u64,
     pub(crate) expiry: Expiry,
-    /// The shape of each generation.
+    /// In nanoseconds; 0 unless it expires by time.
+    pub(crate) ttl: u64,
+    /// The shape of each generation, under the default seed.
     pub(crate) generation: Params,
+    pub(crate) digester: Digester,
 }
+
+bloomkit_core::impl_hashing!(SlidingParams);
 
 impl SlidingParams {
     /// Remembers the last `window` inserts, at an expected false positive rate that never passes
@@ -34,26 +44,45 @@ impl SlidingParams {
     ///
     /// As [`Params::for_rate`].
     pub fn for_rate(window: u64, rate: f64) -> Result<Self, Error> {
+        Self::with_generations_of(window.div_ceil(2), window, rate)
+    }
+
+    /// Remembers a key for at least `ttl` after its insert, and at most one and a half times that.
+    /// The rate holds if at most `items` keys come within `ttl`, also all at once. For that, it takes
+    /// twice the memory of a filter that expires by count.
+    ///
+    /// # Errors
+    ///
+    /// If `ttl` is zero or over 584 years; otherwise as [`Params::for_rate`].
+    pub fn for_ttl(items: u64, rate: f64, ttl: Duration) -> Result<Self, Error> {
+        let nanoseconds = u64::try_from(ttl.as_nanos()).ok().filter(|&count| count > 0);
+        let ttl =
+            nanoseconds.ok_or_else(|| invalid("ttl", ttl, "above zero and at most 584 years"))?;
+        Ok(Self { expiry: Expiry::ByTime, ttl, ..Self::with_generations_of(items, items, rate)? })
+    }
+
+    fn with_generations_of(items: u64, window: u64, rate: f64) -> Result<Self, Error> {
         check_window(window)?;
         check_rate("rate", rate)?;
-        let generation = Params::for_rate(window.div_ceil(2), rate / GENERATIONS as f64)
+        let generation = Params::for_rate(items, rate / GENERATIONS as f64)
             .map_err(|_| Error::RateUnreachable { items: window, rate })?;
-        Ok(Self { window, expiry: Expiry::default(), generation })
+        Ok(Self {
+            window,
+            expiry: Expiry::default(),
+            ttl: 0,
+            generation,
+            digester: Digester::DEFAULT,
+        })
     }
 
     /// The same settings with another way of forgetting.
     #[must_use]
     pub const fn with_expiry(self, expiry: Expiry) -> Self {
-        Self { expiry, ..self }
+        let ttl = if matches!(expiry, Expiry::ByTime) { self.ttl } else { 0 };
+        Self { expiry, ttl, ..self }
     }
 
-    /// The same settings under another seed.
-    #[must_use]
-    pub const fn with_seed(self, seed: u64) -> Self {
-        Self { generation: self.generation.with_seed(seed), ..self }
-    }
-
-    /// The number of latest inserts that are always found.
+    /// The number of latest inserts that are always found; or by time, that it has room for.
     #[must_use]
     pub const fn window(&self) -> u64 {
         self.window
@@ -65,11 +94,10 @@ impl SlidingParams {
         self.expiry
     }
 
-    /// The seed of the digest.
-    #[inline]
+    /// The time to live, if it expires by time.
     #[must_use]
-    pub const fn seed(&self) -> u64 {
-        self.generation.seed()
+    pub const fn ttl(&self) -> Option<Duration> {
+        if self.ttl == 0 { None } else { Some(Duration::from_nanos(self.ttl)) }
     }
 
     /// The memory of a filter with these settings.

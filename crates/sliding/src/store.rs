@@ -1,7 +1,8 @@
 //! The stored form.
 
 use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawStore, Sink, check_range, corrupt, params_to_fields,
+    Digester, Encoding, Header, Layout, Metadata, Payload, RawStore, Sink, check_range, corrupt,
+    params_to_fields,
 };
 use bloomkit_core::{Error, Variant};
 use bloomkit_standard::internal::{load_part, write_parts};
@@ -12,10 +13,18 @@ use crate::{Expiry, SlidingFilter, SlidingParams};
 impl RawStore for SlidingFilter {
     const VARIANT: Option<Variant> = Some(Variant::Sliding);
 
+    fn encoding(&self) -> Encoding {
+        if self.params.expiry == Expiry::ByTime { Encoding::Extended } else { Encoding::Plain }
+    }
+
     fn layout(&self) -> Layout {
-        let SlidingParams { window, expiry, generation } = self.params;
-        let fields = [[window, expiry as u64, self.inserts], params_to_fields(generation)].concat();
-        Layout { seed: generation.seed(), fields, payload_len: self.params.size_in_bytes() }
+        let SlidingParams { window, expiry, ttl, generation, digester } = self.params;
+        let mut fields =
+            [[window, expiry as u64, self.inserts], params_to_fields(generation)].concat();
+        if expiry == Expiry::ByTime {
+            fields.extend([ttl, self.time.map_or(0, |time| time + 1)]);
+        }
+        Layout { digester, fields, payload_len: self.params.size_in_bytes() }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
@@ -23,19 +32,33 @@ impl RawStore for SlidingFilter {
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        let [window, expiry, inserts, shape @ ..] = header.fields::<6>()?;
+        let ([window, expiry, inserts, shape @ ..], ttl, time) = match header.encoding {
+            Encoding::Extended => {
+                header.fields::<8>().map(|[plain @ .., ttl, time]| (plain, ttl, time))?
+            }
+            _ => (header.fields::<6>()?, 0, 0),
+        };
         check_window(window).map_err(corrupt)?;
-        let expiry = match expiry {
-            0 => Expiry::ByCount,
-            1 => Expiry::Manual,
+        let expiry = match (expiry, header.encoding) {
+            (0, Encoding::Plain) => Expiry::ByCount,
+            (1, Encoding::Plain) => Expiry::Manual,
+            (2, _) if ttl > 0 => Expiry::ByTime,
             _ => return Err(corrupt(format_args!("expiry {expiry}"))),
         };
         let mut load = || load_part(shape, header, payload);
         let generations = [load()?, load()?, load()?];
-        let params = SlidingParams { window, expiry, generation: generations[0].params() };
+        let generation = generations[0].params().with_digester(Digester::DEFAULT);
+        let params =
+            SlidingParams { window, expiry, ttl, generation, digester: header.layout.digester };
         let most = params.period().map_or(0, |period| period - 1);
         check_range("inserts since the last advance", inserts, 0..=most).map_err(corrupt)?;
-        Ok(Self { params, generations, inserts, metadata: Metadata::default() })
+        Ok(Self {
+            params,
+            generations,
+            inserts,
+            time: time.checked_sub(1),
+            metadata: Metadata::default(),
+        })
     }
 }
 

@@ -3,8 +3,8 @@
 use core::sync::atomic::Ordering::Relaxed;
 
 use bloomkit_core::internal::{
-    AtomicTable, Batch, Census, Header, Layout, Metadata, Payload, RawInsert, RawOccupancy,
-    RawQuery, RawStore, Seeded, Sink, batch_pays, hash_batches, params_to_fields,
+    AtomicTable, Batch, Census, Digester, Header, Layout, Metadata, Payload, RawInsert,
+    RawOccupancy, RawQuery, RawStore, Sink, batch_pays, hash_batches, params_to_fields,
 };
 use bloomkit_core::{Error, Insert, Key, Membership, Merge, Occupancy, Params, Variant};
 
@@ -75,7 +75,7 @@ impl AtomicFilter {
         if !batch_pays(self, keys.len()) {
             return keys.iter().for_each(|key| _ = self.insert(key));
         }
-        hash_batches(keys, Seeded(self.seed()), self.batch_len(), |_, batch| self.set_many(batch));
+        hash_batches(keys, self.digester(), self.batch_len(), |_, batch| self.set_many(batch));
     }
 
     /// [`insert_many`](Self::insert_many) on rayon's threads. The bits are the same as with one.
@@ -112,8 +112,8 @@ impl From<AtomicFilter> for StandardFilter {
 
 impl RawQuery for AtomicFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params().seed()
+    fn digester(&self) -> Digester {
+        self.params().digester()
     }
 
     #[inline(always)]
@@ -194,7 +194,11 @@ impl RawStore for AtomicFilter {
 
     fn layout(&self) -> Layout {
         let fields = params_to_fields(self.params()).into();
-        Layout { seed: self.params().seed(), fields, payload_len: self.size_in_bytes() as u64 }
+        Layout {
+            digester: self.params().digester(),
+            fields,
+            payload_len: self.size_in_bytes() as u64,
+        }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! The filter: building, inserting, asking.
 
 use bloomkit_core::internal::{
-    Batch, Cells, Census, Metadata, RawInsert, RawOccupancy, RawQuery, Table,
+    Batch, Cells, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, Table,
 };
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 
@@ -74,8 +74,8 @@ pub fn bits_mut(filter: &mut StandardFilter) -> &mut Table<1> {
 
 impl RawQuery for StandardFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.params().seed()
+    fn digester(&self) -> Digester {
+        self.params().digester()
     }
 
     #[inline(always)]

@@ -34,7 +34,7 @@ impl StandardFilter {
         check_range("fold factor", factor, 1..=from)?;
         let to = from.div_ceil(factor);
         let fields = [to, hashes, capacity.div_ceil(factor)];
-        let mut folded = Table::new(params_from_fields(fields, self.params().seed())?)?;
+        let mut folded = Table::new(params_from_fields(fields, self.params().digester())?)?;
 
         // Slot i of m stands for the probe states from i/m to (i + 1)/m of the way. So a set bit
         // sets each new slot that its range overlaps: one, or two if it straddles a border.

@@ -1,8 +1,8 @@
 //! A standard filter with some bits cleared.
 
 use bloomkit_core::internal::{
-    Batch, Census, Header, Layout, Metadata, Payload, RawOccupancy, RawQuery, RawStore, Sink,
-    check_range, corrupt,
+    Batch, Census, Digester, Header, Layout, Metadata, Payload, RawOccupancy, RawQuery, RawStore,
+    Sink, check_range, corrupt,
 };
 use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
 
@@ -39,8 +39,8 @@ impl RetouchedFilter {
 
 impl RawQuery for RetouchedFilter {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.filter.raw_seed()
+    fn digester(&self) -> Digester {
+        self.filter.digester()
     }
 
     #[inline(always)]
@@ -75,7 +75,7 @@ impl RawStore for RetouchedFilter {
     const VARIANT: Option<Variant> = Some(Variant::Retouched);
 
     fn layout(&self) -> Layout {
-        layout_of_parts(self.seed(), &[self.cleared_bits], [&self.filter])
+        layout_of_parts(self.digester(), &[self.cleared_bits], [&self.filter])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Header, Layout, Payload, RawStore, Sink, Table, params_from_fields};
+use bloomkit_core::internal::{
+    Digester, Header, Layout, Payload, RawQuery, RawStore, Sink, Table, params_from_fields,
+};
 use bloomkit_core::{Error, Membership, Variant};
 
 use crate::filter::{bits, from_bits};
@@ -12,7 +14,7 @@ impl RawStore for StandardFilter {
     const VARIANT: Option<Variant> = Some(Variant::Standard);
 
     fn layout(&self) -> Layout {
-        layout_of_parts(self.seed(), &[], [self])
+        layout_of_parts(self.digester(), &[], [self])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
@@ -36,11 +38,11 @@ bloomkit_core::impl_store!(StandardFilter);
 
 /// The layout of a variant whose fields are its `own` and then three for each part.
 pub fn layout_of_parts<'a>(
-    seed: u64,
+    digester: Digester,
     own: &[u64],
     parts: impl IntoIterator<Item = &'a StandardFilter>,
 ) -> Layout {
-    let mut layout = Layout { seed, fields: Vec::from(own), payload_len: 0 };
+    let mut layout = Layout { digester, fields: Vec::from(own), payload_len: 0 };
     for part in parts {
         layout.fields.extend(part.bits.fields());
         layout.payload_len += part.size_in_bytes() as u64;
@@ -62,5 +64,5 @@ pub fn load_part(
     header: &Header,
     payload: &mut Payload<'_>,
 ) -> Result<StandardFilter, Error> {
-    Table::load(params_from_fields(fields, header.layout.seed)?, payload).map(from_bits)
+    Table::load(params_from_fields(fields, header.layout.digester)?, payload).map(from_bits)
 }

@@ -1,9 +1,10 @@
 //! A stored filter, asked where it lies.
 
 use bloomkit_core::internal::{
-    Batch, Cells, Census, Metadata, RawOccupancy, RawQuery, borrow, params_from_fields,
+    Batch, Cells, Census, Digester, Metadata, RawOccupancy, RawQuery, Unlock, borrow,
+    params_from_fields,
 };
-use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
+use bloomkit_core::{Error, Membership, Occupancy, Params, Secret, Variant};
 
 /// A read-only [`StandardFilter`](crate::StandardFilter) over borrowed bytes, such as a memory
 /// map. The bits are not copied, and need no alignment.
@@ -20,8 +21,21 @@ impl<'a> StandardView<'a> {
     ///
     /// If the bytes are foreign, damaged, compressed, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Standard)?;
-        let params = params_from_fields(header.fields()?, header.layout.seed)?;
+        Self::borrow(bytes, Unlock::Unkeyed)
+    }
+
+    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
+        Self::borrow(bytes, Unlock::With(secret))
+    }
+
+    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Standard, unlock)?;
+        let params = params_from_fields(header.fields()?, header.layout.digester)?;
         Ok(Self { bits: Cells::new(params, payload)?, metadata: header.metadata })
     }
 
@@ -40,8 +54,8 @@ impl<'a> StandardView<'a> {
 
 impl RawQuery for StandardView<'_> {
     #[inline(always)]
-    fn raw_seed(&self) -> u64 {
-        self.bits.params().seed()
+    fn digester(&self) -> Digester {
+        self.bits.params().digester()
     }
 
     #[inline(always)]

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use bloomkit_core::Error;
 use bloomkit_core::internal::{
-    Buffer, Hashing, MIN_BATCH, answer_batches, check_range, hash_batches,
+    Buffer, Hashing, MIN_BATCH, Simd, answer_batches, check_range, hash_batches, hash_each,
 };
 
 use super::{ParquetKey, header};
@@ -129,13 +129,8 @@ struct Plain;
 
 impl<K: ParquetKey> Hashing<K> for Plain {
     #[inline(always)]
-    fn hash(self, key: &K) -> u64 {
-        key.parquet_hash()
-    }
-
-    #[inline(always)]
-    fn prefetch(self, key: &K) {
-        key.prefetch_value();
+    fn hash_into(self, simd: Simd, keys: &[K], hashes: &mut [u64]) {
+        hash_each(simd, keys, hashes, K::prefetch_value, K::parquet_hash);
     }
 }
 

@@ -1,92 +1,20 @@
 //! A filter whose variant is known only at run time.
 
 mod store;
+mod variants;
 
-use alloc::string::ToString;
+use alloc::string::{String, ToString};
+use std::sync::LazyLock;
 
-use bloomkit_core::internal::{Batch, RawQuery, RawStore, check_same};
+use bloomkit_core::internal::{Batch, Digester, RawQuery, RawStore, check_same};
 
-use crate::*;
+pub use self::variants::AnyFilter;
+pub(crate) use self::variants::each;
+use self::variants::{Abilities, those_that_can};
+use crate::{Error, Insert, Membership, Merge, Occupancy, Remove, Variant};
 
-/// Any filter that has a stored form: load a file of whatever variant it holds, then ask, change,
-/// merge and save it. Match on it for what only one variant can do.
-///
-/// ```
-/// use bloomkit::prelude::*;
-/// use bloomkit::any::AnyFilter;
-/// use bloomkit::{CountingFilter, Variant};
-///
-/// let bytes = CountingFilter::with_rate(1_000, 0.01)?.to_bytes();
-///
-/// let mut filter = AnyFilter::from_bytes(&bytes)?;
-/// assert_eq!(filter.variant(), Variant::Counting);
-/// filter.as_insert()?.insert("brian");
-/// assert!(filter.contains("brian"));
-/// # Ok::<(), bloomkit::Error>(())
-/// ```
-#[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum AnyFilter {
-    /// A standard filter, which an atomic one is stored as too.
-    Standard(StandardFilter),
-    /// A blocked filter.
-    Blocked(BlockedFilter),
-    /// A paged filter.
-    Paged(PagedFilter),
-    /// A counting filter.
-    Counting(CountingFilter),
-    /// A dual filter.
-    Dual(DualFilter),
-    /// A scalable filter.
-    Scalable(ScalableFilter),
-    /// A sliding filter.
-    Sliding(SlidingFilter),
-    /// A count-min sketch with 8-bit counters.
-    CountMin8(CountMin<u8>),
-    /// A count-min sketch with 16-bit counters.
-    CountMin16(CountMin<u16>),
-    /// A count-min sketch with 32-bit counters.
-    CountMin32(CountMin<u32>),
-    /// A count-min sketch with 64-bit counters.
-    CountMin64(CountMin<u64>),
-    /// A Bloomier map.
-    Bloomier(BloomierMap),
-    /// A retouched filter.
-    Retouched(RetouchedFilter),
-}
-
-/// `$body` for whichever filter `$any` holds; or if that is none of the listed cases, `$otherwise`.
-macro_rules! each {
-    ($any:expr, $filter:ident => $body:expr) => {
-        each!($any, $filter => $body, Standard Blocked Paged Counting Dual Scalable Sliding
-            CountMin8 CountMin16 CountMin32 CountMin64 Bloomier Retouched)
-    };
-    ($any:expr, $filter:ident => $body:expr, $($case:ident)* $(, _ => $otherwise:expr)?) => {
-        match $any {
-            $(AnyFilter::$case($filter) => $body,)*
-            $(_ => $otherwise,)?
-        }
-    };
-}
-
-use each;
-
-macro_rules! conversions {
-    ($($case:ident($type:ty))*) => {$(
-        impl From<$type> for AnyFilter {
-            fn from(filter: $type) -> Self {
-                Self::$case(filter)
-            }
-        }
-    )*};
-}
-
-conversions! {
-    Standard(StandardFilter) Blocked(BlockedFilter) Paged(PagedFilter) Counting(CountingFilter)
-    Dual(DualFilter) Scalable(ScalableFilter) Sliding(SlidingFilter) CountMin8(CountMin<u8>)
-    CountMin16(CountMin<u16>) CountMin32(CountMin<u32>) CountMin64(CountMin<u64>)
-    Bloomier(BloomierMap) Retouched(RetouchedFilter)
-}
+static REMOVE: LazyLock<String> = LazyLock::new(|| those_that_can("remove keys", "remove"));
+static MERGE: LazyLock<String> = LazyLock::new(|| those_that_can("merge", "merge"));
 
 impl AnyFilter {
     /// The kind of filter.
@@ -99,71 +27,52 @@ impl AnyFilter {
     ///
     /// # Errors
     ///
-    /// [`Error::Incapable`] for a Bloomier map or a retouched filter.
+    /// [`Error::Incapable`] for a variant that is built once, and for a state map.
     #[inline]
     pub fn as_insert(&mut self) -> Result<impl Insert + Send + '_, Error> {
-        let refused =
-            Error::Incapable { variant: self.variant(), action: "change once they are built" };
-        each!(self, filter => Ok(filter as &mut (dyn Insert + Send)), Standard Blocked Paged Counting
-            Dual Scalable Sliding CountMin8 CountMin16 CountMin32 CountMin64, _ => Err(refused))
+        let variant = self.variant();
+        let action = if variant == Variant::StateMap {
+            "take a key without a state"
+        } else {
+            "change once they are built"
+        };
+        each!(self, filter => filter.as_insert()).ok_or(Error::Incapable { variant, action })
     }
 
     /// The filter as one that keys can be taken out of.
     ///
     /// # Errors
     ///
-    /// [`Error::Incapable`] unless it is a counting or a dual filter.
+    /// [`Error::Incapable`] unless its variant is [`Remove`].
     pub fn as_remove(&mut self) -> Result<impl Remove + Send + '_, Error> {
-        let action = "remove keys; the variants that can are counting and dual";
-        let refused = Error::Incapable { variant: self.variant(), action };
-        each!(self, filter => Ok(filter as &mut (dyn Remove + Send)), Counting Dual, _ => Err(refused))
+        let variant = self.variant();
+        each!(self, filter => filter.as_remove())
+            .ok_or_else(|| Error::Incapable { variant, action: &REMOVE })
     }
 
-    /// The filter as one that knows how full it is, unless it is a sketch or a map.
+    /// The filter as one that knows how full it is, if its variant is [`Occupancy`].
     #[must_use]
     pub fn as_occupancy(&self) -> Option<&dyn Occupancy> {
-        each!(self, filter => Some(filter), Standard Blocked Paged Counting Dual Scalable Sliding
-            Retouched, _ => None)
+        each!(self, filter => filter.as_occupancy())
     }
 
     /// The chance that a member is denied. It is zero unless the filter is dual or retouched.
     #[must_use]
     pub fn false_negative_rate(&self) -> f64 {
-        each!(self, filter => filter.false_negative_rate(), Dual Retouched, _ => 0.0)
+        each!(self, filter => filter.denial_rate())
     }
 
     fn merge(&mut self, other: &Self, intersect: bool) -> Result<(), Error> {
-        let (variant, their_variant) = (self.variant(), other.variant());
-        let bits = |any: &Self| {
-            each!(any, sketch => counter_bits(sketch), CountMin8 CountMin16
-            CountMin32 CountMin64, _ => 0)
-        };
-        if variant == their_variant {
-            check_same("counter bits", bits(self), bits(other))?;
+        let variant = self.variant();
+        if variant != other.variant() {
+            let (ours, theirs) = (variant.to_string(), other.variant().to_string());
+            return Err(Error::Mismatch { name: "variant", ours, theirs });
         }
-        macro_rules! merge {
-            ($($case:ident)*) => {
-                match (self, other) {
-                    $((Self::$case(ours), Self::$case(theirs)) if intersect => ours.intersect_with(theirs),)*
-                    $((Self::$case(ours), Self::$case(theirs)) => ours.union_with(theirs),)*
-                    _ if variant == their_variant => Err(Error::Incapable { variant, action: MERGE }),
-                    _ => Err(Error::Mismatch {
-                        name: "variant",
-                        ours: variant.to_string(),
-                        theirs: their_variant.to_string(),
-                    }),
-                }
-            };
-        }
-        merge!(Standard Blocked Paged Counting Dual CountMin8 CountMin16 CountMin32 CountMin64)
+        let bits = |any: &Self| each!(any, filter => filter.counter_bits()).unwrap_or(0);
+        check_same("counter bits", bits(self), bits(other))?;
+        variants::merge(self, other, intersect)
+            .unwrap_or_else(|| Err(Error::Incapable { variant, action: &MERGE }))
     }
-}
-
-const MERGE: &str =
-    "merge; the variants that can are standard, blocked, paged, counting, dual and countmin";
-
-pub(crate) fn counter_bits<C: Counter>(_: &CountMin<C>) -> u64 {
-    size_of::<C>() as u64 * 8
 }
 
 /// Both must be of one variant; [`Error::Incapable`] if that is one that cannot merge.
@@ -179,8 +88,8 @@ impl Merge for AnyFilter {
 
 impl RawQuery for AnyFilter {
     #[inline]
-    fn raw_seed(&self) -> u64 {
-        each!(self, filter => filter.raw_seed())
+    fn digester(&self) -> Digester {
+        each!(self, filter => filter.digester())
     }
 
     #[inline]

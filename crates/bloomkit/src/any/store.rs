@@ -1,14 +1,16 @@
 //! The stored form, which is that of the filter inside.
 
+use std::fs::File;
 use std::io::Read;
+use std::path::Path;
 
 use bloomkit_core::internal::{
-    self, Header, Io, Layout, Metadata, Payload, RawMetadata, RawStore, Sink, corrupt,
+    self, DEFAULT_UNPACK_LIMIT, Encoding, Header, Io, Layout, Metadata, Payload, RawMetadata,
+    RawStore, Sink, Unlock, corrupt,
 };
 
-use super::{AnyFilter, each};
-
-use crate::*;
+use super::variants::{self, AnyFilter, each};
+use crate::{Error, Secret, Store, Variant};
 
 impl AnyFilter {
     /// [`Store::from_bytes`], letting a compressed filter unpack to `limit` bytes in place of
@@ -18,7 +20,7 @@ impl AnyFilter {
     ///
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::from_bytes`].
     pub fn from_bytes_with_limit(bytes: &[u8], limit: u64) -> Result<Self, Error> {
-        internal::read_slice(bytes, Some(limit))
+        internal::read_slice(bytes, Some(limit), Unlock::Unkeyed)
     }
 
     /// [`Store::read_from`], with the limit of [`from_bytes_with_limit`](Self::from_bytes_with_limit).
@@ -27,7 +29,7 @@ impl AnyFilter {
     ///
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
     pub fn read_from_with_limit(reader: impl Read, limit: u64) -> Result<Self, Error> {
-        internal::read(&mut Io(reader), Some(limit))
+        internal::read(&mut Io(reader), Some(limit), Unlock::Unkeyed)
     }
 
     /// Loads the filter that is all of a file.
@@ -35,9 +37,34 @@ impl AnyFilter {
     /// # Errors
     ///
     /// As [`Store::read_from`], or if the file cannot be opened or has more bytes.
-    pub fn load(path: impl AsRef<std::path::Path>) -> Result<Self, Error> {
-        let file = std::fs::File::open(path)?;
-        Ok(front::read_whole(file, internal::DEFAULT_UNPACK_LIMIT)?.0)
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_rest(&[], File::open(path)?, DEFAULT_UNPACK_LIMIT, Unlock::Unkeyed)
+    }
+
+    /// [`load`](Self::load) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    pub fn load_with_secret(path: impl AsRef<Path>, secret: Secret) -> Result<Self, Error> {
+        Self::load_rest(&[], File::open(path)?, DEFAULT_UNPACK_LIMIT, Unlock::With(secret))
+    }
+
+    /// Loads a file whose `start` has been read.
+    pub(crate) fn load_rest(
+        start: &[u8],
+        file: File,
+        limit: u64,
+        unlock: Unlock,
+    ) -> Result<Self, Error> {
+        // Someone may be adding to a paged file, and only its own reader can go back for a page.
+        #[cfg(any(unix, windows))]
+        if file.metadata()?.is_file() && is_paged(&file) {
+            return crate::PagedFile::over(alloc::boxed::Box::new(file), unlock)?
+                .load()
+                .map(Self::Paged);
+        }
+        read_whole(start.chain(file), limit, unlock)
     }
 
     /// Writes the filter beside the file at `path`, and renames it over that once it is safely on
@@ -47,9 +74,34 @@ impl AnyFilter {
     ///
     /// If the file cannot be written, or is not a plain one. It is then left as it was.
     #[cfg(any(unix, windows))]
-    pub fn save(&self, path: impl AsRef<std::path::Path>) -> Result<(), Error> {
-        front::replace_file(path.as_ref(), |file| self.write_to(file)).map(drop)
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        crate::replace::replace_file(path.as_ref(), |file| self.write_to(file)).map(drop)
     }
+}
+
+#[cfg(any(unix, windows))]
+fn is_paged(mut file: &File) -> bool {
+    use std::io::{Seek, SeekFrom};
+
+    let (mut start, position) = ([0; crate::FileInfo::LEN], file.stream_position());
+    let read = internal::Cursor(file, 0).read_exact(&mut start);
+    // On Windows, that has moved the file's own position.
+    let restored = position.and_then(|position| file.seek(SeekFrom::Start(position)));
+    read.and(restored).is_ok()
+        && crate::FileInfo::peek(&start).is_ok_and(|info| info.variant() == Variant::Paged)
+}
+
+/// Loads the filter that is all of `reader`.
+fn read_whole(
+    mut reader: impl Read,
+    limit: u64,
+    unlock: Unlock,
+) -> Result<AnyFilter, Error> {
+    let filter = internal::read(&mut Io(&mut reader), Some(limit), unlock)?;
+    if reader.read(&mut [0])? > 0 {
+        return Err(corrupt("bytes follow its end"));
+    }
+    Ok(filter)
 }
 
 impl RawStore for AnyFilter {
@@ -57,6 +109,10 @@ impl RawStore for AnyFilter {
 
     fn raw_variant(&self) -> Variant {
         self.variant()
+    }
+
+    fn encoding(&self) -> Encoding {
+        each!(self, filter => filter.encoding())
     }
 
     fn layout(&self) -> Layout {
@@ -68,25 +124,7 @@ impl RawStore for AnyFilter {
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        match header.variant {
-            Variant::Standard => RawStore::load(header, payload).map(Self::Standard),
-            Variant::Blocked => RawStore::load(header, payload).map(Self::Blocked),
-            Variant::Paged => RawStore::load(header, payload).map(Self::Paged),
-            Variant::Counting => RawStore::load(header, payload).map(Self::Counting),
-            Variant::Dual => RawStore::load(header, payload).map(Self::Dual),
-            Variant::Scalable => RawStore::load(header, payload).map(Self::Scalable),
-            Variant::Sliding => RawStore::load(header, payload).map(Self::Sliding),
-            Variant::Bloomier => RawStore::load(header, payload).map(Self::Bloomier),
-            Variant::Retouched => RawStore::load(header, payload).map(Self::Retouched),
-            Variant::CountMin => match header.fields::<5>()?[0] {
-                8 => RawStore::load(header, payload).map(Self::CountMin8),
-                16 => RawStore::load(header, payload).map(Self::CountMin16),
-                32 => RawStore::load(header, payload).map(Self::CountMin32),
-                64 => RawStore::load(header, payload).map(Self::CountMin64),
-                bits => Err(corrupt(format_args!("counters of {bits} bits"))),
-            },
-            other => Err(Error::Unsupported { name: "variant", value: alloc::format!("{other}") }),
-        }
+        variants::load(header, payload)
     }
 
     fn load_compressed(

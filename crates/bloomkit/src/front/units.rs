@@ -3,6 +3,7 @@
 use alloc::borrow::ToOwned;
 use alloc::format;
 use alloc::string::String;
+use core::time::Duration;
 
 const PREFIXES: [&str; 5] = ["", "k", "m", "g", "t"];
 
@@ -54,6 +55,39 @@ pub fn parse_rate(text: &str) -> Result<f64, &'static str> {
     };
     let rate = rate.ok().filter(|&rate| rate > 0.0 && rate < 1.0);
     rate.ok_or("expected a rate above 0 and below 1, such as 0.01, 1e-6 or 0.1%")
+}
+
+/// Each unit of time with its milliseconds, the longest first.
+const TIMES: [(&str, u64); 6] = [
+    ("w", 604_800_000),
+    ("d", 86_400_000),
+    ("h", 3_600_000),
+    ("m", 60_000),
+    ("s", 1_000),
+    ("ms", 1),
+];
+
+/// Reads `7d`, `1.5h` or `90s`. A bare number would leave its unit to be guessed.
+pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
+    let (number, unit) = split(text);
+    let millis = TIMES.iter().find(|(known, _)| *known == unit).zip(number.parse::<f64>().ok());
+    let duration = millis.and_then(|((_, millis), count)| {
+        Duration::try_from_secs_f64(count * *millis as f64 / 1e3).ok()
+    });
+    // `10M` is ten million elsewhere, and might be meant as months.
+    let duration = duration.filter(|duration| !duration.is_zero() && !text.contains('M'));
+    duration.ok_or("expected a time with one of the units ms, s, m, h, d and w, such as 90s or 7d")
+}
+
+/// Shows a time in the longest unit that it is a whole number of, days at most.
+#[must_use]
+pub fn show_duration(duration: Duration) -> String {
+    let nanos = |millis: u64| u128::from(millis) * 1_000_000;
+    match TIMES[1..].iter().find(|&&(_, millis)| duration.as_nanos().is_multiple_of(nanos(millis)))
+    {
+        Some(&(unit, millis)) => format!("{}{unit}", duration.as_nanos() / nanos(millis)),
+        None => format!("{}s", duration.as_secs_f64()),
+    }
 }
 
 /// Shows a count with its thousands apart.
@@ -128,6 +162,19 @@ mod tests {
             [0, 1_023, 1_536, u64::MAX].map(show_bytes),
             ["0 B", "1023 B", "1.50 KiB", "16.00 EiB"]
         );
+    }
+
+    #[test]
+    fn times_need_their_unit() {
+        let read =
+            [("7d", "7d"), ("1.5h", "90m"), ("2w", "14d"), ("90 s", "90s"), ("250ms", "250ms")];
+        assert!(
+            read.into_iter()
+                .all(|(text, shown)| show_duration(parse_duration(text).unwrap()) == shown)
+        );
+        for text in ["7", "0s", "-1d", "1M", "1y", "nans", "1e300d", "d"] {
+            assert!(parse_duration(text).is_err(), "{text}");
+        }
     }
 
     #[test]

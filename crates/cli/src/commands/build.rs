@@ -1,50 +1,27 @@
 //! `bloomkit build`.
 
 use anyhow::{Result, ensure};
-use bloomkit::Variant;
-use bloomkit::any::AnyFilter;
-use bloomkit::front::{self, Plan};
-use bloomkit::prelude::*;
-use bloomkit::text::TextRules;
-use clap::{Args, ValueEnum};
+use bloomkit::foreign::{ForeignFilter, Format};
+use bloomkit::front::held::{FORMATS, Held};
+use bloomkit::front::keys::{Digester, Hasher, Scheme};
+use bloomkit::front::plan::{CHOICES, Plan};
+use bloomkit::front::ribbon::Builder;
+use bloomkit::front::units::{parse_count, parse_rate};
+use bloomkit::{RibbonFilter, RibbonParams, Store, Variant};
+use clap::Args;
+use clap::builder::PossibleValue;
 
+use super::warnings::{CANNOT_COMPRESS, warn_if_weak, warn_of_overfill};
+use crate::choices::one_of;
 use crate::console;
 use crate::input::{Input, Reading, in_order};
 use crate::output::Output;
+use crate::secret::{SecretFile, digester};
 use crate::spool::Spool;
 
-/// The variants that are sized by items and a rate.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, ValueEnum)]
-enum Kind {
-    /// The least memory.
-    Standard,
-    /// The most speed.
-    Blocked,
-    /// Fast at strict rates too, and can be asked without being loaded.
-    Paged,
-    /// Keys can be removed; four times the memory.
-    Counting,
-    /// Keys can be removed for good, and copies merge in any order; has false negatives.
-    Dual,
-    /// Grows when more keys come.
-    Scalable,
-    /// Remembers the last --items keys.
-    Sliding,
-}
-
-impl From<Kind> for Variant {
-    fn from(kind: Kind) -> Self {
-        match kind {
-            Kind::Standard => Self::Standard,
-            Kind::Blocked => Self::Blocked,
-            Kind::Paged => Self::Paged,
-            Kind::Counting => Self::Counting,
-            Kind::Dual => Self::Dual,
-            Kind::Scalable => Self::Scalable,
-            Kind::Sliding => Self::Sliding,
-        }
-    }
-}
+/// The room in a cuckoo filter that is enough for a key, however often it comes: for its eight cells,
+/// and as much again so that such keys seldom meet.
+const ROOM_FOR_REPEATS: u64 = 16;
 
 #[derive(Debug, Args)]
 #[command(allow_negative_numbers = true)]
@@ -53,24 +30,33 @@ pub struct Build {
     output: Output,
 
     /// The kind of filter.
-    #[arg(long, value_enum, default_value_t = Kind::Standard)]
-    variant: Kind,
+    #[arg(long, default_value = "standard")]
+    #[arg(value_parser = one_of(CHOICES.map(|it| (PossibleValue::new(it.variant.name()).help(it.summary), it.variant))))]
+    variant: Variant,
+
+    /// Write another library's file in place of ours.
+    #[arg(long, value_parser = one_of(FORMATS))]
+    #[arg(conflicts_with_all = ["variant", "removals", "seed", "secret_file"])]
+    format: Option<Format>,
 
     /// The false positive rate when the filter is full.
-    #[arg(short, long, default_value = "0.01", value_parser = front::parse_rate)]
+    #[arg(short, long, default_value = "0.01", value_parser = parse_rate)]
     rate: f64,
 
     /// The number of keys to make room for. By default, those in the input.
-    #[arg(short = 'n', long, value_name = "N", value_parser = front::parse_count)]
+    #[arg(short = 'n', long, value_name = "N", value_parser = parse_count)]
     items: Option<u64>,
 
     /// The removals that a dual filter has room for. By default, a tenth of the items.
-    #[arg(long, value_name = "N", value_parser = front::parse_count)]
+    #[arg(long, value_name = "N", value_parser = parse_count)]
     removals: Option<u64>,
 
     /// The seed of the hash, or "random". Filters merge only if they share it.
-    #[arg(long, default_value = "0", value_parser = parse_seed)]
+    #[arg(long, default_value = "0", value_parser = parse_seed, conflicts_with = "secret_file")]
     seed: u64,
+
+    #[command(flatten)]
+    secret: SecretFile,
 
     #[command(flatten)]
     input: Input,
@@ -78,67 +64,117 @@ pub struct Build {
 
 impl Build {
     pub fn run(self) -> Result<()> {
-        let Self { output, variant, .. } = &self;
+        self.check_options()?;
+        let digester = digester(self.secret.read()?, self.seed);
+        let reading = match self.format {
+            Some(format) => self.input.for_foreign(Scheme::Foreign(Hasher { format, seed: 0 }))?,
+            None => self.input.for_new(digester)?,
+        };
+        let (mut filter, lines) = match self.items {
+            _ if self.variant == Variant::Ribbon => self.solve(reading, digester)?,
+            Some(items) => self.fill(self.empty(items, digester)?, reading)?,
+            None => self.size_and_fill(reading, digester)?,
+        };
+        if let Held::Own(filter) = &mut filter {
+            filter.set_metadata(&reading.keyer.rules().to_metadata())?;
+        }
+        self.output.claim()?.write(&filter, self.output.compress)?;
+        self.warn_of(&filter, lines);
+        Ok(())
+    }
+
+    /// Refuses what it can before any input is waited for.
+    fn check_options(&self) -> Result<()> {
+        let can_compress =
+            self.format.map_or(self.variant == Variant::Standard, |format| format == Format::Dcso);
+        ensure!(can_compress || !self.output.compress, CANNOT_COMPRESS);
         ensure!(
-            !output.compress || *variant == Kind::Standard,
-            "--compress is for the standard variant"
-        );
-        ensure!(
-            self.removals.is_none() || *variant == Kind::Dual,
+            self.removals.is_none() || self.variant == Variant::Dual,
             "--removals is for the dual variant"
         );
-        output.check()?;
+        ensure!(
+            self.items.is_none() || self.variant != Variant::Ribbon,
+            "a ribbon filter is sized by its keys and never takes more, so leave out --items"
+        );
+        self.output.check()
+    }
 
-        let rules = self.input.rules()?;
-        let (mut filter, lines) = match self.items {
-            Some(items) => self.fill(items, rules)?,
-            None => self.size_and_fill(rules)?,
-        };
-        filter.set_metadata(&rules.to_metadata())?;
-        output.claim()?.write(&filter, output.compress)?;
-
+    fn warn_of(&self, filter: &Held, lines: u64) {
+        warn_if_weak(filter, &self.output.output);
         match self.items {
             None if lines == 0 => {
                 console::warn("the input has no keys, so the filter is sized for one")
             }
-            Some(items) if lines > items && *variant == Kind::Sliding => {
+            Some(items) if lines > items && self.variant == Variant::Sliding => {
                 console::warn(format_args!(
                     "only the last {items} of the {lines} keys are sure to be found"
                 ));
             }
             // Lines may repeat, and half of all filters at capacity are a hair over their rate.
-            Some(items) if lines > items && filter.false_positive_rate() > self.rate * 1.05 => {
-                super::warn_of_overfill(&filter, &output.output);
+            Some(items) if lines > items && filter.error_rates().0 > self.rate * 1.05 => {
+                warn_of_overfill(filter, &self.output.output);
             }
             _ => {}
         }
-        Ok(())
     }
 
-    fn empty(&self, items: u64) -> Result<AnyFilter> {
-        Ok(Plan::new(self.variant.into(), items, self.rate, self.removals)?.build(self.seed)?)
+    fn empty(&self, items: u64, digester: Digester) -> Result<Held> {
+        Ok(match self.format {
+            Some(format) => Held::Foreign(ForeignFilter::with_rate(format, items, self.rate)?),
+            None => {
+                Plan::new(self.variant, items, self.rate, self.removals)?.build(digester)?.into()
+            }
+        })
     }
 
     /// The filter, and the number of keys that went in.
-    fn fill(&self, items: u64, rules: TextRules) -> Result<(AnyFilter, u64)> {
-        let insert = in_order(|(filter, keys): &mut (AnyFilter, u64), batch| {
+    fn fill(&self, empty: Held, reading: Reading) -> Result<(Held, u64)> {
+        let insert = in_order(|(filter, keys): &mut (Held, u64), batch| {
             *keys += batch.digests().len() as u64;
-            Ok(filter.as_insert()?.insert_digests(batch.digests())?)
+            Ok(filter.insert(batch.digests(), &mut [])?)
         });
-        let reading = Reading { rules, seed: self.seed, prints_lines: false };
-        self.input.read(reading, insert, (self.empty(items)?, 0))
+        self.input.read(reading, insert, (empty, 0))
     }
 
     /// A pipe cannot be read twice, so the digests wait in a spool while they are counted.
-    fn size_and_fill(&self, rules: TextRules) -> Result<(AnyFilter, u64)> {
-        // In a sliding filter the order counts, and a repeat takes a place in the window.
-        let is_sliding = self.variant == Kind::Sliding;
-        let spool = if is_sliding { Spool::in_order } else { Spool::by_value };
-        let spool = spool(self.seed).fill(&self.input, rules)?;
-        let items = if is_sliding { spool.len() } else { spool.distinct(self.input.threads())? };
-        let mut filter = self.empty(items.max(1))?;
-        spool.replay("Building", |digests| Ok(filter.as_insert()?.insert_digests(digests)?))?;
+    fn size_and_fill(&self, reading: Reading, digester: Digester) -> Result<(Held, u64)> {
+        // In a sliding filter the order counts, and a repeat takes a place in the window. In DCSO's
+        // it changes the count. The other libraries are given the number of rows too.
+        let counts_repeats = self.variant == Variant::Sliding || self.format.is_some();
+        let spool = if counts_repeats {
+            Spool::in_order(reading.keyer.scheme())
+        } else {
+            Spool::by_value(digester)
+        };
+        let spool = spool.fill(&self.input, reading)?;
+        let distinct = || spool.distinct(self.input.threads());
+        let items = match self.variant {
+            _ if counts_repeats => spool.len(),
+            Variant::Cuckoo => spool.len().min(distinct()?.saturating_mul(ROOM_FOR_REPEATS)),
+            _ => distinct()?,
+        };
+        let mut filter = self.empty(items.max(1), digester)?;
+        spool.replay("Building", |digests| Ok(filter.insert(digests, &mut [])?))?;
         Ok((filter, spool.len()))
+    }
+
+    /// Builds a ribbon filter from a spool, holding a 256th of the digests at a time.
+    fn solve(&self, reading: Reading, digester: Digester) -> Result<(Held, u64)> {
+        let (params, threads) =
+            (RibbonParams::for_rate(self.rate)?.with_digester(digester), self.input.threads());
+        let spool = Spool::by_value(digester).fill(&self.input, reading)?;
+        let items = spool.distinct(threads)?;
+        let solve = |is_parallel| {
+            let mut builder = Builder::new(params, items, is_parallel)?;
+            spool.replay_sorted("Building", |digests| Ok(builder.push(digests)?))?;
+            anyhow::Ok(builder.finish()?)
+        };
+        // One thread gives the same bytes, if no more can be had.
+        let pool = (threads > 1)
+            .then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build().ok());
+        let built =
+            pool.flatten().map_or_else(|| solve(false), |pool| pool.install(|| solve(true)))?;
+        Ok((RibbonFilter::from_built(built).into(), spool.len()))
     }
 }
 
@@ -147,7 +183,7 @@ fn parse_seed(text: &str) -> Result<u64, &'static str> {
     let seed = match text.strip_prefix("0x") {
         Some(digits) => u64::from_str_radix(&digits.replace('_', ""), 16).ok(),
         None if text == "random" => Some(bloomkit::random_seed()),
-        None => text.parse().or(front::parse_count(text)).ok(),
+        None => text.parse().or(parse_count(text)).ok(),
     };
     seed.ok_or("expected a whole number from 0 to 2^64 - 1, or 'random'")
 }

@@ -5,14 +5,14 @@ use std::path::PathBuf;
 use std::sync::OnceLock;
 
 use anyhow::{Context, Result};
-use bloomkit::prelude::*;
-use bloomkit::text::TextRules;
-use bloomkit::{Digest, Error, PagedFilter, front};
+use bloomkit::any::AnyFilter;
+use bloomkit::front::file::AnyFile;
+use bloomkit::{Digest, Error, Membership};
 use clap::Args;
 
 use crate::console;
-use crate::input::{Batch, Consumer, Input, Reading};
-use crate::load::{Loader, Opened, name};
+use crate::input::{Batch, Consumer, Input, ONLY_INTEGERS, Reading, is_integer};
+use crate::load::{LoadOptions, Opened, name};
 
 #[derive(Debug, Args)]
 pub struct Check {
@@ -33,7 +33,7 @@ pub struct Check {
     key: Vec<OsString>,
 
     #[command(flatten)]
-    loader: Loader,
+    load: LoadOptions,
 
     #[command(flatten)]
     input: Input,
@@ -42,14 +42,10 @@ pub struct Check {
 impl Check {
     /// Returns the number of lines selected.
     pub fn run(self) -> Result<u64> {
-        let filter = self.loader.open(&self.filter)?;
-        let (metadata, seed, may_load) = match &filter {
-            Opened::Loaded(loaded) => (loaded.filter.metadata(), loaded.filter.seed(), false),
-            Opened::OnDisk(file) => {
-                (file.metadata(), file.seed(), front::fits_in_memory(file.params(), 1))
-            }
-        };
-        let rules = self.input.rules_for(metadata).context(name(&self.filter))?;
+        let filter = self.load.loader()?.open(&self.filter)?;
+        let (rules, scheme) = filter.hashing().context(name(&self.filter))?;
+        let reading = self.input.for_stored(rules, scheme, &name(&self.filter))?;
+        let may_load = matches!(&filter, Opened::OnDisk(file) if file.fits_in_memory(1));
         let checker = Checker {
             name: name(&self.filter),
             filter,
@@ -61,10 +57,14 @@ impl Check {
             prints_header: self.input.header && !self.count,
         };
         let selected = if self.key.is_empty() {
-            let reading = Reading { rules, seed, prints_lines: !self.count };
+            let reading = Reading {
+                prints_lines: !self.count,
+                prints_header: checker.prints_header,
+                ..reading
+            };
             self.input.read(reading, checker, Totals::default())?.selected
         } else {
-            checker.check_keys(&self.key, rules, seed)?
+            checker.check_keys(&self.key, reading)?
         };
         if self.count {
             console::print(selected)?;
@@ -78,7 +78,8 @@ struct Checker {
     filter: Opened,
     /// Whether the filter is on disk, and there is memory to load it.
     may_load: bool,
-    loaded: OnceLock<PagedFilter>,
+    /// With the version of the file that it is.
+    loaded: OnceLock<(u64, AnyFilter)>,
     input_size: Option<u64>,
     /// The answer that selects a row. A row without a key is in no filter.
     wanted: bool,
@@ -104,38 +105,53 @@ struct Selection {
 impl Checker {
     fn ask(&self, digests: &[Digest], answers: &mut Vec<bool>) -> Result<()> {
         answers.resize(digests.len(), false);
-        let asked = match (&self.filter, self.loaded.get()) {
-            (Opened::Loaded(loaded), _) => loaded.filter.contains_digests(digests, answers),
-            (Opened::OnDisk(_), Some(filter)) => filter.contains_digests(digests, answers),
-            (Opened::OnDisk(file), None) => file.try_contains_digests(digests, answers),
+        let asked = match &self.filter {
+            Opened::Loaded(loaded) => loaded.filter.contains(digests, answers),
+            Opened::OnDisk(file) => self.ask_file(file, digests, answers),
         };
-        asked.map(drop).with_context(|| self.name.clone())
+        asked.with_context(|| self.name.clone())
+    }
+
+    fn ask_file(
+        &self,
+        file: &AnyFile,
+        digests: &[Digest],
+        answers: &mut [bool],
+    ) -> Result<(), Error> {
+        match self.loaded.get() {
+            // Keys may have been added to the file in place since it was loaded.
+            Some((version, filter)) if *version == file.version()? => {
+                filter.contains_digests(digests, answers).map(drop)
+            }
+            _ => file.contains(digests, answers),
+        }
     }
 
     fn select(&self, batch: &Batch, selection: &mut Selection) -> Result<()> {
         let Selection { answers, rows, count } = selection;
         self.ask(batch.digests(), answers)?;
-        if !batch.composed().is_empty() {
-            let (places, digests): (Vec<_>, Vec<_>) = batch.composed().iter().copied().unzip();
+        if !batch.other_spellings().is_empty() {
+            let (places, digests): (Vec<_>, Vec<_>) =
+                batch.other_spellings().iter().copied().unzip();
             let mut found = Vec::new();
             self.ask(&digests, &mut found)?;
             places.into_iter().zip(found).for_each(|(place, found)| answers[place] |= found);
         }
         let keyless = if self.wanted { 0 } else { batch.keyless() };
-        *count = Some(answers.iter().filter(|&&found| found == self.wanted).count() + keyless);
+        *count = Some(batch.count(answers, self.wanted) + keyless);
         if self.prints_rows {
             batch.select(answers, self.wanted, !self.wanted, rows);
         }
         Ok(())
     }
 
-    /// Loads a paged file, once the keys that have come or are sure to come make that faster.
+    /// Loads a file, once the keys that have come or are sure to come make that faster.
     fn load_if_it_pays(&self, totals: &Totals) -> Result<()> {
         let (Opened::OnDisk(file), None) = (&self.filter, self.loaded.get()) else { return Ok(()) };
         let share_read = totals.text_len as f64 / self.input_size.unwrap_or(0) as f64;
         let expected = totals.asked as f64 / share_read.min(1.0);
-        if front::is_worth_loading(file.params(), expected as u64) {
-            match file.load() {
+        if file.is_worth_loading(expected as u64) {
+            match file.version().and_then(|version| Ok((version, file.load()?))) {
                 // The file still answers.
                 Err(Error::OutOfMemory { .. }) => {}
                 loaded => _ = self.loaded.set(loaded.with_context(|| self.name.clone())?),
@@ -144,12 +160,16 @@ impl Checker {
         Ok(())
     }
 
-    fn check_keys(&self, keys: &[OsString], rules: TextRules, seed: u64) -> Result<u64> {
+    fn check_keys(&self, keys: &[OsString], reading: Reading) -> Result<u64> {
         let (mut answers, mut rows, mut count) = (Vec::new(), Vec::new(), 0);
-        for key in keys.iter().map(|key| key.as_encoded_bytes()) {
-            let digest = Digest::new(&rules.key(key)?, seed);
-            let composed = front::composed_digest(rules, &[key], seed).unwrap_or(digest);
-            self.ask(&[digest, composed], &mut answers)?;
+        let keys = keys.iter().map(|key| key.as_encoded_bytes());
+        if reading.may_mean_integers && keys.clone().all(is_integer) {
+            console::warn(ONLY_INTEGERS);
+        }
+        for key in keys {
+            let mut spellings = vec![reading.keyer.line(&[key])?];
+            spellings.extend(reading.keyer.other_spellings(&[key]).into_iter().flatten());
+            self.ask(&spellings, &mut answers)?;
             if answers.contains(&true) == self.wanted {
                 rows.extend(key.iter().chain(b"\n"));
                 count += 1;

@@ -3,12 +3,13 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use bloomkit::front::{self, Fact, Facts};
+use bloomkit::front::facts::{self, Fact, Facts};
 use clap::Args;
 use serde_json::{Map, Value};
 
+use super::warnings::warn_if_weak;
 use crate::console;
-use crate::load::{Loader, Opened, name};
+use crate::load::{LoadOptions, Opened, name};
 
 #[derive(Debug, Args)]
 pub struct Info {
@@ -20,13 +21,16 @@ pub struct Info {
     json: bool,
 
     #[command(flatten)]
-    loader: Loader,
+    load: LoadOptions,
 }
 
 impl Info {
     pub fn run(self) -> Result<()> {
-        let facts = match self.loader.open(&self.filter)? {
-            Opened::Loaded(loaded) => Facts::of(&loaded.filter, loaded.compressed),
+        let facts = match self.load.loader()?.to_describe().open(&self.filter)? {
+            Opened::Loaded(loaded) => {
+                warn_if_weak(&loaded.filter, &self.filter);
+                Facts::of(&loaded.filter, loaded.compressed)
+            }
             Opened::OnDisk(file) => Facts::of_file(&file),
         };
         let Facts(facts) = facts.context(name(&self.filter))?;
@@ -40,12 +44,12 @@ impl Info {
     }
 }
 
-fn to_json(value: front::Value) -> Value {
+fn to_json(value: facts::Value) -> Value {
     match value {
-        front::Value::Count(count) => count.into(),
-        front::Value::Rate(rate) => rate.into(),
-        front::Value::Flag(flag) => flag.into(),
-        front::Value::Word(word) => word.into(),
-        front::Value::Unknown => Value::Null,
+        facts::Value::Count(count) => count.into(),
+        facts::Value::Real(real) => real.into(),
+        facts::Value::Flag(flag) => flag.into(),
+        facts::Value::Word(word) => word.into(),
+        facts::Value::Unknown => Value::Null,
     }
 }

@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result, ensure};
-use bloomkit::{Variant, front};
 use clap::Args;
 
-use crate::load::{Loader, name};
+use super::warnings::{CANNOT_COMPRESS, warn_if_overfull};
+use crate::console;
+use crate::load::{LoadOptions, name};
 use crate::output::Output;
 
 #[derive(Debug, Args)]
@@ -27,24 +28,25 @@ pub struct Merge {
     intersect: bool,
 
     #[command(flatten)]
-    loader: Loader,
+    load: LoadOptions,
 }
 
 impl Merge {
     pub fn run(self) -> Result<()> {
         // Claimed first, since the output may be one of the inputs.
-        let claim = self.output.claim()?;
-        let mut merged = self.loader.load(&self.first)?.filter;
-        let compressible = merged.variant() == Variant::Standard;
-        ensure!(compressible || !self.output.compress, "--compress is for the standard variant");
+        let (claim, loader) = (self.output.claim()?, self.load.loader()?);
+        let mut merged = loader.load(&self.first)?.filter;
+        ensure!(merged.can_compress() || !self.output.compress, CANNOT_COMPRESS);
         for path in &self.others {
-            let other = self.loader.load(path)?.filter;
-            front::merge(&mut merged, &other, self.intersect).with_context(|| {
-                format!("cannot merge {} with {}", name(&self.first), name(path))
-            })?;
+            let (other, both) =
+                (loader.load(path)?.filter, format!("{} with {}", name(&self.first), name(path)));
+            let doubt = merged
+                .merge(&other, self.intersect)
+                .with_context(|| format!("cannot merge {both}"))?;
+            doubt.inspect(|doubt| console::warn(format_args!("merging {both}: {doubt}")));
         }
         claim.write(&merged, self.output.compress)?;
-        super::warn_if_overfull(&merged, &self.output.output);
+        warn_if_overfull(&merged, &self.output.output);
         Ok(())
     }
 }

@@ -1,7 +1,10 @@
 //! `bloomkit plan`.
 
 use anyhow::{Result, ensure};
-use bloomkit::front::{self, show_bytes, show_count, show_rate};
+use bloomkit::front::plan::{self, CHOICES};
+use bloomkit::front::units::{
+    parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate,
+};
 use bloomkit::{Error, Variant};
 use clap::Args;
 use serde_json::{Value, json};
@@ -18,15 +21,15 @@ const OVERFILLS: [f64; 3] = [1.5, 2.0, 4.0];
 #[command(allow_negative_numbers = true)]
 pub struct Plan {
     /// The number of keys.
-    #[arg(short = 'n', long, value_name = "N", value_parser = front::parse_count)]
+    #[arg(short = 'n', long, value_name = "N", value_parser = parse_count)]
     items: Option<u64>,
 
     /// The false positive rate.
-    #[arg(short, long, value_parser = front::parse_rate)]
+    #[arg(short, long, value_parser = parse_rate)]
     rate: Option<f64>,
 
     /// The memory to stay within.
-    #[arg(short, long, value_name = "SIZE", value_parser = front::parse_bytes)]
+    #[arg(short, long, value_name = "SIZE", value_parser = parse_bytes)]
     memory: Option<u64>,
 
     /// Print a JSON array, with an object for each variant.
@@ -40,10 +43,12 @@ impl Plan {
         let count = given.into_iter().filter(|&is_given| is_given).count();
         ensure!(count == 2, "give two of --items, --rate and --memory");
 
-        let solve = |variant| front::Plan::solve(variant, self.items, self.rate, self.memory);
-        // The standard variant takes the least, so what it cannot do, none can.
-        let standard = solve(Variant::Standard)?;
-        let rows = front::Plan::VARIANTS.map(|variant| (variant.to_string(), solve(variant)));
+        let solve = |variant| plan::Plan::solve(variant, self.items, self.rate, self.memory);
+        let standard = solve(Variant::Standard);
+        let rows = CHOICES.map(|choice| (choice.variant.to_string(), solve(choice.variant)));
+        if rows.iter().all(|(_, plan)| plan.is_err()) {
+            return Ok(standard.map(drop)?);
+        }
         if self.json {
             return console::print(format_args!("{:#}", Value::from_iter(rows.map(to_json))));
         }
@@ -52,11 +57,14 @@ impl Plan {
         titles.extend(OVERFILLS.map(|times| format!("at {times}x")));
         console::print(format_args!("{:9}{}", "variant", aligned(titles)))?;
         for (name, plan) in rows {
-            let cells = plan.map_or_else(|error| format!(" {error}"), |plan| aligned(cells(plan)));
+            let cells = plan.map_or_else(|error| format!(" {error}"), |plan| aligned(cells(&plan)));
             console::print(format_args!("{name:9}{cells}"))?;
         }
-        console::print("\nWhen overfilled, a scalable filter grows and a sliding one forgets.")?;
-        if standard.size_in_bytes() >= BEYOND_THE_CACHE && standard.hashes() >= Some(7) {
+        console::print(
+            "\nWhen overfilled, a scalable filter grows and a sliding one forgets. A ribbon filter takes no more keys.",
+        )?;
+        if standard.is_ok_and(|it| it.size_in_bytes() >= BEYOND_THE_CACHE && it.hashes() >= Some(7))
+        {
             console::print(
                 "At this size, a paged filter is several times as fast as a standard one.",
             )?;
@@ -65,12 +73,12 @@ impl Plan {
     }
 }
 
-fn overfilled(plan: front::Plan) -> [(u64, f64); OVERFILLS.len()] {
+fn overfilled(plan: &plan::Plan) -> [(u64, f64); OVERFILLS.len()] {
     let loads = OVERFILLS.map(|times| (plan.items as f64 * times).ceil() as u64);
     loads.map(|items| (items, plan.rate_at(items)))
 }
 
-fn cells(plan: front::Plan) -> Vec<String> {
+fn cells(plan: &plan::Plan) -> Vec<String> {
     let planned = [
         show_count(plan.items),
         show_rate(plan.rate),
@@ -81,7 +89,7 @@ fn cells(plan: front::Plan) -> Vec<String> {
     planned.into_iter().chain(overfilled(plan).map(|(_, rate)| show_rate(rate))).collect()
 }
 
-fn to_json((variant, plan): (String, Result<front::Plan, Error>)) -> Value {
+fn to_json((variant, plan): (String, Result<plan::Plan, Error>)) -> Value {
     match plan {
         Err(error) => json!({ "variant": variant, "error": error.to_string() }),
         Ok(plan) => json!({
@@ -91,7 +99,7 @@ fn to_json((variant, plan): (String, Result<front::Plan, Error>)) -> Value {
             "bytes": plan.size_in_bytes(),
             "bits_per_key": plan.bits_per_key(),
             "hashes": plan.hashes(),
-            "overfilled": overfilled(plan).map(|(items, rate)| json!({ "items": items, "rate": rate })),
+            "overfilled": overfilled(&plan).map(|(items, rate)| json!({ "items": items, "rate": rate })),
         }),
     }
 }

@@ -1,46 +1,55 @@
-//! What a command gets of its input at a time, and what is told of it.
+//! What a command gets of its input at a time.
 
 use std::mem;
 
-use anyhow::{Result, bail};
 use bloomkit::Digest;
-use bloomkit::text::TextRules;
 
 use super::chunk::{Chunk, Format};
+use super::hosts;
 use super::keys::{Hasher, Keys, Span, span};
-use super::notes::{Concern, Note, Notes};
+use super::layout::Layout;
+use super::notes::{Concern, Notes};
+use super::reading::Reading;
 use super::rows;
-use crate::console;
 
 /// Some rows of one input.
 #[derive(Debug, Default)]
 pub struct Batch {
     pub(super) chunk: Chunk,
     pub(super) notes: Notes,
-    keys: Keys,
-    lines: u64,
-    has_first_header: bool,
+    pub(super) keys: Keys,
+    pub(super) lines: u64,
+    pub(super) has_first_header: bool,
 }
 
 impl Batch {
     /// Takes the chunk apart.
-    pub(super) fn hash(&mut self, rules: TextRules, seed: u64) {
+    pub(super) fn hash(&mut self, reading: Reading, keeps_going: bool) {
         let (chunk, encoding) = (&self.chunk, self.chunk.origin.encoding);
         rows::read(
             chunk,
-            &mut Hasher::new(&mut self.keys, &mut self.notes, (rules, seed), encoding),
+            &mut Hasher::new(&mut self.keys, &mut self.notes, (reading, keeps_going), encoding),
         );
+        // `dedup` may well be meant for whole lines.
+        if let (Format::List(_), true, false) =
+            (&chunk.origin.format, chunk.is_first, reading.prints_header)
+            && let Some(position) = hosts::starts_list(chunk.text())
+        {
+            let words =
+                format_args!("looks like a hosts file's, and is taken whole; {}", hosts::ADVICE);
+            self.notes.warn(Concern::Hosts, position, words);
+        }
         self.lines = chunk.lines_before(chunk.text().len());
     }
 
-    /// One for each row that has a key.
+    /// One for each key. A row has at most one, unless each of its cells is a key.
     pub fn digests(&self) -> &[Digest] {
         &self.keys.digests
     }
 
-    /// As [`Keys::composed`].
-    pub fn composed(&self) -> &[(usize, Digest)] {
-        &self.keys.composed
+    /// As [`Keys::others`].
+    pub fn other_spellings(&self) -> &[(usize, Digest)] {
+        &self.keys.others
     }
 
     /// The number of rows that have no key.
@@ -60,18 +69,51 @@ impl Batch {
         (!out.is_empty()).then_some(out)
     }
 
-    fn own_header(&self) -> Option<Span> {
+    pub(super) fn layout(&self) -> Option<&Layout> {
         match &self.chunk.origin.format {
-            Format::Table(layout) if self.chunk.is_first => layout.header.clone().map(span),
+            Format::Table(layout) => Some(layout),
             _ => None,
         }
+    }
+
+    pub(super) fn own_header(&self) -> Option<Span> {
+        self.layout().filter(|_| self.chunk.is_first)?.header.clone().map(span)
+    }
+
+    /// The rows whose answer is `wanted`, where one with several keys has the answer "any".
+    fn spread_rows(&self, answers: &[bool], wanted: bool) -> Option<Vec<Span>> {
+        self.layout().filter(|layout| layout.is_spread)?;
+        let keys = Vec::from_iter(self.keys.rows.iter().zip(answers));
+        let rows = keys.chunk_by(|one, other| one.0 == other.0);
+        Some(
+            rows.filter(|keys| keys.iter().any(|key| *key.1) == wanted)
+                .map(|keys| keys[0].0.clone())
+                .collect(),
+        )
+    }
+
+    /// The number of rows whose answer is `wanted`.
+    pub fn count(&self, answers: &[bool], wanted: bool) -> usize {
+        let each_alone = || answers.iter().filter(|&&answer| answer == wanted).count();
+        self.spread_rows(answers, wanted).map_or_else(each_alone, |rows| rows.len())
     }
 
     /// Makes `out` the rows whose answer is `wanted`, and with `keyless` those that have no key.
     pub fn select(&self, answers: &[bool], wanted: bool, keyless: bool, out: &mut Vec<u8>) {
         out.clear();
+        if let Some(rows) = self.spread_rows(answers, wanted) {
+            return self.write_among_keyless(rows.into_iter(), keyless, out);
+        }
         let rows = self.keys.rows.iter().zip(answers).filter(|(_, answer)| **answer == wanted);
-        let rows = rows.map(|(row, _)| row.clone());
+        self.write_among_keyless(rows.map(|(row, _)| row.clone()), keyless, out);
+    }
+
+    fn write_among_keyless(
+        &self,
+        rows: impl Iterator<Item = Span>,
+        keyless: bool,
+        out: &mut Vec<u8>,
+    ) {
         if keyless && self.keyless() > 0 {
             let mut rows = Vec::from_iter(rows.chain(self.keys.keyless.iter().cloned()));
             rows.sort_by_key(|row| row.start);
@@ -96,60 +138,5 @@ impl Batch {
             }
         }
         out.extend_from_slice(&text[run]);
-    }
-}
-
-/// Gets the batches in their order, so it knows their line numbers.
-#[derive(Debug, Default)]
-pub(super) struct Teller {
-    /// The lines of the input before the present batch.
-    lines: u64,
-    has_had_header: bool,
-    warned: Vec<Concern>,
-    keyless: u64,
-    first_keyless: Option<String>,
-}
-
-impl Teller {
-    /// Gives the warnings of `batch`, lets the command `finish` it, and returns its error.
-    pub fn tell(
-        &mut self,
-        batch: &mut Batch,
-        finish: impl FnOnce(&Batch) -> Result<()>,
-    ) -> Result<()> {
-        let Notes { warnings, first_keyless, failure } = mem::take(&mut batch.notes);
-        let before = if batch.chunk.is_first { 0 } else { self.lines };
-        self.lines = before + batch.lines;
-        batch.has_first_header =
-            batch.own_header().is_some() && !mem::replace(&mut self.has_had_header, true);
-        let placed = |Note { position, words }| {
-            let line = before + batch.chunk.lines_before(position) + 1;
-            format!("{}: line {line} {words}", batch.chunk.origin.name)
-        };
-
-        for (concern, note) in warnings {
-            if !self.warned.contains(&concern) {
-                self.warned.push(concern);
-                console::warn(placed(note));
-            }
-        }
-        self.keyless += batch.keyless() as u64;
-        self.first_keyless = self.first_keyless.take().or_else(|| first_keyless.map(placed));
-        finish(batch)?;
-        match failure {
-            Some(note) => bail!("{}", placed(note)),
-            None => Ok(()),
-        }
-    }
-
-    /// Says how many rows had no key.
-    pub fn close(self) {
-        match (self.keyless, self.first_keyless) {
-            (_, None) => {}
-            (1, Some(only)) => console::warn(format_args!("1 row has no key: {only}")),
-            (count, Some(first)) => {
-                console::warn(format_args!("{count} rows have no key; the first: {first}"));
-            }
-        }
     }
 }

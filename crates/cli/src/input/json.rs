@@ -6,6 +6,8 @@ use std::fmt;
 use serde::de::{self, DeserializeSeed, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde_json::value::RawValue;
 
+use super::lenient::made_strict;
+
 /// The most fields in a key, and the most names in a field's path. Only that path is walked by
 /// recursion, so other values may nest to any depth.
 pub const MOST: usize = 64;
@@ -44,18 +46,61 @@ impl fmt::Display for Field {
     }
 }
 
-/// Sets `values` to the JSON of each of the `fields` in `line`. Of two with one name, the last counts.
+/// What is at the end of a field's path.
+#[derive(Clone, Copy, Debug)]
+pub enum Found<'a> {
+    Nothing,
+    /// The path leads into an array.
+    Array,
+    /// This JSON.
+    Value(&'a str),
+}
+
+/// Sets `values` to what each of the `fields` has in `line`. Of two with one name, the last counts.
+#[inline]
 pub fn find<'a>(
     line: &'a [u8],
     fields: &[Field],
-    values: &mut Vec<Option<&'a str>>,
+    values: &mut Vec<Found<'a>>,
+) -> serde_json::Result<()> {
+    find_strictly(line, fields, values).or_else(|_| find_leniently(line, fields, values))
+}
+
+fn find_strictly<'a>(
+    line: &'a [u8],
+    fields: &[Field],
+    values: &mut Vec<Found<'a>>,
 ) -> serde_json::Result<()> {
     values.clear();
-    values.resize(fields.len(), None);
+    values.resize(fields.len(), Found::Nothing);
     let mut parser = serde_json::Deserializer::from_slice(line);
     let wanted = u64::MAX >> (MOST - fields.len());
     Search { fields, wanted, depth: 0, values }.deserialize(&mut parser)?;
     parser.end()
+}
+
+/// Finds the places in a strict copy, and takes the values from the line itself.
+#[cold]
+fn find_leniently<'a>(
+    line: &'a [u8],
+    fields: &[Field],
+    values: &mut Vec<Found<'a>>,
+) -> serde_json::Result<()> {
+    let (strict, mut in_copy) = (made_strict(line), Vec::new());
+    find_strictly(&strict, fields, &mut in_copy)?;
+    for (value, found) in values.iter_mut().zip(in_copy) {
+        *value = match found {
+            Found::Nothing => Found::Nothing,
+            Found::Array => Found::Array,
+            Found::Value(copy) => {
+                let start = copy.as_ptr().addr() - strict.as_ptr().addr();
+                Found::Value(
+                    str::from_utf8(&line[start..][..copy.len()]).map_err(de::Error::custom)?,
+                )
+            }
+        };
+    }
+    Ok(())
 }
 
 /// The decoded text of a string, or a number or a truth value as it is written.
@@ -76,7 +121,7 @@ struct Search<'a, 'de> {
     fields: &'a [Field],
     wanted: u64,
     depth: usize,
-    values: &'a mut [Option<&'de str>],
+    values: &'a mut [Found<'de>],
 }
 
 impl Search<'_, '_> {
@@ -123,7 +168,7 @@ impl<'de> Visitor<'de> for Search<'_, 'de> {
             self.select(self.wanted, |field| field.names[depth].as_bytes() == name)
         }))? {
             let ending = self.select(named, |field| field.names.len() == depth + 1);
-            members(named).for_each(|at| self.values[at] = None);
+            members(named).for_each(|at| self.values[at] = Found::Nothing);
             if named == 0 {
                 map.next_value::<IgnoredAny>()?;
             } else if ending == 0 {
@@ -131,13 +176,14 @@ impl<'de> Visitor<'de> for Search<'_, 'de> {
                 map.next_value_seed(Search { fields, wanted: named, depth: depth + 1, values })?;
             } else {
                 let value = map.next_value::<&RawValue>()?.get();
-                members(ending).for_each(|at| self.values[at] = Some(value));
+                members(ending).for_each(|at| self.values[at] = Found::Value(value));
             }
         }
         Ok(())
     }
 
     fn visit_seq<S: SeqAccess<'de>>(self, items: S) -> Result<(), S::Error> {
+        members(self.wanted).for_each(|at| self.values[at] = Found::Array);
         IgnoredAny.visit_seq(items).map(drop)
     }
 

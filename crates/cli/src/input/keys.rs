@@ -3,11 +3,12 @@
 use std::fmt::Display;
 use std::ops::Range;
 
-use bloomkit::text::TextRules;
-use bloomkit::{Digest, front};
+use bloomkit::front::keys::Keyer;
+use bloomkit::{Digest, Error};
 use encoding_rs::Encoding;
 
 use super::notes::{Concern, Note, Notes};
+use super::reading::Reading;
 
 /// A row's place in its chunk, without its line end.
 pub type Span = Range<u32>;
@@ -15,15 +16,17 @@ pub type Span = Range<u32>;
 /// The rows of a chunk.
 #[derive(Debug, Default)]
 pub struct Keys {
-    /// One for each row that has a key.
+    /// One for each key.
     pub digests: Vec<Digest>,
-    /// For text that is left as it is typed: the keys that have another, composed form, each by its
-    /// index and with that form's digest.
-    pub composed: Vec<(usize, Digest)>,
-    /// The rows that have a key.
+    /// In a filter that records no rules: the other spellings that a key may be there in, each with
+    /// the key's index.
+    pub others: Vec<(usize, Digest)>,
+    /// The row of each key.
     pub rows: Vec<Span>,
     /// The rows that have none.
     pub keyless: Vec<Span>,
+    /// Whether every key is digits, where that matters.
+    pub are_integers: bool,
 }
 
 /// Adds rows to [`Keys`], and notes what is odd about them.
@@ -31,8 +34,10 @@ pub struct Hasher<'a> {
     /// Where warnings and errors go.
     pub notes: &'a mut Notes,
     keys: &'a mut Keys,
-    rules: TextRules,
-    seed: u64,
+    keyer: Keyer,
+    /// Whether a key of solid ASCII is simply its bytes, and needs no closer look.
+    takes_plain: bool,
+    keeps_going: bool,
     encoding: Option<&'static Encoding>,
 }
 
@@ -41,57 +46,97 @@ impl<'a> Hasher<'a> {
     pub fn new(
         keys: &'a mut Keys,
         notes: &'a mut Notes,
-        (rules, seed): (TextRules, u64),
+        (reading, keeps_going): (Reading, bool),
         encoding: Option<&'static Encoding>,
     ) -> Self {
         keys.digests.clear();
-        keys.composed.clear();
+        keys.others.clear();
         keys.rows.clear();
         keys.keyless.clear();
-        Self { notes, keys, rules, seed, encoding }
+        keys.are_integers = reading.may_mean_integers;
+        let keyer = reading.keyer;
+        Self { notes, keys, keyer, takes_plain: keyer.passes_plain_lines(), keeps_going, encoding }
     }
 
     /// [`push`](Self::push) for a key of one part. Most such keys are simply their bytes.
     #[inline(always)]
     pub fn push_one(&mut self, row: Range<usize>, key: &[u8], is_known_ascii: bool) -> bool {
-        let is_plain =
-            !self.rules.ignores_case() && has_solid_ends(key) && (is_known_ascii || key.is_ascii());
-        if is_plain || self.rules.is_raw() {
-            self.keys.digests.push(Digest::new(key, self.seed));
+        let is_plain = has_solid_ends(key) && (is_known_ascii || key.is_ascii());
+        let is_raw = self.keyer.rules().is_raw();
+        if self.takes_plain && (is_plain || is_raw) {
+            self.keys.are_integers = self.keys.are_integers && is_integer(key);
+            self.keys.digests.push(self.keyer.exact(key));
             self.keys.rows.push(span(row));
             return true;
         }
-        !key.is_empty() && self.push(row, &[key])
+        (is_raw || !key.is_empty()) && self.push(row, &[key])
     }
 
-    /// Adds the `row` whose key has these `parts`, unless they are all blank.
+    /// Adds the `row` whose key has these `parts`, or refuses it. False if they are all blank.
     #[inline(never)]
     pub fn push(&mut self, row: Range<usize>, parts: &[impl AsRef<[u8]>]) -> bool {
-        if front::is_blank(self.rules, parts) {
+        if self.keyer.is_blank(parts) {
             return false;
         }
-        let digest = match self.rules.key_of_parts(parts) {
-            Ok(key) => Digest::new(&key, self.seed),
-            Err(error) => unreachable!("the rules were made for the columns: {error}"),
-        };
-        if !self.rules.is_raw() {
-            parts.iter().for_each(|part| self.inspect(row.start, part.as_ref()));
+        match self.keyer.line(parts) {
+            _ if self.notes.failure.is_some() => {}
+            Ok(digest) => self.push_digest(row, digest, parts),
+            Err(Error::InvalidParameter { value, expected, .. }) => {
+                self.refuse(row, format_args!("has {value}, which is not {expected}"))
+            }
+            Err(error) => self.refuse(row, format_args!("has no key: {error}")),
         }
-        if self.rules.is_as_typed() && !parts.iter().all(|part| part.as_ref().is_ascii()) {
-            let composed = front::composed_digest(self.rules, parts, self.seed);
-            let other = composed.filter(|&other| other != digest);
-            self.keys.composed.extend(other.map(|other| (self.keys.digests.len(), other)));
+        true
+    }
+
+    fn push_digest(&mut self, row: Range<usize>, digest: Digest, parts: &[impl AsRef<[u8]>]) {
+        if self.keyer.is_text() {
+            parts.iter().for_each(|part| self.inspect(row.start, part.as_ref()));
+            self.keys.are_integers =
+                self.keys.are_integers && parts.iter().all(|part| is_integer(part.as_ref()));
+            let others = self
+                .keyer
+                .other_spellings(parts)
+                .into_iter()
+                .flatten()
+                .filter(|&other| other != digest);
+            self.keys.others.extend(others.map(|other| (self.keys.digests.len(), other)));
         }
         self.keys.digests.push(digest);
         self.keys.rows.push(span(row));
-        true
     }
 
     /// Adds a `row` that has no key, for this `reason`.
     pub fn push_keyless(&mut self, row: Range<usize>, reason: impl Display) {
-        let note = || Note { position: row.start, words: reason.to_string() };
-        self.notes.first_keyless.get_or_insert_with(note);
-        self.keys.keyless.push(span(row));
+        if self.notes.failure.is_none() {
+            let note = || Note { position: row.start, words: reason.to_string() };
+            self.notes.first_keyless.get_or_insert_with(note);
+            let row = span(row);
+            if self.keys.keyless.last() != Some(&row) {
+                self.keys.keyless.push(row);
+            }
+        }
+    }
+
+    /// After all the cells of a `row` that has many keys: if one was refused, so is the row, once.
+    pub fn settle_row(&mut self, row: Range<usize>) {
+        let (row, keys) = (span(row), &mut *self.keys);
+        if keys.keyless.last() == Some(&row) || self.notes.failure.is_some() {
+            let before = keys.rows.partition_point(|other| other.start < row.start);
+            keys.rows.truncate(before);
+            keys.digests.truncate(before);
+            keys.others.retain(|&(index, _)| index < before);
+        }
+    }
+
+    /// Stops the reading at a broken `row`, or else counts it as one without a key.
+    pub fn refuse(&mut self, row: Range<usize>, reason: impl Display) {
+        if self.keeps_going {
+            self.push_keyless(row, reason);
+        } else if self.notes.failure.is_none() {
+            self.notes
+                .fail(row.start, format_args!("{reason}; --keep-going passes over such lines"));
+        }
     }
 
     /// Warns of what makes a key differ from the one that the user sees.
@@ -100,7 +145,7 @@ impl<'a> Hasher<'a> {
             return;
         }
         let text = String::from_utf8_lossy(part);
-        if !self.rules.trims() && text.trim().len() < text.len() {
+        if !self.keyer.rules().trims() && text.trim().len() < text.len() {
             let words = "has white space around its key, which counts unless --trim is given \
                          to build or dedup";
             self.notes.warn(Concern::Spaces, position, words);
@@ -115,6 +160,15 @@ impl<'a> Hasher<'a> {
             self.notes.warn(Concern::Encoding, position, words);
         }
     }
+}
+
+/// Whether it is digits, with a sign or without.
+#[inline]
+pub fn is_integer(text: &[u8]) -> bool {
+    let digits = match text.trim_ascii() {
+        [b'-' | b'+', digits @ ..] | digits => digits,
+    };
+    !digits.is_empty() && digits.iter().all(u8::is_ascii_digit)
 }
 
 /// Whether it neither starts nor ends with a space or a control character of ASCII.

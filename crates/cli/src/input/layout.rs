@@ -23,15 +23,32 @@ const SAMPLE_BYTES: usize = 1 << 20;
 
 /// A column that the user asked for.
 #[derive(Clone, Debug)]
-pub struct Column(String);
+pub struct Column(String, Reach);
+
+/// Whether a column stands for itself, or for each from it on.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Reach {
+    One,
+    Onward,
+}
 
 impl Column {
     /// Reads the value of `--column`.
     pub fn parse(text: &str) -> Result<Self, &'static str> {
         match text.trim() {
-            "" | "0" => Err("expected a column's name, or its number from 1"),
-            text => Ok(Self(text.to_owned())),
+            "" | "0" | "0-" => Err("expected a column's name, or its number from 1"),
+            text => {
+                Ok(match text.strip_suffix('-').filter(|first| first.parse::<usize>().is_ok()) {
+                    Some(first) => Self(first.to_owned(), Reach::Onward),
+                    None => Self(text.to_owned(), Reach::One),
+                })
+            }
         }
+    }
+
+    /// Whether each cell from it on is a key.
+    pub fn is_spread(&self) -> bool {
+        self.1 == Reach::Onward
     }
 
     /// Its index, if it is a number and the table has so many columns. A number past the last
@@ -76,6 +93,10 @@ pub struct Layout {
     pub dialect: Dialect,
     /// The columns that make a key, counted from 0.
     pub columns: Vec<usize>,
+    /// Whether each cell from the one column on is a key.
+    pub is_spread: bool,
+    /// The header's cells.
+    pub names: Vec<String>,
     /// The usual number of cells in a row.
     pub width: usize,
     /// The header's place in the text, up to its line end. The rows above it are titles.
@@ -136,7 +157,10 @@ impl Request {
                          to read every row, give --column a number, without --header";
             notes.warn(Concern::Title, title.span.start, words);
         }
-        Ok(Some(sample.layout(columns, header)))
+        Ok(Some(Layout {
+            is_spread: self.columns.iter().any(Column::is_spread),
+            ..sample.layout(columns, header)
+        }))
     }
 
     fn find_columns(
@@ -238,9 +262,18 @@ impl Sample {
     }
 
     fn layout(&self, columns: Vec<usize>, header: Option<usize>) -> Layout {
+        let names = header.map(|row| self.rows[row].cells.clone()).unwrap_or_default();
         let header = header.map(|row| self.rows[row].span.clone());
         let body = header.as_ref().map_or(self.start, |header| header.end + 1);
-        Layout { dialect: self.dialect.clone(), columns, width: self.width, header, body }
+        Layout {
+            dialect: self.dialect.clone(),
+            columns,
+            is_spread: false,
+            names,
+            width: self.width,
+            header,
+            body,
+        }
     }
 
     /// The first row that is as wide as the table, and is not a title with empty cells after it.

@@ -6,15 +6,20 @@
 mod batch;
 mod cells;
 mod chunk;
+mod hosts;
 mod json;
 mod keys;
 mod layout;
+mod lenient;
+mod lz4;
 mod magic;
 mod notes;
 mod options;
 mod peek;
+mod reading;
 mod rows;
 mod source;
+mod teller;
 mod unpack;
 
 use std::fs::{self, File};
@@ -23,26 +28,17 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use anyhow::{Context, Result, ensure};
-use bloomkit::text::TextRules;
+use same_file::Handle;
 
 pub use self::batch::Batch;
-use self::batch::Teller;
 use self::chunk::Splitter;
+pub use self::keys::is_integer;
 pub use self::options::Input;
 use self::peek::Reader;
+pub use self::reading::{ONLY_INTEGERS, Reading};
+use self::teller::Teller;
 use crate::console::Progress;
 use crate::pipeline;
-
-/// How rows become digests, and whether the command prints them.
-#[derive(Clone, Copy, Debug)]
-pub struct Reading {
-    /// What is done to the text of a key.
-    pub rules: TextRules,
-    /// The seed of the digests.
-    pub seed: u64,
-    /// Lines on a terminal take the place of the progress bar.
-    pub prints_lines: bool,
-}
 
 /// What a command does with its input.
 pub trait Consumer: Send + Sync + 'static {
@@ -96,7 +92,7 @@ impl Input {
         consumer: C,
         state: C::State,
     ) -> Result<C::State> {
-        // Looked at first, so that a mistyped name stops the command before it has done anything.
+        self.check_files(reading.prints_lines)?;
         let _progress = Progress::start("Reading", self.size()?, reading.prints_lines);
         self.read_from(self.paths().into_iter().map(|path| open(&path)), reading, consumer, state)
     }
@@ -109,7 +105,8 @@ impl Input {
         consumer: C,
         state: C::State,
     ) -> Result<C::State> {
-        let (decoding, format) = (self.decoding(reading.rules), self.format()?);
+        let (decoding, format) = (self.decoding(reading.keyer.rules()), self.format()?);
+        let keeps_going = self.keep_going;
         let mut splitter: Option<Splitter> = None;
         let fill = move |(Batch { chunk, notes, .. }, _): &mut (Batch, C::Scratch)| {
             if splitter.as_mut().map_or(Ok(false), |splitter| splitter.next(chunk, notes))? {
@@ -125,10 +122,10 @@ impl Input {
         let preparer = Arc::clone(&consumer);
         let (teller, state) = pipeline::run(
             self.threads(),
-            (Teller::default(), state),
+            (Teller::new(reading), state),
             fill,
             move |(batch, scratch)| {
-                batch.hash(reading.rules, reading.seed);
+                batch.hash(reading, keeps_going);
                 preparer.prepare(batch, scratch)
             },
             move |(teller, state), (batch, scratch)| {
@@ -137,6 +134,23 @@ impl Input {
         )?;
         teller.close();
         Ok(state)
+    }
+
+    /// Refuses an input that is missing, so that a mistyped name stops the command before it has done
+    /// anything. If it `prints_lines`, it also refuses one that is the output, and would never end.
+    pub fn check_files(&self, prints_lines: bool) -> Result<()> {
+        let is_plain =
+            |handle: &Handle| handle.as_file().metadata().is_ok_and(|metadata| metadata.is_file());
+        let output = Handle::stdout().ok().filter(|output| prints_lines && is_plain(output));
+        for path in self.paths() {
+            let input = match size_of_input(&path)? {
+                _ if output.is_none() => continue,
+                Some(_) => Handle::from_path(&path).ok(),
+                None => Handle::stdin().ok().filter(|_| path == Path::new("-")),
+            };
+            ensure!(input != output, "{}: the input file is also the output", path.display());
+        }
+        Ok(())
     }
 
     /// The bytes of all the inputs, if they are plain files.

@@ -6,6 +6,8 @@ pub enum Concern {
     Binary,
     Delimiter,
     Encoding,
+    Header,
+    Hosts,
     ManyLines,
     Quote,
     Spaces,

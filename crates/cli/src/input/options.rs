@@ -4,8 +4,9 @@ use std::num::NonZero;
 use std::path::PathBuf;
 use std::thread;
 
-use anyhow::{Result, bail, ensure};
-use bloomkit::front;
+use anyhow::{Result, ensure};
+use bloomkit::front::keys::{Funnel, KeyOptions, KeyType};
+use bloomkit::front::units::parse_bytes;
 use bloomkit::text::TextRules;
 use clap::Args;
 use encoding_rs::Encoding;
@@ -15,6 +16,7 @@ use super::chunk::Format;
 use super::json::{self, Field};
 use super::layout::{Column, Request};
 use super::source::{self, Decoding};
+use crate::choices::one_of;
 
 const KEYS: &str = "Keys (a filter remembers these, and applies them unasked)";
 
@@ -27,8 +29,8 @@ pub struct Input {
     pub inputs: Vec<PathBuf>,
 
     /// Take the keys from this column of a CSV or TSV file: its name, or its number from 1. Repeat
-    /// it for a key of several columns.
-    #[arg(long, value_name = "NAME|N", value_parser = Column::parse)]
+    /// it for a key of several columns. With N-, each cell from that column on is a key.
+    #[arg(long, value_name = "NAME|N|N-", value_parser = Column::parse)]
     column: Vec<Column>,
 
     /// The table has a header, though --column is a number. With this, check prints the header.
@@ -55,17 +57,32 @@ pub struct Input {
     #[arg(long, value_name = "MARK", allow_hyphen_values = true, value_parser = Comment::parse)]
     comment: Option<Comment>,
 
+    /// Treat a broken line as a row without a key, and count it.
+    #[arg(long)]
+    pub(super) keep_going: bool,
+
     /// The encoding of input that is neither UTF-8 nor UTF-16, such as windows-1252.
     #[arg(long, value_name = "NAME", conflicts_with = "raw", value_parser = source::parse_encoding)]
     encoding: Option<&'static Encoding>,
 
     /// The most memory that the window of zstd or xz input may take.
-    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = front::parse_bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_bytes)]
     decoder_memory: u64,
 
     /// The number of threads; the result is the same for any. By default, one for each core.
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=1024))]
     threads: Option<u16>,
+
+    /// What a key is: text, the integer that it spells, or the bytes that it spells in hexadecimal.
+    /// By default text.
+    #[arg(long, value_name = "TYPE", conflicts_with = "raw", help_heading = KEYS)]
+    #[arg(value_parser = one_of(KeyType::NAMES.into_iter().filter(|&(_, it)| it != KeyType::Raw)))]
+    keys: Option<KeyType>,
+
+    /// The funnel of a Guava filter, which its file does not record. By default text is a string, and
+    /// with --keys int a key is a long.
+    #[arg(long, value_parser = one_of(Funnel::NAMES))]
+    pub(super) funnel: Option<Funnel>,
 
     /// Treat upper and lower case alike.
     #[arg(short, long, help_heading = KEYS)]
@@ -81,44 +98,10 @@ pub struct Input {
 }
 
 impl Input {
-    /// The rules that the options ask for.
-    pub fn rules(&self) -> Result<TextRules> {
-        self.added_to(TextRules::NFC)
-    }
-
-    /// The rules for asking or changing a filter with this metadata.
-    pub fn rules_for(&self, metadata: &[u8]) -> Result<TextRules> {
-        let stored = TextRules::from_metadata(metadata)?;
-        if stored.is_as_typed() {
-            return self.added_to(stored);
-        }
-        let flags = [
-            ("--ignore-case", self.ignore_case, stored.ignores_case()),
-            ("--trim", self.trim, stored.trims()),
-            ("--raw", self.raw, stored.is_raw()),
-        ];
-        if let Some((flag, ..)) = flags.into_iter().find(|&(_, asked, stored)| asked && !stored) {
-            bail!("it was built without {flag}, which would make it deny members");
-        }
-        let show = |parts| format!("{parts} part{}", if parts == 1 { "" } else { "s" });
-        ensure!(
-            stored.parts() == self.parts(),
-            "its keys have {}, and these have {}; give --column or --field once for each",
-            show(stored.parts()),
-            show(self.parts())
-        );
-        Ok(stored)
-    }
-
-    fn added_to(&self, base: TextRules) -> Result<TextRules> {
-        let mut rules = if self.raw { TextRules::RAW } else { base };
-        if self.trim {
-            rules = rules.with_trim();
-        }
-        if self.ignore_case {
-            rules = rules.with_ignore_case();
-        }
-        Ok(rules.with_parts(self.parts())?)
+    /// What the options say about keys.
+    pub(super) fn key_options(&self) -> KeyOptions {
+        let keys = if self.raw { Some(KeyType::Raw) } else { self.keys };
+        KeyOptions { keys, ignore_case: self.ignore_case, trim: self.trim, parts: self.parts() }
     }
 
     fn parts(&self) -> usize {
@@ -137,6 +120,11 @@ impl Input {
 
     pub(super) fn format(&self) -> Result<Format<Request>> {
         ensure!(self.field.len() <= json::MOST, "a key may have {} fields at most", json::MOST);
+        let is_spread = self.column.iter().any(Column::is_spread);
+        ensure!(
+            !is_spread || self.column.len() == 1,
+            "--column N- makes a key of each cell, so it must be the only --column"
+        );
         let Self { column, header, delimiter, quoting, field, comment, .. } = self.clone();
         Ok(if !field.is_empty() {
             Format::Json(field)

@@ -15,14 +15,13 @@ pub struct Peek {
     end: usize,
     /// A terminal would wait again after its end, so that is remembered.
     has_ended: bool,
-    overrun: bool,
 }
 
 impl Peek {
     /// Nothing is read yet.
     pub fn new(reader: Reader) -> Self {
         let bytes = vec![0; CAPACITY].into();
-        Self { reader, bytes, start: 0, end: 0, has_ended: false, overrun: false }
+        Self { reader, bytes, start: 0, end: 0, has_ended: false }
     }
 
     /// The bytes that have arrived and are not yet read.
@@ -40,23 +39,15 @@ impl Peek {
         }
         Ok(self.buffer())
     }
-
-    /// Whether a read has asked for bytes when none were left.
-    pub fn has_been_read_past_its_end(&self) -> bool {
-        self.overrun
-    }
 }
 
 impl Read for Peek {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let len = if self.start == self.end && buffer.len() >= CAPACITY && !self.has_ended {
-            read_some(&mut self.reader, buffer)?
-        } else {
-            let len = self.fill_buf()?.read(buffer)?;
-            self.consume(len);
-            len
-        };
-        self.overrun |= len == 0 && !buffer.is_empty();
+        if self.start == self.end && buffer.len() >= CAPACITY && !self.has_ended {
+            return read_some(&mut self.reader, buffer);
+        }
+        let len = self.fill_buf()?.read(buffer)?;
+        self.consume(len);
         Ok(len)
     }
 }

@@ -1,13 +1,15 @@
 //! Taking a chunk apart: each row gives the text of a key, or has none.
 
 use std::borrow::Cow;
+use std::fmt;
 use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memchr2_iter};
 
-use super::cells::{Comment, Doubt, Row};
+use super::cells::{Comment, Delimiter, Doubt, Row};
 use super::chunk::{Chunk, Format};
-use super::json::{self, Field};
+use super::hosts;
+use super::json::{self, Field, Found};
 use super::keys::Hasher;
 use super::layout::Layout;
 use super::notes::Concern;
@@ -66,41 +68,66 @@ fn read_json(chunk: &Chunk, fields: &[Field], hasher: &mut Hasher<'_>) {
         if text.trim_ascii().is_empty() || hasher.notes.failure.is_some() {
             return;
         }
-        let found = json::find(text, fields, &mut values).map_err(not_json);
+        let found = json::find(text, fields, &mut values).map_err(|error| not_json(&error, text));
         match found.and_then(|()| parts_of(fields, &values, &mut parts)) {
-            Err(words) => hasher.notes.fail(line.start, words),
-            Ok(Some(lacking)) => hasher.push_keyless(line, format_args!("has no {lacking}")),
+            Err(words) => hasher.refuse(line, words),
+            Ok(Some(lacking)) => hasher.push_keyless(line, lacking),
             Ok(None) if hasher.push(line.clone(), &parts) => {}
             Ok(None) => hasher.push_keyless(line, format_args!("has an empty {}", fields[0])),
         }
     });
 }
 
-/// Sets `parts` to the text of the `values`, or returns the first field that is missing or null.
+/// Sets `parts` to the text of the `values`, or says why the row has no key.
 fn parts_of<'a, 'f>(
     fields: &'f [Field],
-    values: &[Option<&'a str>],
+    values: &[Found<'a>],
     parts: &mut Vec<Cow<'a, [u8]>>,
-) -> Result<Option<&'f Field>, String> {
+) -> Result<Option<Lacking<'f>>, String> {
     parts.clear();
     for (field, value) in fields.iter().zip(values) {
         match value {
-            None | Some("null") => return Ok(Some(field)),
-            Some(value) if value.starts_with(['[', '{']) => {
+            // pandas writes NaN for what is missing.
+            Found::Nothing | Found::Value("null" | "NaN") => {
+                return Ok(Some(Lacking::Missing(field)));
+            }
+            Found::Array => return Ok(Some(Lacking::BehindArray(field))),
+            Found::Value(value) if value.starts_with(['[', '{']) => {
                 return Err(format!(
                     "has an array or an object in {field}; --field must lead to a string or a number"
                 ));
             }
-            Some(value) => parts.push(json::text_of(value).map_err(not_json)?),
+            Found::Value(value) => {
+                parts.push(json::text_of(value).map_err(|error| not_json(&error, b""))?)
+            }
         }
     }
     Ok(None)
 }
 
-fn not_json(error: serde_json::Error) -> String {
+/// Why a line of JSON has no key.
+enum Lacking<'a> {
+    Missing(&'a Field),
+    BehindArray(&'a Field),
+}
+
+impl fmt::Display for Lacking<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::Missing(field) => write!(f, "has no {field}"),
+            Self::BehindArray(field) => write!(f, "has an array in the way of {field}; {UNWRAP}"),
+        }
+    }
+}
+
+const UNWRAP: &str = "jq -c '.[]' puts the items of an array on a line each";
+
+fn not_json(error: &serde_json::Error, line: &[u8]) -> String {
     let cause = error.to_string().replace(" at line 1 column ", " at byte ");
     let advice = if cause.contains("unicode") {
         "name its encoding with --encoding"
+    } else if line.trim_ascii_start().starts_with(b"[") {
+        &format!("an array is in the way: --field needs one whole value on each line, and {UNWRAP}")
     } else {
         "--field needs one whole value on each line"
     };
@@ -112,33 +139,68 @@ fn read_table(chunk: &Chunk, layout: &Layout, hasher: &mut Hasher<'_>) {
     let wanted = layout.columns.iter().max().map_or(0, |last| last + 1);
     let mut scratch = vec![Vec::new(); layout.columns.len()];
     let mut next = if chunk.is_first { layout.body.min(text.len()) } else { 0 };
-    while layout.dialect.cut(text, next, wanted, &mut row).is_some() {
+    let cut = if layout.is_spread { usize::MAX } else { wanted };
+    let may_be_hosts = layout.dialect.delimiter == Delimiter::Whitespace
+        && layout.columns == [1]
+        && !layout.is_spread;
+    while layout.dialect.cut(text, next, cut, &mut row).is_some() && hasher.notes.failure.is_none()
+    {
         let place = next..row.end;
         next = row.end + 1;
-        if row.doubt.is_some_and(|doubt| !weigh(doubt, text, place.clone(), layout, hasher)) {
-            return;
-        }
-        if row.cells.is_empty() {
+        if row.doubt.is_some_and(|doubt| !weigh(doubt, text, place.clone(), layout, hasher))
+            || row.cells.is_empty()
+        {
             continue;
+        }
+        if may_be_hosts
+            && hasher.notes.lacks(Concern::Hosts)
+            && hosts::has_more_names(&text[place.clone()])
+        {
+            let words = format_args!(
+                "has several names, as in a hosts file, and only the first is taken; {}",
+                hosts::ADVICE
+            );
+            hasher.notes.warn(Concern::Hosts, place.start, words);
         }
         if row.cells.len() < wanted {
             hasher.push_keyless(place, format_args!("has no column {wanted}"));
             continue;
         }
-        let cells = layout.columns.iter().zip(&mut scratch);
-        let mut parts = cells.map(|(&column, scratch)| row.cells[column].text(text, scratch));
-        let has_key = match parts.len() {
-            1 => parts.all(|key| hasher.push_one(place.clone(), key, false)),
-            _ => hasher.push(place.clone(), &Vec::from_iter(parts)),
-        };
-        if !has_key {
+        if !push_cells(&row, text, place.clone(), layout, &mut scratch, hasher) {
             let number = layout.columns[0] + 1;
             hasher.push_keyless(place, format_args!("has an empty cell in column {number}"));
         }
     }
 }
 
-/// Says what is doubtful about the quotes of a row. False if that is an error.
+/// False if the row's key cells are all blank.
+#[inline]
+fn push_cells(
+    row: &Row,
+    text: &[u8],
+    place: Range<usize>,
+    layout: &Layout,
+    scratch: &mut [Vec<u8>],
+    hasher: &mut Hasher<'_>,
+) -> bool {
+    let &[first] = &layout.columns[..] else {
+        let cells = layout.columns.iter().zip(scratch);
+        let parts =
+            Vec::from_iter(cells.map(|(&column, scratch)| row.cells[column].text(text, scratch)));
+        return hasher.push(place, &parts);
+    };
+    if !layout.is_spread {
+        return hasher.push_one(place, row.cells[first].text(text, &mut scratch[0]), false);
+    }
+    let mut has_key = false;
+    for cell in &row.cells[first..] {
+        has_key |= hasher.push_one(place.clone(), cell.text(text, &mut scratch[0]), false);
+    }
+    hasher.settle_row(place);
+    has_key
+}
+
+/// Says what is doubtful about the quotes of a row. False if that makes it a broken one.
 #[cold]
 fn weigh(
     doubt: Doubt,
@@ -151,7 +213,10 @@ fn weigh(
     const NONE: &str = "if the table has no quoting, give --quoting none";
     let (notes, is_declared) = (&mut *hasher.notes, layout.dialect.quoting.is_some());
     match doubt {
-        Doubt::Stray if is_declared => notes.fail(row.start, format_args!("{STRAY}; {NONE}")),
+        Doubt::Stray if is_declared => {
+            hasher.refuse(row, format_args!("{STRAY}; {NONE}"));
+            return false;
+        }
         Doubt::Stray => {
             let words = format_args!("{STRAY}, so such quotes are kept as text; {NONE}");
             notes.warn(Concern::Quote, row.start, words);
@@ -170,7 +235,7 @@ fn weigh(
         }
         Doubt::ManyLines => {}
     }
-    notes.failure.is_none()
+    true
 }
 
 /// Whether at least two lines of a row have cells enough to be rows of their own.

@@ -2,9 +2,10 @@
 
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
-use bloomkit::front::show_bytes;
+use bloomkit::front::units::show_bytes;
 use liblzma::stream::Stream as LzmaStream;
 
+use super::lz4;
 use super::magic::Compression;
 use super::peek::Peek;
 
@@ -25,7 +26,7 @@ enum Stream {
     Zstd(zstd::Decoder<'static, Peek>),
     Lzma(liblzma::bufread::XzDecoder<Peek>),
     Bzip2(bzip2::bufread::BzDecoder<Peek>),
-    Lz4(Box<lz4_flex::frame::FrameDecoder<Peek>>),
+    Lz4(Box<lz4::Frame>),
     LegacyLz4(Peek, Cursor<Vec<u8>>),
 }
 
@@ -64,10 +65,6 @@ impl Unpacker {
             Some(Stream::Bzip2(decoder)) => decoder.into_inner(),
             Some(Stream::Lz4(decoder)) => decoder.into_inner(),
         };
-        // The lz4 decoder takes the end of the file for the end of a frame.
-        if self.compression == Compression::Lz4 && file.has_been_read_past_its_end() {
-            return Err(ErrorKind::UnexpectedEof.into());
-        }
         if self.compression == Compression::LegacyLz4
             && let Some(block) = legacy_lz4_block(&mut file)?
         {
@@ -98,7 +95,7 @@ impl Unpacker {
             Compression::Xz => lzma(file, LzmaStream::new_stream_decoder(self.memory, 0)?),
             Compression::Lzma => lzma(file, LzmaStream::new_lzma_decoder(self.memory)?),
             Compression::Bzip2 => Stream::Bzip2(bzip2::bufread::BzDecoder::new(file)),
-            Compression::Lz4 => Stream::Lz4(Box::new(lz4_flex::frame::FrameDecoder::new(file))),
+            Compression::Lz4 => Stream::Lz4(Box::new(lz4::Frame::new(file))),
             Compression::LegacyLz4 => {
                 file.consume(4);
                 Stream::Between(file)

@@ -14,7 +14,7 @@ const MAX_SLOTS: usize = if cfg!(test) { 64 } else { 2 << 20 };
 impl Spool {
     /// The number of different digests.
     pub fn distinct(&self, threads: usize) -> Result<u64> {
-        let _progress = Progress::start("Counting", Some(self.len * 8), false);
+        let _progress = Progress::start("Counting", Some(self.words * 8), false);
         let next = AtomicUsize::new(0);
         let count_some = || {
             let (mut table, mut count) = (Vec::new(), 0);

@@ -1,6 +1,7 @@
 //! Digests set aside until there is a filter to put them in.
 
 mod distinct;
+mod sorted;
 
 use std::fs::File;
 use std::io::{Read, Seek, SeekFrom, Write};
@@ -8,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use bloomkit::Digest;
-use bloomkit::text::TextRules;
+use bloomkit::front::keys::{Digester, Scheme};
 
 use crate::console::Progress;
 use crate::input::{Input, Reading, in_order};
@@ -22,14 +23,15 @@ const PIECE: usize = 16 << 10;
 /// A digest's value, as it is spooled.
 type Word = [u8; 8];
 
-/// Digests under one seed, in buckets by their high bits. Each bucket keeps their order.
+/// The digests of one filter, in buckets by their high bits. Each bucket keeps their order.
 pub struct Spool {
     buckets: Vec<Bucket>,
     /// The digests of a bucket that are written to the file together.
     extent: usize,
     file: Mutex<Option<File>>,
-    seed: u64,
-    len: u64,
+    /// What all the digests share. Those for another library's filter share nothing, and take two words.
+    tag: Option<u64>,
+    words: u64,
 }
 
 #[derive(Clone, Default)]
@@ -41,40 +43,51 @@ struct Bucket {
 
 impl Spool {
     /// A spool that gives the digests back in the order they came.
-    pub fn in_order(seed: u64) -> Self {
-        Self::new(seed, 1)
+    pub fn in_order(scheme: Scheme) -> Self {
+        match scheme {
+            Scheme::Own(digester) => Self::new(Some(digester.tag()), 1),
+            Scheme::Foreign(_) => Self::new(None, 1),
+        }
     }
 
     /// A spool that brings equal digests together, so that they can be counted a bucket at a time.
-    pub fn by_value(seed: u64) -> Self {
-        Self::new(seed, 256)
+    pub fn by_value(digester: Digester) -> Self {
+        Self::new(Some(digester.tag()), 256)
     }
 
-    fn new(seed: u64, buckets: usize) -> Self {
+    fn new(tag: Option<u64>, buckets: usize) -> Self {
         let (extent, buckets) = (IN_MEMORY / buckets, vec![Bucket::default(); buckets]);
-        Self { buckets, extent, file: Mutex::new(None), seed, len: 0 }
+        Self { buckets, extent, file: Mutex::new(None), tag, words: 0 }
     }
 
     /// Adds all the keys of `input`.
-    pub fn fill(self, input: &Input, rules: TextRules) -> Result<Self> {
-        let reading = Reading { rules, seed: self.seed, prints_lines: false };
+    pub fn fill(self, input: &Input, reading: Reading) -> Result<Self> {
         input.read(reading, in_order(|spool: &mut Self, batch| spool.push(batch.digests())), self)
     }
 
     /// The number of digests.
     pub fn len(&self) -> u64 {
-        self.len
+        if self.tag.is_some() { self.words } else { self.words / 2 }
     }
 
     fn push(&mut self, digests: &[Digest]) -> Result<()> {
-        self.len += digests.len() as u64;
+        match self.tag {
+            Some(_) => self.push_words(digests.iter().map(|digest| digest.value())),
+            None => {
+                self.push_words(digests.iter().flat_map(|digest| [digest.value(), digest.seed()]))
+            }
+        }
+    }
+
+    fn push_words(&mut self, words: impl Iterator<Item = u64>) -> Result<()> {
         let last = self.buckets.len() - 1;
-        for digest in digests {
-            let index = (digest.value() >> 56) as usize & last;
+        for word in words {
+            self.words += 1;
+            let index = (word >> 56) as usize & last;
             if self.buckets[index].latest.len() == self.buckets[index].latest.capacity() {
                 self.make_room(index)?;
             }
-            self.buckets[index].latest.push(digest.value().to_ne_bytes());
+            self.buckets[index].latest.push(word.to_ne_bytes());
         }
         Ok(())
     }
@@ -82,9 +95,12 @@ impl Spool {
     #[cold]
     fn make_room(&mut self, index: usize) -> Result<()> {
         let Bucket { offsets, latest } = &mut self.buckets[index];
-        if latest.is_empty() {
-            // Memory that is not yet written to costs nothing.
-            return latest.try_reserve_exact(self.extent).context("no memory for the keys");
+        if latest.len() < self.extent {
+            // A few keys must not claim all the room, but memory that is not yet written to is free.
+            let room = if latest.is_empty() { self.extent / 64 } else { self.extent };
+            return latest
+                .try_reserve_exact(room.max(1) - latest.len())
+                .context("no memory for the keys");
         }
         let mut write = || -> std::io::Result<()> {
             let file = match self.file.get_mut().unwrap_or_else(PoisonError::into_inner) {
@@ -123,13 +139,20 @@ impl Spool {
         task: &'static str,
         mut each: impl FnMut(&[Digest]) -> Result<()>,
     ) -> Result<()> {
-        let _progress = Progress::start(task, Some(self.len * 8), false);
-        let digest = |&word: &Word| Digest::from_parts(u64::from_ne_bytes(word), self.seed);
+        let _progress = Progress::start(task, Some(self.words * 8), false);
+        let digest = |[value, tag]: [Word; 2]| {
+            Digest::from_parts(u64::from_ne_bytes(value), u64::from_ne_bytes(tag))
+        };
         let mut digests = Vec::new();
         for bucket in &self.buckets {
             self.read(bucket, |words| {
                 digests.clear();
-                digests.extend(words.iter().map(digest));
+                match self.tag {
+                    Some(tag) => {
+                        digests.extend(words.iter().map(|&word| digest([word, tag.to_ne_bytes()])))
+                    }
+                    None => digests.extend(words.as_chunks().0.iter().copied().map(digest)),
+                }
                 Progress::advance(size_of_val(words));
                 each(&digests).map(|()| true)
             })?;
@@ -159,11 +182,23 @@ mod tests {
         let keys = (0..400_000).map(|n| if n % 2 == 0 { 0 } else { n % 70_000 });
         let mut digests: Vec<Digest> = keys.map(|key| Digest::new(&key, 3)).collect();
         digests.extend([Digest::from_parts(0, 3); 2]);
-        assert!(filled(Spool::in_order(3), &digests).1 == digests);
+        assert!(filled(Spool::in_order(Scheme::Own(Digester::seeded(3))), &digests).1 == digests);
 
-        let (spool, back) = filled(Spool::by_value(3), &digests);
+        let (spool, back) = filled(Spool::by_value(Digester::seeded(3)), &digests);
         assert_eq!([1, 3].map(|threads| spool.distinct(threads).unwrap()), [35_002; 2]);
         digests.sort_by_key(|digest| digest.value() >> 56);
         assert!(back == digests);
+
+        let mut sorted = Vec::new();
+        let collect = |values: &[u64]| {
+            sorted.extend_from_slice(values);
+            Ok(())
+        };
+        spool.replay_sorted("", collect).unwrap();
+        assert!(
+            sorted
+                .into_iter()
+                .eq(std::collections::BTreeSet::from_iter(digests.iter().map(|it| it.value())))
+        );
     }
 }

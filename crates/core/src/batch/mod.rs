@@ -8,7 +8,7 @@ mod chase;
 mod pipeline;
 
 pub use chase::chase;
-pub use pipeline::{Hashed, Hashing, Seeded, answer_batches, collect_batches, hash_batches};
+pub use pipeline::{Hashed, Hashing, answer_batches, collect_batches, hash_batches, hash_each};
 
 use crate::scratch::{AHEAD, with_scratch};
 

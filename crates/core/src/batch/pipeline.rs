@@ -1,6 +1,7 @@
 //! Keys to digests, a batch at a time, on the stack.
 
 use super::Batch;
+use crate::digester::Digester;
 use crate::scratch::{AHEAD, BATCH, with_scratch};
 use crate::simd::Simd;
 use crate::{Digest, Key};
@@ -10,53 +11,70 @@ const KEYS_AHEAD: usize = 32;
 
 /// How keys of type `K` become digests.
 pub trait Hashing<K>: Copy {
-    /// The value of the key's digest.
-    fn hash(self, key: &K) -> u64;
-
-    /// Starts loading the bytes that the key points to.
-    #[inline(always)]
-    fn prefetch(self, _key: &K) {}
+    /// Fills `hashes` from the first of `keys`.
+    fn hash_into(self, simd: Simd, keys: &[K], hashes: &mut [u64]);
 }
 
-/// Hashes a [`Key`] under this seed.
-#[derive(Clone, Copy, Debug)]
-pub struct Seeded(pub u64);
-
-impl<K: Key> Hashing<K> for Seeded {
+impl<K: Key> Hashing<K> for Digester {
     #[inline(always)]
-    fn hash(self, key: &K) -> u64 {
-        key.digest_value(self.0)
-    }
-
-    #[inline(always)]
-    fn prefetch(self, key: &K) {
-        key.prefetch_bytes();
+    fn hash_into(self, simd: Simd, keys: &[K], hashes: &mut [u64]) {
+        match self.secret() {
+            None => hash_each(
+                simd,
+                keys,
+                hashes,
+                K::prefetch_bytes,
+                #[inline(always)]
+                move |key| key.digest_value(self.tag()),
+            ),
+            Some(secret) => hash_each(
+                simd,
+                keys,
+                hashes,
+                K::prefetch_bytes,
+                #[inline(always)]
+                move |key| key.keyed_value(secret),
+            ),
+        }
     }
 }
 
-/// Takes a [`Digest`] as it is.
+/// Takes a [`Digest`], or a digest's value, as it is.
 #[derive(Clone, Copy, Debug)]
 pub struct Hashed;
 
 impl Hashing<Digest> for Hashed {
     #[inline(always)]
-    fn hash(self, digest: &Digest) -> u64 {
-        digest.value()
+    fn hash_into(self, _: Simd, digests: &[Digest], hashes: &mut [u64]) {
+        hashes.iter_mut().zip(digests).for_each(|(hash, digest)| *hash = digest.value());
     }
 }
 
-/// Fills `hashes` from the first of `keys`.
+impl Hashing<u64> for Hashed {
+    #[inline(always)]
+    fn hash_into(self, _: Simd, values: &[u64], hashes: &mut [u64]) {
+        hashes.copy_from_slice(&values[..hashes.len()]);
+    }
+}
+
+/// Fills `hashes` from the first of `keys`. `fetch` starts loading the bytes that a key points to.
 #[inline(always)]
-fn hash_into<K>(simd: Simd, hashing: impl Hashing<K>, keys: &[K], hashes: &mut [u64]) {
+pub fn hash_each<K>(
+    simd: Simd,
+    keys: &[K],
+    hashes: &mut [u64],
+    fetch: impl Fn(&K),
+    hash: impl Fn(&K) -> u64,
+) {
     simd.run_on(
         hashes,
         #[inline(always)]
         move |hashes| {
             for (index, (slot, key)) in hashes.iter_mut().zip(keys).enumerate() {
                 if let Some(later) = keys.get(index + KEYS_AHEAD) {
-                    hashing.prefetch(later);
+                    fetch(later);
                 }
-                *slot = hashing.hash(key);
+                *slot = hash(key);
             }
         },
     );
@@ -77,7 +95,7 @@ pub fn hash_batches<K>(
         while first < keys.len() {
             let left = keys.len() - first;
             let window = &mut scratch[..left.min(batch_len + AHEAD)];
-            hash_into(simd, hashing, &keys[first + hashed..], &mut window[hashed..]);
+            hashing.hash_into(simd, &keys[first + hashed..], &mut window[hashed..]);
 
             let len = left.min(batch_len);
             each(first, Batch { window, len, is_first: first == 0 });

@@ -12,6 +12,7 @@ use bincode::error::{DecodeError, EncodeError};
 
 use super::words::{Failure, receive, send, word_count, words};
 use crate::Error;
+use crate::digester::Unlock;
 use crate::error::corrupt;
 use crate::traits::raw::RawStore;
 
@@ -65,9 +66,9 @@ pub fn to_bincode(filter: &impl RawStore) -> Vec<u8> {
 }
 
 /// Loads the fixed-width encoding, with our own errors.
-pub fn from_bincode<T: RawStore>(bytes: &[u8]) -> Result<T, Error> {
+pub fn from_bincode<T: RawStore>(bytes: &[u8], unlock: Unlock) -> Result<T, Error> {
     let (&count, stored) = bytes.split_first_chunk().ok_or(Error::Truncated)?;
-    let (filter, count) = (super::read_slice(stored, None)?, u64::from_le_bytes(count));
+    let (filter, count) = (super::read_slice(stored, None, unlock)?, u64::from_le_bytes(count));
     if count != stored.len() as u64 / 8 {
         return Err(corrupt(format_args!(
             "its length says {count} words, not {}",

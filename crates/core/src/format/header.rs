@@ -6,9 +6,10 @@ use alloc::vec::Vec;
 use core::fmt;
 use core::ops::Deref;
 
-use super::{Source, Variant};
+use super::{Encoding, Source, Variant};
 use crate::Error;
 use crate::buffer::try_filled;
+use crate::digester::{Digester, Unlock};
 use crate::error::{check_range, corrupt, invalid};
 use crate::traits::raw::RawStore;
 use crate::xxh3::hash_bytes;
@@ -20,6 +21,7 @@ pub const MAX_METADATA_BYTES: usize = 64 << 10;
 const MAGIC: [u8; 8] = *b"\x89BLOOM\r\n";
 const VERSION: u16 = 1;
 const HASH_XXH3_64: u16 = 1;
+const HASH_SIPHASH_1_3: u16 = 2;
 const MAX_FIELDS: usize = 1024;
 /// The part of the header that has one length in every filter.
 const FIXED_LEN: usize = 40;
@@ -54,7 +56,8 @@ impl fmt::Debug for Metadata {
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileInfo {
     variant: Variant,
-    compressed: bool,
+    encoding: Encoding,
+    is_keyed: bool,
 }
 
 impl FileInfo {
@@ -74,13 +77,17 @@ impl FileInfo {
         let [version, variant, hash, encoding] =
             [8, 10, 12, 14].map(|at| u16::from_le_bytes([bytes[at], bytes[at + 1]]));
         let unsupported = |name, value: u16| Error::Unsupported { name, value: value.to_string() };
-        match Variant::from_number(variant) {
-            _ if version != VERSION => Err(unsupported("format version", version)),
-            _ if hash != HASH_XXH3_64 => Err(unsupported("hash", hash)),
-            _ if encoding > 1 => Err(unsupported("encoding", encoding)),
-            None => Err(unsupported("variant", variant)),
-            Some(variant) => Ok(Self { variant, compressed: encoding == 1 }),
+        if version != VERSION {
+            return Err(unsupported("format version", version));
         }
+        if ![HASH_XXH3_64, HASH_SIPHASH_1_3].contains(&hash) {
+            return Err(unsupported("hash", hash));
+        }
+        let variant =
+            Variant::from_number(variant).ok_or_else(|| unsupported("variant", variant))?;
+        let known = Encoding::from_number(encoding, variant);
+        let encoding = known.ok_or_else(|| unsupported("encoding", encoding))?;
+        Ok(Self { variant, encoding, is_keyed: hash == HASH_SIPHASH_1_3 })
     }
 
     /// The kind of filter.
@@ -92,15 +99,27 @@ impl FileInfo {
     /// Whether the payload is compressed.
     #[must_use]
     pub fn is_compressed(&self) -> bool {
-        self.compressed
+        self.encoding == Encoding::Compressed
+    }
+
+    /// Whether loading it takes a [`Secret`](crate::Secret).
+    #[must_use]
+    pub fn is_keyed(&self) -> bool {
+        self.is_keyed
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn encoding(&self) -> Encoding {
+        self.encoding
     }
 }
 
 /// A variant's part of the header.
 #[derive(Debug)]
 pub struct Layout {
-    /// The seed of the digests.
-    pub seed: u64,
+    /// How keys are hashed.
+    pub digester: Digester,
     /// The parameters, in the variant's own order.
     pub fields: Vec<u64>,
     /// The payload's length in bytes, a multiple of 8.
@@ -112,8 +131,8 @@ pub struct Layout {
 pub struct Header {
     /// The kind of filter.
     pub variant: Variant,
-    /// Whether the payload is compressed.
-    pub compressed: bool,
+    /// How the payload is written.
+    pub encoding: Encoding,
     /// The variant's part.
     pub layout: Layout,
     /// The user's part.
@@ -130,19 +149,19 @@ impl Header {
     /// The header of a filter in its plain form.
     pub fn of<T: RawStore>(filter: &T) -> Self {
         let (layout, metadata) = (filter.layout(), filter.raw_metadata().clone());
-        Self { variant: filter.raw_variant(), compressed: false, layout, metadata }
+        Self { variant: filter.raw_variant(), encoding: filter.encoding(), layout, metadata }
     }
 
-    /// The error for a compressed payload of a variant that has no such form.
+    /// The error for an encoding that the variant does not have.
     #[must_use]
     pub fn unsupported_encoding(&self) -> Error {
-        let value = alloc::format!("1 of a {} filter", self.variant);
+        let value = alloc::format!("{} of a {} filter", self.encoding as u16, self.variant);
         Error::Unsupported { name: "encoding", value }
     }
 
     /// Refuses a payload that is compressed, for readers that use it where it lies.
     pub fn check_plain(&self) -> Result<(), Error> {
-        if self.compressed {
+        if self.encoding == Encoding::Compressed {
             return Err(invalid("a view's bytes", format_args!("compressed"), "plain"));
         }
         Ok(())
@@ -157,11 +176,12 @@ impl Header {
     }
 
     pub(super) fn to_bytes(&self) -> Vec<u8> {
-        let Layout { seed, fields, payload_len } = &self.layout;
+        let Layout { digester, fields, payload_len } = &self.layout;
         let len = header_len(fields.len(), self.metadata.len());
         let mut bytes = Vec::with_capacity(len);
         bytes.extend(MAGIC);
-        let tags = [VERSION, self.variant as u16, HASH_XXH3_64, self.compressed.into()];
+        let hash = if digester.is_keyed() { HASH_SIPHASH_1_3 } else { HASH_XXH3_64 };
+        let tags = [VERSION, self.variant as u16, hash, self.encoding as u16];
         bytes.extend(tags.into_iter().flat_map(u16::to_le_bytes));
         bytes.extend(
             [fields.len() as u32, self.metadata.len() as u32]
@@ -169,7 +189,10 @@ impl Header {
                 .flat_map(u32::to_le_bytes),
         );
         bytes.extend(
-            [payload_len, seed].into_iter().chain(fields).flat_map(|word| word.to_le_bytes()),
+            [payload_len, &digester.tag()]
+                .into_iter()
+                .chain(fields)
+                .flat_map(|word| word.to_le_bytes()),
         );
         bytes.extend_from_slice(&self.metadata);
         bytes.resize(len - 8, 0);
@@ -181,14 +204,15 @@ impl Header {
     pub fn read(
         source: &mut dyn Source,
         expected: Option<Variant>,
+        unlock: Unlock,
     ) -> Result<(Self, Vec<u8>), Error> {
         let mut fixed = [0; FIXED_LEN];
         let arrived = source.fill(&mut fixed)?;
-        let FileInfo { variant, compressed } = FileInfo::peek(&fixed[..arrived])?;
+        let FileInfo { variant, encoding, is_keyed } = FileInfo::peek(&fixed[..arrived])?;
         if arrived < FIXED_LEN {
             return Err(Error::Truncated);
         }
-        let [counts, payload_len, seed] =
+        let [counts, payload_len, tag] =
             [2, 3, 4].map(|word| u64::from_le_bytes(fixed.as_chunks().0[word]));
         let (field_count, metadata_len) = (counts as u32 as usize, (counts >> 32) as usize);
         if field_count > MAX_FIELDS || metadata_len > MAX_METADATA_BYTES {
@@ -200,6 +224,9 @@ impl Header {
         let mut bytes = try_filled(0, header_len(field_count, metadata_len))?;
         bytes[..FIXED_LEN].copy_from_slice(&fixed);
         source.fill_exact(&mut bytes[FIXED_LEN..])?;
+        if encoding == Encoding::InPlace {
+            bytes[Encoding::OFFSET] = Encoding::Plain as u8;
+        }
         let (checked, checksum) = bytes.split_at(bytes.len() - 8);
         if checksum != hash_bytes(0, checked).to_le_bytes() {
             return Err(corrupt("the header's checksum does not match"));
@@ -217,8 +244,8 @@ impl Header {
         }
 
         let fields = fields.as_chunks().0.iter().map(|&word| u64::from_le_bytes(word)).collect();
-        let layout = Layout { seed, fields, payload_len };
-        Ok((Self { variant, compressed, layout, metadata: Metadata::new(metadata)? }, bytes))
+        let layout = Layout { digester: unlock.digester(tag, is_keyed)?, fields, payload_len };
+        Ok((Self { variant, encoding, layout, metadata: Metadata::new(metadata)? }, bytes))
     }
 }
 

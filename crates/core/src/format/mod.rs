@@ -5,6 +5,7 @@
 
 #[cfg(feature = "bincode")]
 mod bincode;
+mod encoding;
 mod header;
 mod read;
 #[cfg(feature = "serde")]
@@ -20,8 +21,9 @@ pub use self::bincode::{decode, encode, from_bincode, to_bincode};
 pub(crate) use self::serde::{Hex, Loader};
 #[cfg(feature = "serde")]
 pub use self::serde::{deserialize, serialize};
+pub use encoding::Encoding;
 pub use header::{FileInfo, Header, Layout, MAX_METADATA_BYTES, Metadata, header_len};
-pub use read::{DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_slice};
+pub use read::{DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_claimed, read_slice};
 pub use variant::Variant;
 pub use write::{Sink, append, write, write_parts};
 
@@ -31,9 +33,9 @@ use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 const PIECE: usize = 64 << 10;
 
 /// XXH3-64 with seed 0, streaming.
-type Checksum = RawHasher<&'static [u8; DEFAULT_SECRET_LENGTH]>;
+pub(crate) type Checksum = RawHasher<&'static [u8; DEFAULT_SECRET_LENGTH]>;
 
-fn new_checksum() -> Checksum {
+pub(crate) fn new_checksum() -> Checksum {
     RawHasher::new(SecretBuffer::default())
 }
 

@@ -3,9 +3,10 @@
 use core::fmt;
 use core::hash::Hasher;
 
-use super::{Checksum, Header, PIECE, Variant, new_checksum};
+use super::{Checksum, Encoding, Header, PIECE, Variant, new_checksum};
 use crate::Error;
 use crate::buffer::Buffer;
+use crate::digester::Unlock;
 use crate::error::{corrupt, invalid};
 use crate::traits::raw::RawStore;
 use crate::xxh3::hash_bytes;
@@ -61,7 +62,8 @@ impl<R: std::io::Read> Source for super::Io<R> {
 /// The payload of a filter that is being loaded.
 pub struct Payload<'a> {
     source: &'a mut dyn Source,
-    checksum: Checksum,
+    /// A file that is changed in place has none.
+    checksum: Option<Checksum>,
     left: u64,
     verified: bool,
 }
@@ -70,26 +72,22 @@ impl Payload<'_> {
     /// The next `len` bytes. The read that reaches the payload's end also checks the checksum.
     pub fn read(&mut self, len: u64) -> Result<Buffer, Error> {
         self.left = self.left.checked_sub(len).ok_or_else(wrong_length)?;
-        let (mut buffer, mut room) = (Buffer::empty(), 0);
-        while (buffer.len() as u64) < len {
-            let arrived = buffer.len() as u64;
-            if arrived == room {
-                // `len` is only a claim, so stay within a multiple of what has really arrived.
-                let in_hand = self.source.in_hand() / 8 * 8;
-                room = len.min((arrived * 4).max(arrived + in_hand).max(PIECE as u64));
-                buffer.reserve(room)?;
-            }
-            let piece = buffer.grow((room - arrived).min(PIECE as u64) as usize);
-            self.source.fill_exact(piece)?;
-            self.checksum.write(piece);
-        }
+        let checksum = &mut self.checksum;
+        let buffer = read_claimed(self.source, len, |piece| {
+            checksum.iter_mut().for_each(|sum| sum.write(piece))
+        })?;
         if self.left == 0 && !self.verified {
             let mut stored = [0; 8];
             self.source.fill_exact(&mut stored)?;
-            check_sum(stored, self.checksum.finish())?;
+            self.checksum.iter().try_for_each(|checksum| check_sum(stored, checksum.finish()))?;
             self.verified = true;
         }
         Ok(buffer)
+    }
+
+    /// What follows the stored form, once all the payload is read.
+    pub fn rest(&mut self) -> &mut dyn Source {
+        self.source
     }
 }
 
@@ -99,19 +97,48 @@ impl fmt::Debug for Payload<'_> {
     }
 }
 
-/// Reads one filter, and nothing past it. Without an `unpack_limit`, a compressed one is refused.
-pub fn read<T: RawStore>(source: &mut dyn Source, unpack_limit: Option<u64>) -> Result<T, Error> {
-    let (header, header_bytes) = Header::read(source, T::VARIANT)?;
+/// The next `len` bytes, of which `each` gets every piece while it is in the cache.
+pub fn read_claimed(
+    source: &mut dyn Source,
+    len: u64,
+    mut each: impl FnMut(&mut [u8]),
+) -> Result<Buffer, Error> {
+    let (mut buffer, mut room) = (Buffer::empty(), 0);
+    while (buffer.len() as u64) < len {
+        let arrived = buffer.len() as u64;
+        if arrived == room {
+            // `len` is only a claim, so stay within a multiple of what has really arrived.
+            let in_hand = source.in_hand() / 8 * 8;
+            room = len.min((arrived * 4).max(arrived + in_hand).max(PIECE as u64));
+            buffer.reserve(room)?;
+        }
+        let piece = buffer.grow((room - arrived).min(PIECE as u64) as usize);
+        source.fill_exact(piece)?;
+        each(piece);
+    }
+    Ok(buffer)
+}
+
+/// Reads one filter, and nothing past it. Without an `unpack_limit`, only what `write` gives is
+/// taken: no compressed filter, and no file that was changed in place.
+pub fn read<T: RawStore>(
+    source: &mut dyn Source,
+    unpack_limit: Option<u64>,
+    unlock: Unlock,
+) -> Result<T, Error> {
+    let (header, header_bytes) = Header::read(source, T::VARIANT, unlock)?;
     let mut checksum = new_checksum();
     checksum.write(&header_bytes);
+    let checksum = (header.encoding != Encoding::InPlace).then_some(checksum);
     let mut payload =
         Payload { source, checksum, left: header.layout.payload_len, verified: false };
-    let mut filter = if header.compressed {
-        let refused =
-            || invalid("a filter under serde or bincode", format_args!("compressed"), "plain");
-        T::load_compressed(&header, &mut payload, unpack_limit.ok_or_else(refused)?)?
-    } else {
-        T::load(&header, &mut payload)?
+    let refused =
+        |what| invalid("a filter under serde or bincode", format_args!("{what}"), "plain");
+    let mut filter = match (header.encoding, unpack_limit) {
+        (Encoding::Compressed, None) => return Err(refused("compressed")),
+        (Encoding::InPlace, None) => return Err(refused("changed in place")),
+        (Encoding::Compressed, Some(limit)) => T::load_compressed(&header, &mut payload, limit)?,
+        _ => T::load(&header, &mut payload)?,
     };
     if !payload.verified {
         return Err(wrong_length());
@@ -121,22 +148,28 @@ pub fn read<T: RawStore>(source: &mut dyn Source, unpack_limit: Option<u64>) -> 
 }
 
 /// Reads a filter that is all of `bytes`.
-pub fn read_slice<T: RawStore>(mut bytes: &[u8], unpack_limit: Option<u64>) -> Result<T, Error> {
-    let filter = read(&mut bytes, unpack_limit)?;
+pub fn read_slice<T: RawStore>(
+    mut bytes: &[u8],
+    unpack_limit: Option<u64>,
+    unlock: Unlock,
+) -> Result<T, Error> {
+    let filter = read(&mut bytes, unpack_limit, unlock)?;
     check_end(bytes)?;
     Ok(filter)
 }
 
 /// Checks a plain filter that is all of `bytes`, and points at its payload.
-pub fn borrow(bytes: &[u8], variant: Variant) -> Result<(Header, &[u8]), Error> {
+pub fn borrow(bytes: &[u8], variant: Variant, unlock: Unlock) -> Result<(Header, &[u8]), Error> {
     let mut rest = bytes;
-    let (header, _) = Header::read(&mut rest, Some(variant))?;
+    let (header, _) = Header::read(&mut rest, Some(variant), unlock)?;
     header.check_plain()?;
     let len = usize::try_from(header.layout.payload_len).map_err(|_| Error::Truncated)?;
     let (payload, rest) = rest.split_at_checked(len).ok_or(Error::Truncated)?;
     let (&stored, after) = rest.split_first_chunk().ok_or(Error::Truncated)?;
-    check_sum(stored, hash_bytes(0, &bytes[..bytes.len() - rest.len()]))?;
-    check_end(after)?;
+    if header.encoding != Encoding::InPlace {
+        check_sum(stored, hash_bytes(0, &bytes[..bytes.len() - rest.len()]))?;
+        check_end(after)?;
+    }
     Ok((header, payload))
 }
 

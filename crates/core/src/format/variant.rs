@@ -26,10 +26,16 @@ pub enum Variant {
     Retouched = 9,
     /// `PagedFilter`, `PagedView` and `PagedFile`.
     Paged = 10,
+    /// `CuckooFilter`.
+    Cuckoo = 11,
+    /// `StateMap`.
+    StateMap = 12,
+    /// `RibbonFilter`, `RibbonView` and `RibbonFile`.
+    Ribbon = 13,
 }
 
 /// In the order of their stored numbers.
-const VARIANTS: [(Variant, &str); 10] = [
+const VARIANTS: [(Variant, &str); 13] = [
     (Variant::Standard, "standard"),
     (Variant::Counting, "counting"),
     (Variant::Dual, "dual"),
@@ -40,9 +46,18 @@ const VARIANTS: [(Variant, &str); 10] = [
     (Variant::Bloomier, "bloomier"),
     (Variant::Retouched, "retouched"),
     (Variant::Paged, "paged"),
+    (Variant::Cuckoo, "cuckoo"),
+    (Variant::StateMap, "statemap"),
+    (Variant::Ribbon, "ribbon"),
 ];
 
 impl Variant {
+    #[doc(hidden)]
+    #[must_use]
+    pub fn name(self) -> &'static str {
+        VARIANTS[self as usize - 1].1
+    }
+
     pub(super) fn from_number(number: u16) -> Option<Self> {
         VARIANTS.iter().map(|entry| entry.0).find(|&variant| variant as u16 == number)
     }
@@ -50,6 +65,6 @@ impl Variant {
 
 impl fmt::Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.pad(VARIANTS[*self as usize - 1].1)
+        f.pad(self.name())
     }
 }

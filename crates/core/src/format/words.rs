@@ -6,6 +6,7 @@
 
 use super::{Header, Sink, Source};
 use crate::Error;
+use crate::digester::Unlock;
 use crate::error::corrupt;
 use crate::traits::raw::RawStore;
 
@@ -74,7 +75,7 @@ pub(super) fn receive<T: RawStore, E>(
     carry: impl FnMut(&mut [u8]) -> Result<usize, E>,
 ) -> Result<T, Failure<E>> {
     let mut carrier = Carrier { carry, failure: None };
-    let result = super::read(&mut carrier, None).and_then(|filter| {
+    let result = super::read(&mut carrier, None, Unlock::Unkeyed).and_then(|filter| {
         if carrier.fill(&mut [0; 8])? == 0 {
             Ok(filter)
         } else {

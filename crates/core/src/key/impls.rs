@@ -5,9 +5,11 @@ use alloc::boxed::Box;
 use alloc::rc::Rc;
 use alloc::string::String;
 use alloc::vec::Vec;
+use core::hash::Hasher;
 use core::net::{IpAddr, Ipv4Addr, Ipv6Addr};
 
 use super::{Key, KeyWriter, write_field};
+use crate::Secret;
 use crate::simd::prefetch;
 use crate::xxh3::{hash_bytes, hash_word};
 
@@ -20,6 +22,11 @@ impl Key for [u8] {
     #[inline(always)]
     fn digest_value(&self, seed: u64) -> u64 {
         hash_bytes(seed, self)
+    }
+
+    #[inline]
+    fn keyed_value(&self, secret: Secret) -> u64 {
+        secret.hasher().hash(self)
     }
 
     /// Both ends, since even a short key may straddle two lines. The CPU follows a long one itself.
@@ -45,6 +52,12 @@ macro_rules! delegate {
             fn digest_value(&self, seed: u64) -> u64 {
                 let $this = self;
                 Key::digest_value($inner, seed)
+            }
+
+            #[inline(always)]
+            fn keyed_value(&self, secret: Secret) -> u64 {
+                let $this = self;
+                Key::keyed_value($inner, secret)
             }
 
             #[inline(always)]
@@ -97,6 +110,14 @@ macro_rules! integers {
             #[inline(always)]
             fn digest_value(&self, seed: u64) -> u64 {
                 hash_word(seed, *self as u64)
+            }
+
+            #[inline(always)]
+            fn keyed_value(&self, secret: Secret) -> u64 {
+                let mut hasher = secret.hasher();
+                // The hasher takes a number's bytes in the machine's order.
+                hasher.write_u64((*self as u64).to_le());
+                hasher.finish()
             }
         }
     )*};

@@ -5,8 +5,10 @@ mod impls;
 use core::fmt;
 use core::hash::{Hash, Hasher};
 
+use siphasher::sip::SipHasher13;
 use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 
+use crate::Secret;
 use crate::xxh3::hash_bytes;
 
 /// A value that is the same bytes on every machine and in every release.
@@ -48,7 +50,16 @@ pub trait Key {
     #[doc(hidden)]
     #[inline]
     fn digest_value(&self, seed: u64) -> u64 {
-        let mut out = KeyWriter::new(seed);
+        let mut out = KeyWriter::new(Function::Seeded(seed));
+        self.write_key(&mut out);
+        out.finish()
+    }
+
+    /// The same under a secret.
+    #[doc(hidden)]
+    #[inline]
+    fn keyed_value(&self, secret: Secret) -> u64 {
+        let mut out = KeyWriter::new(Function::Keyed(secret.hasher()));
         self.write_key(&mut out);
         out.finish()
     }
@@ -64,16 +75,22 @@ const SHORT_KEY: usize = 128;
 
 /// Takes the bytes of a [`Key`] and hashes them, without allocating.
 pub struct KeyWriter {
-    seed: u64,
+    function: Function,
     len: u64,
     short: [u8; SHORT_KEY],
     long: Option<RawHasher<[u8; DEFAULT_SECRET_LENGTH]>>,
 }
 
+enum Function {
+    Seeded(u64),
+    /// It has taken all the bytes so far, once they are more than [`SHORT_KEY`].
+    Keyed(SipHasher13),
+}
+
 impl KeyWriter {
     #[inline]
-    fn new(seed: u64) -> Self {
-        Self { seed, len: 0, short: [0; SHORT_KEY], long: None }
+    fn new(function: Function) -> Self {
+        Self { function, len: 0, short: [0; SHORT_KEY], long: None }
     }
 
     /// Appends `bytes`. Nothing marks where one call ends; a tuple does that.
@@ -90,8 +107,17 @@ impl KeyWriter {
 
     #[cold]
     fn write_long(&mut self, bytes: &[u8]) {
+        let seed = match &mut self.function {
+            Function::Seeded(seed) => *seed,
+            Function::Keyed(hasher) => {
+                if self.len <= SHORT_KEY as u64 {
+                    hasher.write(&self.short[..self.len as usize]);
+                }
+                return hasher.write(bytes);
+            }
+        };
         let hasher = self.long.get_or_insert_with(|| {
-            let Ok(secret) = SecretBuffer::with_seed(self.seed, [0; DEFAULT_SECRET_LENGTH]) else {
+            let Ok(secret) = SecretBuffer::with_seed(seed, [0; DEFAULT_SECRET_LENGTH]) else {
                 unreachable!("the secret has the default length")
             };
             let mut hasher = RawHasher::new(secret);
@@ -103,9 +129,13 @@ impl KeyWriter {
 
     #[inline]
     fn finish(&self) -> u64 {
-        match &self.long {
-            Some(hasher) => hasher.finish(),
-            None => hash_bytes(self.seed, &self.short[..self.len as usize]),
+        let is_short = self.len <= SHORT_KEY as u64;
+        let short = || &self.short[..self.len as usize];
+        match (&self.function, &self.long) {
+            (_, Some(hasher)) => hasher.finish(),
+            (Function::Seeded(seed), None) => hash_bytes(*seed, short()),
+            (Function::Keyed(hasher), None) if is_short => hasher.hash(short()),
+            (Function::Keyed(hasher), None) => hasher.finish(),
         }
     }
 }
@@ -148,5 +178,26 @@ impl<T: Hash> Key for ByHash<T> {
         }
 
         self.0.hash(&mut Adaptor(out));
+    }
+}
+
+/// The value of a digest, standing in for its key in calls that take no digests. Nothing checks how
+/// it was made, and it must not be a field of another key.
+#[derive(Clone, Copy, Debug)]
+pub struct Prehashed(pub u64);
+
+impl Key for Prehashed {
+    fn write_key(&self, _: &mut KeyWriter) {
+        unreachable!("a digest has no bytes")
+    }
+
+    #[inline(always)]
+    fn digest_value(&self, _: u64) -> u64 {
+        self.0
+    }
+
+    #[inline(always)]
+    fn keyed_value(&self, _: Secret) -> u64 {
+        self.0
     }
 }

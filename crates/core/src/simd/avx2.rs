@@ -112,6 +112,26 @@ impl Vector for Line {
     }
 
     #[inline(always)]
+    fn parities(self, other: Self) -> u8 {
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            let low = _mm256_castsi256_ps(_mm256_xor_si256(self.0[0], other.0[0]));
+            let high = _mm256_castsi256_ps(_mm256_xor_si256(self.0[1], other.0[1]));
+            // The halves of each lane are folded together, so that all eight fit one register.
+            let evens = _mm256_castps_si256(_mm256_shuffle_ps::<0b10_00_10_00>(low, high));
+            let odds = _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(low, high));
+            let mut folded =
+                _mm256_permute4x64_epi64::<0b11_01_10_00>(_mm256_xor_si256(evens, odds));
+            folded = _mm256_xor_si256(folded, _mm256_srli_epi32::<1>(folded));
+            folded = _mm256_xor_si256(folded, _mm256_srli_epi32::<2>(folded));
+            // A product adds up the parities of the eight nibbles, and its top bit is that sum's lowest.
+            let nibbles = _mm256_and_si256(folded, _mm256_set1_epi32(0x1111_1111));
+            let sums = _mm256_mullo_epi32(nibbles, _mm256_set1_epi32(0x8888_8888_u32 as i32));
+            _mm256_movemask_ps(_mm256_castsi256_ps(sums)) as u8
+        }
+    }
+
+    #[inline(always)]
     fn covers(self, mask: Self) -> bool {
         // SAFETY: `self` proves AVX2.
         unsafe {

@@ -121,6 +121,20 @@ impl Vector for Line {
     }
 
     #[inline(always)]
+    fn parities(self, other: Self) -> u8 {
+        // SAFETY: `self` proves AVX-512.
+        unsafe {
+            let mut folded = _mm512_xor_si512(self.0, other.0);
+            folded = _mm512_xor_si512(folded, _mm512_slli_epi64::<32>(folded));
+            folded = _mm512_xor_si512(folded, _mm512_slli_epi64::<16>(folded));
+            folded = _mm512_xor_si512(folded, _mm512_slli_epi64::<8>(folded));
+            folded = _mm512_xor_si512(folded, _mm512_slli_epi64::<4>(folded));
+            folded = _mm512_xor_si512(folded, _mm512_slli_epi64::<2>(folded));
+            _mm512_movepi64_mask(_mm512_xor_si512(folded, _mm512_slli_epi64::<1>(folded)))
+        }
+    }
+
+    #[inline(always)]
     fn covers(self, mask: Self) -> bool {
         self.covers32(mask) == u16::MAX
     }

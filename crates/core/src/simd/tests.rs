@@ -5,7 +5,7 @@ use std::vec::Vec;
 use super::*;
 
 #[inline(always)]
-fn outcomes<I: Isa>(isa: I, [a, b]: [[u64; 8]; 2]) -> ([[u64; 8]; 10], [bool; 5], [[u8; 32]; 2]) {
+fn outcomes<I: Isa>(isa: I, [a, b]: [[u64; 8]; 2]) -> ([[u64; 8]; 11], [bool; 5], [[u8; 32]; 2]) {
     let (line, mut blocks) = (&mut [0; 64], [[0x11; 32]; 2]);
     isa.lanes(a).store(line);
     let (a, b, halves) = (isa.load(line), isa.lanes(b), line.as_chunks().0);
@@ -21,6 +21,7 @@ fn outcomes<I: Isa>(isa: I, [a, b]: [[u64; 8]; 2]) -> ([[u64; 8]; 10], [bool; 5]
         isa.load_halves([&halves[1], &halves[0]]),
         isa.splat_halves([3, 5]),
         a,
+        isa.splat64(a.parities(b).into()),
     ];
     a.set_half_in(0, &mut blocks[0]);
     a.set_half_in(1, &mut blocks[1]);

@@ -77,6 +77,15 @@ pub trait Vector: Copy + BitAnd<Output = Self> + BitOr<Output = Self> {
     /// Shifts each 64-bit lane right by its count, which is below 64.
     fn shr64(self, counts: Self) -> Self;
 
+    /// A bit for each 64-bit lane: whether it has an odd number of ones in the two vectors together.
+    #[inline(always)]
+    fn parities(self, other: Self) -> u8 {
+        let (ours, theirs) = (self.to_lanes(), other.to_lanes());
+        (0..8).fold(0, |bits, lane| {
+            bits | ((ours[lane] ^ theirs[lane]).count_ones() as u8 & 1) << lane
+        })
+    }
+
     /// Whether it has every bit of `mask`.
     fn covers(self, mask: Self) -> bool;
 

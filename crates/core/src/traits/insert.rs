@@ -1,8 +1,7 @@
 //! Adding keys.
 
-use super::membership::check_seeds;
 use super::raw::{RawInsert, batch_pays};
-use crate::batch::{Hashed, Seeded, answer_batches, hash_batches};
+use crate::batch::{Hashed, answer_batches, hash_batches};
 use crate::{Digest, Error, Key, Membership};
 
 /// Filters that take keys. They are also [`Extend`], through the batch path.
@@ -19,7 +18,7 @@ pub trait Insert: Membership + RawInsert {
     where
         Self: Sized,
     {
-        self.insert_hash(key.digest_value(self.raw_seed()))
+        self.insert_hash(self.digester().value(key))
     }
 
     /// Adds all of `keys`, with vector instructions and prefetching.
@@ -31,7 +30,7 @@ pub trait Insert: Membership + RawInsert {
         if !batch_pays(self, keys.len()) {
             return keys.iter().for_each(|key| _ = self.insert(key));
         }
-        let (hashing, len) = (Seeded(self.raw_seed()), self.batch_len());
+        let (hashing, len) = (self.digester(), self.batch_len());
         hash_batches(keys, hashing, len, |_, batch| self.insert_hashes(batch));
     }
 
@@ -43,7 +42,7 @@ pub trait Insert: Membership + RawInsert {
     where
         Self: Sized,
     {
-        let (hashing, len) = (Seeded(self.raw_seed()), self.batch_len());
+        let (hashing, len) = (self.digester(), self.batch_len());
         let answered = answer_batches(keys, new, hashing, len, |batch, new| {
             self.insert_hashes_reporting(batch, new);
         });
@@ -55,19 +54,19 @@ pub trait Insert: Membership + RawInsert {
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if the digest was made under another seed.
+    /// [`Error::Mismatch`] if the digest was made under another seed or secret.
     #[inline]
     fn insert_digest(&mut self, digest: Digest) -> Result<bool, Error> {
-        Ok(self.insert_hash(digest.value_under(self.raw_seed())?))
+        Ok(self.insert_hash(self.digester().accept(digest)?))
     }
 
     /// [`insert_many`](Self::insert_many) for keys that are already hashed.
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if any digest was made under another seed; then none is inserted.
+    /// [`Error::Mismatch`] if any digest was made under another seed or secret; then none is inserted.
     fn insert_digests(&mut self, digests: &[Digest]) -> Result<(), Error> {
-        check_seeds(digests, self.raw_seed())?;
+        self.digester().accept_all(digests)?;
         hash_batches(digests, Hashed, self.batch_len(), |_, batch| self.insert_hashes(batch));
         Ok(())
     }
@@ -76,13 +75,13 @@ pub trait Insert: Membership + RawInsert {
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if any digest was made under another seed; then none is inserted.
+    /// [`Error::Mismatch`] if any digest was made under another seed or secret; then none is inserted.
     fn insert_digests_reporting(
         &mut self,
         digests: &[Digest],
         new: &mut [bool],
     ) -> Result<usize, Error> {
-        check_seeds(digests, self.raw_seed())?;
+        self.digester().accept_all(digests)?;
         let answered = answer_batches(digests, new, Hashed, self.batch_len(), |batch, new| {
             self.insert_hashes_reporting(batch, new);
         });

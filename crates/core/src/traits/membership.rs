@@ -2,7 +2,7 @@
 
 use super::ContainsEach;
 use super::raw::{RawQuery, batch_pays};
-use crate::batch::{Hashed, Seeded, answer_batches};
+use crate::batch::{Hashed, answer_batches};
 use crate::{Digest, Error, Key};
 
 /// Anything that can be asked whether it holds a key.
@@ -28,7 +28,7 @@ pub trait Membership: RawQuery {
     where
         Self: Sized,
     {
-        self.contains_hash(key.digest_value(self.raw_seed()))
+        self.contains_hash(self.digester().value(key))
     }
 
     /// Sets `answers[i]` to `contains(&keys[i])`, with vector instructions and prefetching.
@@ -43,13 +43,9 @@ pub trait Membership: RawQuery {
             answers.iter_mut().zip(keys).for_each(|(answer, key)| *answer = self.contains(key));
             return keys.len().min(answers.len());
         }
-        answer_batches(
-            keys,
-            answers,
-            Seeded(self.raw_seed()),
-            self.batch_len(),
-            |batch, answers| self.contains_hashes(batch, answers),
-        )
+        answer_batches(keys, answers, self.digester(), self.batch_len(), |batch, answers| {
+            self.contains_hashes(batch, answers)
+        })
     }
 
     /// Pairs each key of an iterator with its answer, through the batch path.
@@ -73,49 +69,40 @@ pub trait Membership: RawQuery {
         parts.map(|(keys, answers)| self.contains_many(keys, answers)).sum()
     }
 
-    /// The seed under which this filter hashes keys.
+    /// The seed under which this filter hashes keys; 0 if it has a secret.
     #[inline]
     fn seed(&self) -> u64 {
-        self.raw_seed()
+        self.digester().seed()
     }
 
-    /// Hashes `key` for this filter and for all others with its seed.
+    /// Hashes `key` for this filter and for all others with its seed or secret.
     #[inline]
     fn digest<K: Key + ?Sized>(&self, key: &K) -> Digest
     where
         Self: Sized,
     {
-        Digest::new(key, self.raw_seed())
+        self.digester().digest(key)
     }
 
     /// [`contains`](Self::contains) for a key that is already hashed.
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if the digest was made under another seed.
+    /// [`Error::Mismatch`] if the digest was made under another seed or secret.
     #[inline]
     fn contains_digest(&self, digest: Digest) -> Result<bool, Error> {
-        Ok(self.contains_hash(digest.value_under(self.raw_seed())?))
+        Ok(self.contains_hash(self.digester().accept(digest)?))
     }
 
     /// [`contains_many`](Self::contains_many) for keys that are already hashed.
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if any digest was made under another seed.
+    /// [`Error::Mismatch`] if any digest was made under another seed or secret.
     fn contains_digests(&self, digests: &[Digest], answers: &mut [bool]) -> Result<usize, Error> {
-        check_seeds(digests, self.raw_seed())?;
+        self.digester().accept_all(digests)?;
         Ok(answer_batches(digests, answers, Hashed, self.batch_len(), |batch, answers| {
             self.contains_hashes(batch, answers);
         }))
     }
-}
-
-/// Refuses digests that were made under another seed.
-pub fn check_seeds(digests: &[Digest], seed: u64) -> Result<(), Error> {
-    // Without an early exit, this pass vectorises.
-    if digests.iter().fold(0, |differing, digest| differing | (digest.seed() ^ seed)) == 0 {
-        return Ok(());
-    }
-    digests.iter().try_for_each(|digest| digest.value_under(seed).map(drop))
 }

@@ -12,7 +12,7 @@ mod store;
 
 pub use each::ContainsEach;
 pub use insert::Insert;
-pub use membership::{Membership, check_seeds};
+pub use membership::Membership;
 pub use remove::{Removal, Removals, Remove};
 pub use store::Store;
 

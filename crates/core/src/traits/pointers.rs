@@ -4,14 +4,15 @@ use alloc::boxed::Box;
 
 use super::raw::{RawInsert, RawQuery, RawRemove};
 use crate::batch::Batch;
+use crate::digester::Digester;
 use crate::{Insert, Membership, Removal, Removals, Remove};
 
 macro_rules! forward_lookups {
     ($($pointer:ty),*) => {$(
         impl<F: RawQuery + ?Sized> RawQuery for $pointer {
             #[inline(always)]
-            fn raw_seed(&self) -> u64 {
-                F::raw_seed(self)
+            fn digester(&self) -> Digester {
+                F::digester(self)
             }
 
             #[inline(always)]

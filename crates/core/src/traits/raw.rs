@@ -1,18 +1,19 @@
 //! What a variant implements. Users cannot name these traits, which seals the public ones.
 //!
-//! A `hash` is a digest's value under the filter's own seed. A [`Batch`] of them comes with as many
+//! A `hash` is a digest's value by the filter's own [`Digester`]. A [`Batch`] of them comes with as many
 //! answers.
 
 use crate::batch::{Batch, DISTANT_BYTES, MIN_BATCH, collect_batches};
 use crate::census::Census;
-use crate::format::{Header, Layout, Metadata, Payload, Sink};
+use crate::digester::Digester;
+use crate::format::{Encoding, Header, Layout, Metadata, Payload, Sink};
 use crate::scratch::BATCH;
 use crate::{Error, Insert, Key, Membership, Removal, Removals, Variant};
 
 /// Lookups.
 pub trait RawQuery {
-    /// The seed of the filter's digests.
-    fn raw_seed(&self) -> u64;
+    /// How the filter hashes keys.
+    fn digester(&self) -> Digester;
 
     /// Looks up one key.
     fn contains_hash(&self, hash: u64) -> bool;
@@ -65,8 +66,8 @@ pub trait RawInsert: RawQuery {
 /// Inserts what an iterator yields, through the batch path.
 #[inline]
 pub fn insert_all<K: Key>(filter: &mut impl Insert, keys: impl IntoIterator<Item = K>) {
-    let seed = filter.raw_seed();
-    collect_batches(keys.into_iter().map(|key| key.digest_value(seed)), |batch| {
+    let digester = filter.digester();
+    collect_batches(keys.into_iter().map(|key| digester.value(&key)), |batch| {
         if batch_pays(filter, batch.hashes().len()) {
             filter.insert_hashes(batch);
         } else {
@@ -122,6 +123,11 @@ pub trait RawStore: RawMetadata + Sized {
     /// The variant of this filter.
     fn raw_variant(&self) -> Variant {
         Self::VARIANT.expect("a type that can hold any variant says which it does")
+    }
+
+    /// The encoding that it is written in.
+    fn encoding(&self) -> Encoding {
+        Encoding::Plain
     }
 
     /// What the header says of this filter.

@@ -1,8 +1,7 @@
 //! Taking keys out.
 
-use super::membership::check_seeds;
 use super::raw::{RawRemove, batch_pays};
-use crate::batch::{Hashed, Seeded, hash_batches};
+use crate::batch::{Hashed, hash_batches};
 use crate::{Digest, Error, Insert, Key};
 
 /// Filters that keys can be taken out of.
@@ -16,7 +15,7 @@ pub trait Remove: Insert + RawRemove {
     where
         Self: Sized,
     {
-        self.remove_hash(key.digest_value(self.raw_seed()))
+        self.remove_hash(self.digester().value(key))
     }
 
     /// Removes all of `keys`, in order, with prefetching, and counts the outcomes.
@@ -24,11 +23,11 @@ pub trait Remove: Insert + RawRemove {
     where
         Self: Sized,
     {
-        let (mut tally, seed) = (Removals::default(), self.raw_seed());
+        let mut tally = Removals::default();
         if !batch_pays(self, keys.len()) {
             keys.iter().for_each(|key| tally.record(self.remove(key)));
         } else {
-            hash_batches(keys, Seeded(seed), self.batch_len(), |_, batch| {
+            hash_batches(keys, self.digester(), self.batch_len(), |_, batch| {
                 self.remove_hashes(batch, &mut tally)
             });
         }
@@ -39,19 +38,19 @@ pub trait Remove: Insert + RawRemove {
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if the digest was made under another seed.
+    /// [`Error::Mismatch`] if the digest was made under another seed or secret.
     #[inline]
     fn remove_digest(&mut self, digest: Digest) -> Result<Removal, Error> {
-        Ok(self.remove_hash(digest.value_under(self.raw_seed())?))
+        Ok(self.remove_hash(self.digester().accept(digest)?))
     }
 
     /// [`remove_many`](Self::remove_many) for keys that are already hashed.
     ///
     /// # Errors
     ///
-    /// [`Error::Mismatch`] if any digest was made under another seed; then none is removed.
+    /// [`Error::Mismatch`] if any digest was made under another seed or secret; then none is removed.
     fn remove_digests(&mut self, digests: &[Digest]) -> Result<Removals, Error> {
-        check_seeds(digests, self.raw_seed())?;
+        self.digester().accept_all(digests)?;
         let mut tally = Removals::default();
         hash_batches(digests, Hashed, self.batch_len(), |_, batch| {
             self.remove_hashes(batch, &mut tally)
@@ -68,8 +67,8 @@ pub enum Removal {
     Removed,
     /// The key was not in the filter. Nothing changed.
     Absent,
-    /// The key was taken out of its other counters, but some are saturated and stay so. If all
-    /// are, it will always look present.
+    /// The key touches something that is saturated and stays so, and may always look present: some
+    /// of its counters, or its bucket in a cuckoo filter.
     Stuck,
 }
 
@@ -81,7 +80,7 @@ pub struct Removals {
     pub removed: u64,
     /// Keys that were not in the filter.
     pub absent: u64,
-    /// Keys that touched stuck counters.
+    /// Keys that touched stuck counters or buckets.
     pub stuck: u64,
 }
 

@@ -3,8 +3,9 @@
 use alloc::vec::Vec;
 
 use super::raw::RawStore;
-use crate::Error;
+use crate::digester::Unlock;
 use crate::format::{self, DEFAULT_UNPACK_LIMIT, Metadata};
+use crate::{Error, Secret};
 
 /// Filters with a stored form, which is the same on every machine and opens in every later
 /// release.
@@ -14,7 +15,8 @@ use crate::format::{self, DEFAULT_UNPACK_LIMIT, Metadata};
 ///
 /// With the `serde` feature these types are also `Serialize` and `Deserialize`, and with `bincode`
 /// they are bincode 2's `Encode` and `Decode`. All carry the plain form through the same checks,
-/// and refuse the compressed one, so their memory stays in proportion to the message.
+/// and refuse the compressed one, so their memory stays in proportion to the message. They have no
+/// way to take a [`Secret`], so they write a keyed filter but refuse to read one.
 pub trait Store: RawStore {
     /// The bytes given to [`set_metadata`](Self::set_metadata); empty at first.
     fn metadata(&self) -> &[u8] {
@@ -44,9 +46,19 @@ pub trait Store: RawStore {
     ///
     /// # Errors
     ///
-    /// If the bytes are foreign, damaged, of another variant, or followed by more.
+    /// If the bytes are foreign, damaged, of another variant, or followed by more;
+    /// [`Error::NeedsSecret`] if the filter is keyed.
     fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        format::read_slice(bytes, Some(DEFAULT_UNPACK_LIMIT))
+        format::read_slice(bytes, Some(DEFAULT_UNPACK_LIMIT), Unlock::Unkeyed)
+    }
+
+    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    fn from_bytes_with_secret(bytes: &[u8], secret: Secret) -> Result<Self, Error> {
+        format::read_slice(bytes, Some(DEFAULT_UNPACK_LIMIT), Unlock::With(secret))
     }
 
     /// Streams the stored form to `writer`, and flushes it. It needs no buffering.
@@ -61,14 +73,25 @@ pub trait Store: RawStore {
         Ok(sink.0.flush()?)
     }
 
-    /// Loads a filter from `reader`, and reads nothing past its end. It needs no buffering.
+    /// Loads a filter from `reader`, and reads nothing past its end. It needs no buffering. A paged
+    /// file that was changed in place ends only where the reader does.
     ///
     /// # Errors
     ///
     /// If the reader fails, or the bytes are foreign, damaged or of another variant.
     #[cfg(feature = "std")]
     fn read_from(reader: impl std::io::Read) -> Result<Self, Error> {
-        format::read(&mut format::Io(reader), Some(DEFAULT_UNPACK_LIMIT))
+        format::read(&mut format::Io(reader), Some(DEFAULT_UNPACK_LIMIT), Unlock::Unkeyed)
+    }
+
+    /// [`read_from`](Self::read_from) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    #[cfg(feature = "std")]
+    fn read_from_with_secret(reader: impl std::io::Read, secret: Secret) -> Result<Self, Error> {
+        format::read(&mut format::Io(reader), Some(DEFAULT_UNPACK_LIMIT), Unlock::With(secret))
     }
 
     /// The filter as bincode 1's `serialize` and bincode 2's `legacy` configuration write it.
@@ -85,6 +108,16 @@ pub trait Store: RawStore {
     /// As [`from_bytes`](Self::from_bytes).
     #[cfg(feature = "bincode")]
     fn from_bincode(bytes: &[u8]) -> Result<Self, Error> {
-        format::from_bincode(bytes)
+        format::from_bincode(bytes, Unlock::Unkeyed)
+    }
+
+    /// [`from_bincode`](Self::from_bincode) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    #[cfg(feature = "bincode")]
+    fn from_bincode_with_secret(bytes: &[u8], secret: Secret) -> Result<Self, Error> {
+        format::from_bincode(bytes, Unlock::With(secret))
     }
 }

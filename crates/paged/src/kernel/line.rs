@@ -1,10 +1,7 @@
 //! A key's eight bits in one line.
 
-use bloomkit_core::internal::{Isa, Simd, Vector};
-use bloomkit_core::with_isa;
+use bloomkit_core::internal::{Isa, Vector};
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use super::inline;
 use crate::page::{Line, PAGE_LINES};
 
 /// Where in a spot's `positions` that of each word starts.
@@ -53,40 +50,5 @@ impl Spot {
         let (before, mask) = (isa.load(line), self.mask(isa));
         (before | mask).store(line);
         !before.covers(mask)
-    }
-
-    /// [`test`](Self::test), outside a batch.
-    #[inline(always)]
-    pub(super) fn test_alone(self, simd: Simd, line: &Line) -> bool {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        if !matches!(simd, Simd::Portable(_)) {
-            // SAFETY: `simd` proves AVX2.
-            return unsafe { inline::covers(line, self) };
-        }
-        self.test_on(simd, line)
-    }
-
-    /// [`set`](Self::set), outside a batch.
-    #[inline(always)]
-    pub(super) fn set_alone(self, simd: Simd, line: &mut Line) -> bool {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        if !matches!(simd, Simd::Portable(_)) {
-            // SAFETY: `simd` proves AVX2.
-            return unsafe { inline::set_bits(line, self) };
-        }
-        self.set_on(simd, line)
-    }
-
-    // Where AVX2 is the rule, inlining these two would cost the caller's loop its registers.
-    #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
-    #[cfg_attr(not(target_arch = "x86_64"), inline)]
-    fn test_on(self, simd: Simd, line: &Line) -> bool {
-        with_isa!(simd, |isa| self.test(isa, line))
-    }
-
-    #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
-    #[cfg_attr(not(target_arch = "x86_64"), inline)]
-    fn set_on(self, simd: Simd, line: &mut Line) -> bool {
-        with_isa!(simd, |isa| self.set(isa, line))
     }
 }

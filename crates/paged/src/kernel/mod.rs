@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+mod alone;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 mod inline;
 mod line;
@@ -56,7 +57,6 @@ impl Kernel {
     }
 
     /// For the pages from `first_page` on. It must only be given keys that lie in them.
-    #[cfg(feature = "std")]
     #[inline(always)]
     pub(crate) fn starting_at(self, first_page: u64) -> Self {
         Self { first_page, ..self }
@@ -229,6 +229,8 @@ mod tests {
     use std::vec;
     use std::vec::Vec;
 
+    use bloomkit_core::internal::Digester;
+
     use super::*;
     use crate::page::{MAX_LINES, PAGE_BYTES};
 
@@ -246,8 +248,9 @@ mod tests {
     fn every_path_sets_and_tests_the_bits_of_a_plain_model() {
         let mut rng = fastrand::Rng::with_seed(6);
         for (pages, lines) in (1..=MAX_LINES).flat_map(|lines| [(1, lines), (300, lines)]) {
-            let kernel =
-                Kernel::new(PagedParams::from_fields([pages, lines.into(), 1], 0).unwrap());
+            let kernel = Kernel::new(
+                PagedParams::from_fields([pages, lines.into(), 1], Digester::DEFAULT).unwrap(),
+            );
             let members: Vec<u64> = (0..BATCH - 1).map(|_| rng.u64(..)).collect();
             let asked: Vec<u64> =
                 members.iter().map(|&h| if rng.bool() { h } else { !h }).collect();

@@ -1,23 +1,24 @@
 """Paged filters from the columns of Spark DataFrames, at any number of keys.
 
-A `path` is that of a plain file, on storage that the driver and all executors have mounted under
-the same name. Columns hold strings, bytes or integers. A null is no key.
+A `path` is a URL that PyArrow takes, a path within a `filesystem` of PyArrow's or fsspec's, or that
+of a file on storage that the driver and all executors have mounted under the same name. Columns
+hold strings, bytes or integers. A null is no key.
 """
 
 import functools
 import itertools
 import os
 import pickle
-import shutil
 import uuid
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from operator import itemgetter
-from typing import Any
+from typing import Any, TypeVar
 
 import pyarrow as pa
-from pyspark.sql import DataFrame, types
+from pyspark.sql import Column, DataFrame, types
 
-from ._native import PagedFile, PagedFilter, _Part, _Router, _Shape, plan
+from ._native import Filter, _File, _Part, _Router, _Shape
+from ._storage import Place, locate
 
 __all__ = ["build", "drop", "keep"]
 
@@ -27,89 +28,119 @@ _PART_BYTES = 64 << 20
 _MIN_PARTS = 8
 _PARCELS = "part int, digests binary"
 
+_T = TypeVar("_T")
+_Path = str | os.PathLike[str]
+# Items, rate, seed and the number of parts.
+_Plan = tuple[int, float, int, int]
+
 
 def build(
     frame: DataFrame,
     column: str,
-    path: str | os.PathLike[str],
+    path: _Path,
     *,
     rate: float,
     items: int | None = None,
     seed: int = 0,
+    filesystem: Any = None,
 ) -> None:
     """Writes the file that `PagedFilter(items, rate, seed=seed)` saves after taking `column`.
 
     Without `items`, the column's keys are counted first, repeats included. The file appears whole
     or not at all. Until then its parts take as much room again, in a hidden folder beside it.
     """
-    _empty_keys(frame, column)
-    keys, path = frame.select(frame[column].alias("key")).dropna(), _plain_path(path)
-    if os.path.isdir(path):
-        raise IsADirectoryError(f"{path} is a folder, and a filter is one file")
+    key = _key_column(frame, column)
+    _empty_keys(frame, key, column)
+    keys, place = frame.select(key.alias("key")).dropna(), locate(path, filesystem)
     # Refuses a bad rate or seed before any work.
     _Shape(1 if items is None else items, rate, seed, 1)
-    items = max(keys.count(), 1) if items is None else items
-    size = plan("paged", items=items, rate=rate).size_in_bytes
-    count = max(-(-size // _PART_BYTES), _MIN_PARTS)
-    shape = (items, rate, seed, count)
-
-    folder = os.path.join(os.path.dirname(path), f".bloomkit-{uuid.uuid4().hex}")
-    os.mkdir(folder)
+    folder = _on_the_cluster(frame, place.make_folder)
     try:
+        items = max(keys.count(), 1) if items is None else items
+        count = max(-(-_Shape(items, rate, seed, 1).size_in_bytes // _PART_BYTES), _MIN_PARTS)
+        plan = (items, rate, seed, count)
         # An empty parcel for each part, so that one without keys is built too.
         every_part = frame.sparkSession.range(count).selectExpr("int(id)", "binary('')")
+        build_parts = functools.partial(_build_parts, plan, place, folder)
         built = (
-            keys.mapInArrow(functools.partial(_route, shape), _PARCELS)
+            keys.mapInArrow(functools.partial(_route, plan), _PARCELS)
             .union(every_part)
             .repartition(count, "part")
             .sortWithinPartitions("part")
-            .mapInArrow(functools.partial(_build_parts, shape, folder), "part int, file string")
+            .mapInArrow(build_parts, "part int, file string")
             .collect()
         )
-        _Shape(*shape).join([row.file for row in sorted(built)], path)
+        parts = [row.file for row in sorted(built)]
+        _on_the_cluster(frame, lambda: place.join(_Shape(*plan), parts, folder))
     finally:
-        shutil.rmtree(folder, ignore_errors=True)
+        _on_the_cluster(frame, lambda: place.remove_folder(folder))
 
 
-def keep(frame: DataFrame, column: str, path: str | os.PathLike[str]) -> DataFrame:
-    """The rows whose key may be in the paged filter at `path`.
+def keep(frame: DataFrame, column: str, path: _Path, *, filesystem: Any = None) -> DataFrame:
+    """The rows whose key may be in the paged or ribbon filter at `path`.
 
-    They are those of the filter that is there now. If another has replaced it when the rows are
-    computed, that is an error.
+    They are those of the filter that is there now. If it has been replaced or added to when the
+    rows are computed, that is an error.
     """
-    return _select(frame, column, path, wanted=True)
+    return _select(frame, column, locate(path, filesystem), wanted=True)
 
 
-def drop(frame: DataFrame, column: str, path: str | os.PathLike[str]) -> DataFrame:
+def drop(frame: DataFrame, column: str, path: _Path, *, filesystem: Any = None) -> DataFrame:
     """The rows that `keep` leaves out: their key is null, or certainly not in the filter."""
-    return _select(frame, column, path, wanted=False)
+    return _select(frame, column, locate(path, filesystem), wanted=False)
 
 
-def _plain_path(path: str | os.PathLike[str]) -> str:
-    name = os.fspath(path)
-    if "://" in name:
-        raise ValueError(f"{name} is a URL; give a path on storage that all executors have mounted")
-    return os.path.abspath(name)
+def _on_the_cluster(frame: DataFrame, job: Callable[[], _T]) -> _T:
+    """Runs `job` here; or in a task, if this is a client of Spark Connect, which may be far away."""
+    if ".connect." not in type(frame).__module__:
+        return job()
+
+    def run(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        for _ in batches:
+            outcome: tuple[Any, Exception | None]
+            try:
+                outcome = job(), None
+            except (TypeError, ValueError, FileNotFoundError, IsADirectoryError) as error:
+                outcome = None, error
+            yield pa.record_batch([[pickle.dumps(outcome)]], names=["outcome"])
+
+    rows = frame.sparkSession.range(1, numPartitions=1).mapInArrow(run, "outcome binary").collect()
+    result: _T
+    result, error = pickle.loads(rows[0].outcome)
+    if error:
+        raise error
+    return result
 
 
-def _empty_keys(frame: DataFrame, column: str) -> pa.Array:
+def _key_column(frame: DataFrame, name: str) -> Column:
+    """As Spark reads the name. One with dots needs no backquotes, unless it could be a field."""
+    if name in frame.columns and name.partition(".")[0] not in frame.columns:
+        name = "`" + name.replace("`", "``") + "`"
+    return frame[name]
+
+
+def _empty_keys(frame: DataFrame, key: Column, name: str) -> pa.Array:
     """An empty array of the column's kind of keys, if it has keys."""
-    data_type = frame.select(frame[column]).schema[0].dataType
+    data_type = frame.select(key).schema[0].dataType
     if isinstance(data_type, types.IntegralType):
         return pa.array([], pa.int64())
-    if isinstance(data_type, types.StringType | types.BinaryType):
+    if isinstance(data_type, types.BinaryType):
         return pa.array([], pa.binary())
-    raise TypeError(
-        f"column {column!r} holds {data_type.simpleString()}; cast it to string, binary or bigint"
-    )
+    if not isinstance(data_type, types.StringType):
+        advice = "cast it to string, binary or bigint"
+        raise TypeError(f"column {name!r} holds {data_type.simpleString()}; {advice}")
+    if data_type.collation != "UTF8_BINARY":
+        raise TypeError(
+            f"column {name!r} has the collation {data_type.collation}, and a filter compares "
+            "bytes; make equal keys equal, as with lower(), and then collate it as UTF8_BINARY"
+        )
+    return pa.array([], pa.string())
 
 
-def _route(
-    shape: tuple[int, float, int, int], batches: Iterable[pa.RecordBatch]
-) -> Iterator[pa.RecordBatch]:
+def _route(plan: _Plan, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
     """Keys to parcels of digests, each for one part."""
     schema = pa.schema([("part", pa.int32()), ("digests", pa.binary())])
-    router = _Router(_Shape(*shape))
+    router = _Router(_Shape(*plan))
 
     def rows(parcels: list[tuple[int, bytes]]) -> Iterator[pa.RecordBatch]:
         if parcels:
@@ -121,66 +152,97 @@ def _route(
 
 
 def _build_parts(
-    shape: tuple[int, float, int, int], folder: str, batches: Iterable[pa.RecordBatch]
+    plan: _Plan, place: Place, folder: str, batches: Iterable[pa.RecordBatch]
 ) -> Iterator[pa.RecordBatch]:
     """Sorted parcels to files, a part at a time.
 
     Each attempt writes files of its own, and only those of the one that Spark accepts are joined.
     """
-    if not os.path.isdir(folder):
-        raise FileNotFoundError(f"an executor cannot see {folder}; the storage must be shared")
     schema = pa.schema([("part", pa.int32()), ("file", pa.string())])
     parcels = itertools.chain.from_iterable(
         zip(batch.column(0).to_pylist(), batch.column(1).to_pylist(), strict=True)
         for batch in batches
     )
     for index, ours in itertools.groupby(parcels, key=itemgetter(0)):
-        part = _Part(_Shape(*shape), index)
+        part = _Part(_Shape(*plan), index)
         for _, digests in ours:
             part.insert(digests)
-        file = os.path.join(folder, f"{index}-{uuid.uuid4().hex}")
-        part.save(file)
+        file = place.put_part(part, folder, f"{index}-{uuid.uuid4().hex}")
         del part
         yield pa.record_batch([[index], [file]], schema=schema)
 
 
-def _select(
-    frame: DataFrame, column: str, path: str | os.PathLike[str], *, wanted: bool
-) -> DataFrame:
-    file = PagedFile(_plain_path(path))
-    # Refuses integers for a filter of text before any work.
-    file.contains_many(_empty_keys(frame, column))
-    pickled = pickle.dumps(file)
-    names = [field.name for field in frame.schema]
+def _select(frame: DataFrame, column: str, place: Place, *, wanted: bool) -> DataFrame:
+    key = _key_column(frame, column)
+    no_keys = _empty_keys(frame, key, column)
+
+    def pin() -> str:
+        file = place.open()
+        # Refuses integers for a filter of text before any work.
+        file.contains_many(no_keys)
+        return file._version()
+
+    pinned = pickle.dumps((place, _on_the_cluster(frame, pin)))
+    names = frame.columns
     # A column of the frame is not sent twice; a field within one is sent as a last column.
-    sent = frame if names.count(column) == 1 else frame.select("*", frame[column])
-    place = names.index(column) if sent is frame else len(names)
+    is_own = names.count(column) == 1 and "." not in column and "`" not in column
+    sent = frame if is_own else frame.select("*", key)
+    index = names.index(column) if is_own else len(names)
+    # Arrow's side of Spark looks columns up by name, which fails for dotted and repeated ones.
+    sent = sent.toDF(*(f"c{number}" for number in range(len(sent.columns))))
 
     def select(batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
+        asker = _asker(pinned)
+        asker.check_place()
         for batch in batches:
-            found = _asker(pickled).ask(batch.column(place))
+            found = asker.ask(batch.column(index))
             yield batch.select(range(len(names))).filter(found if wanted else ~found)
 
-    return sent.mapInArrow(select, frame.schema)
+    return sent.mapInArrow(select, types.StructType(sent.schema.fields[: len(names)])).toDF(*names)
 
 
 class _Asker:
-    """Answers from the file, until so many keys have come that loading it is faster."""
+    """Answers from the file where it lies, then from a local copy, then from memory, as each pays."""
 
-    def __init__(self, file: PagedFile) -> None:
-        self._filter: PagedFile | PagedFilter = file
+    def __init__(self, place: Place, version: str) -> None:
+        self._place, self._version = place, version
+        self._source: _File | Filter = self._checked(place.open())
+        self._is_local = False
         self._asked = 0
+
+    def _checked(self, file: _File) -> _File:
+        if file._version() != self._version:
+            path = self._place.path
+            raise ValueError(f"{path} has been replaced by another filter, or has had keys added")
+        return file
+
+    def check_place(self) -> None:
+        self._checked(self._place.open())
 
     def ask(self, keys: pa.Array) -> Any:
         self._asked += len(keys)
+        self._come_closer()
+        found = self._source.contains_many(keys)
+        if isinstance(self._source, _File):
+            self._checked(self._source)
+        return found
+
+    def _come_closer(self) -> None:
         # Spark runs a worker for each core, and each would hold a copy.
-        workers = os.cpu_count() or 1
-        if isinstance(self._filter, PagedFile) and self._filter._should_load(self._asked, workers):
-            self._filter = self._filter.load()
-        return self._filter.contains_many(keys)
+        file, workers = self._source, os.cpu_count() or 1
+        if not isinstance(file, _File):
+            return
+        local = file if self._is_local else self._place.fetch(file, self._asked, workers)
+        if local is None:
+            return
+        self._source, self._is_local = self._checked(local), True
+        if local._should_load(self._asked, workers):
+            loaded = local.load()
+            self._checked(local)
+            self._source = loaded
 
 
 @functools.lru_cache(maxsize=1)
-def _asker(pickled: bytes) -> _Asker:
-    """A worker keeps its last filter from task to task. The pickle has that filter's checksum."""
-    return _Asker(pickle.loads(pickled))
+def _asker(pinned: bytes) -> _Asker:
+    """A worker keeps its last filter from task to task."""
+    return _Asker(*pickle.loads(pinned))

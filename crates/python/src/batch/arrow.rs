@@ -11,6 +11,7 @@ use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{Array, ArrayRef, downcast_dictionary_array, downcast_integer_array, make_array};
 use arrow_schema::{ArrowError, DataType};
+use bloomkit::front::keys::Kind;
 use pyo3::exceptions::{PyException, PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -19,20 +20,21 @@ use pyo3::types::PyCapsule;
 use super::{Block, Column};
 use crate::key::{Hasher, NO_FLOATS};
 
-/// The arrays of a column that are not yet read, and the next row of the first.
-pub struct Chunks(VecDeque<ArrayRef>, usize);
+/// The arrays of a column that are not yet read, the next row of the first, and the kind of
+/// their values.
+pub struct Chunks(VecDeque<ArrayRef>, usize, Kind);
 
 impl Chunks {
     /// `None` unless `keys` can be had in Arrow's form.
     pub fn of(keys: &Bound<'_, PyAny>, hasher: Hasher) -> PyResult<Option<Self>> {
         let py = keys.py();
-        let mut arrays = VecDeque::new();
+        let (mut arrays, kind) = (VecDeque::new(), &mut Kind::Bytes);
         if let Some(export) = keys.getattr_opt(intern!(py, "__arrow_c_array__"))? {
             let (schema, array): (Bound<'_, PyCapsule>, Bound<'_, PyCapsule>) =
                 export.call0()?.extract()?;
             let schema = schema.pointer_checked(Some(c"arrow_schema"))?.cast();
             // SAFETY: a capsule of this name holds such a schema, for as long as it lives.
-            let data_type = key_type(unsafe { schema.as_ref() }, hasher)?;
+            let data_type = key_type(unsafe { schema.as_ref() }, hasher, kind)?;
             let array = array.pointer_checked(Some(c"arrow_array"))?.cast();
             // SAFETY: this one holds an array of that type, which may be moved out of it.
             arrays
@@ -50,17 +52,24 @@ impl Chunks {
             };
             let stream = capsule.pointer_checked(Some(c"arrow_array_stream"))?.cast();
             // SAFETY: a capsule of this name holds a stream, which may be moved out of it.
-            arrays =
-                read_stream(unsafe { FFI_ArrowArrayStream::from_raw(stream.as_ptr()) }, hasher)?;
+            arrays = read_stream(
+                unsafe { FFI_ArrowArrayStream::from_raw(stream.as_ptr()) },
+                hasher,
+                kind,
+            )?;
         } else {
             return Ok(None);
         }
-        Ok(Some(Self(arrays, 0)))
+        Ok(Some(Self(arrays, 0, *kind)))
     }
 }
 
 /// The `arrow` crate's own reader takes only streams of tables.
-fn read_stream(mut stream: FFI_ArrowArrayStream, hasher: Hasher) -> PyResult<VecDeque<ArrayRef>> {
+fn read_stream(
+    mut stream: FFI_ArrowArrayStream,
+    hasher: Hasher,
+    kind: &mut Kind,
+) -> PyResult<VecDeque<ArrayRef>> {
     let (Some(get_schema), Some(get_next), Some(get_error), Some(_)) =
         (stream.get_schema(), stream.get_next(), stream.get_last_error(), stream.release())
     else {
@@ -78,7 +87,7 @@ fn read_stream(mut stream: FFI_ArrowArrayStream, hasher: Hasher) -> PyResult<Vec
     let (mut schema, mut arrays) = (FFI_ArrowSchema::empty(), VecDeque::new());
     // SAFETY: the stream is live, and the schema is empty.
     check(unsafe { get_schema(&mut stream, &mut schema) }, &mut stream)?;
-    let data_type = key_type(&schema, hasher)?;
+    let data_type = key_type(&schema, hasher, kind)?;
     loop {
         let mut array = FFI_ArrowArray::empty();
         // SAFETY: the stream is live, and the array is empty.
@@ -105,21 +114,35 @@ unsafe fn import(array: FFI_ArrowArray, data_type: DataType) -> PyResult<ArrayRe
     data.map(make_array).map_err(refused)
 }
 
-/// The schema's type, if its values are keys.
-fn key_type(schema: &FFI_ArrowSchema, hasher: Hasher) -> PyResult<DataType> {
+/// The schema's type, if its values are keys. It sets `kind` to theirs.
+fn key_type(schema: &FFI_ArrowSchema, hasher: Hasher, kind: &mut Kind) -> PyResult<DataType> {
     const ADVICE: &str = "cast it to integers, strings or bytes";
     let unknown = |error| PyTypeError::new_err(format!("{error}; {ADVICE}"));
+    // What such a type stores is not its values: a month of pandas's is a number of months.
+    let mut extension = None;
+    for schema in [schema].into_iter().chain(schema.dictionary()) {
+        extension =
+            schema.metadata().map_err(unknown)?.remove("ARROW:extension:name").or(extension);
+    }
+    if let Some(name) = extension.as_ref().filter(|&name| name != "arrow.uuid") {
+        return Err(PyTypeError::new_err(format!(
+            "an array of the extension type {name} has no keys; {ADVICE}"
+        )));
+    }
     let data_type = DataType::try_from(schema).map_err(unknown)?;
     let values = match &data_type {
         DataType::Dictionary(_, values) => values,
         other => other,
     };
-    match values {
-        _ if values.is_integer() => hasher.check_integers()?,
+    *kind = match values {
+        _ if extension.is_some() => Kind::Uuid,
+        _ if values.is_integer() => Kind::Integer,
         _ if values.is_floating() => return Err(PyTypeError::new_err(NO_FLOATS)),
-        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Null => {}
-        DataType::Binary | DataType::LargeBinary | DataType::BinaryView => {}
-        DataType::FixedSizeBinary(_) => {}
+        DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View | DataType::Null => Kind::Text,
+        DataType::Binary
+        | DataType::LargeBinary
+        | DataType::BinaryView
+        | DataType::FixedSizeBinary(_) => Kind::Bytes,
         DataType::Struct(_) => {
             return Err(PyTypeError::new_err("a table has no keys; choose one of its columns"));
         }
@@ -128,17 +151,17 @@ fn key_type(schema: &FFI_ArrowSchema, hasher: Hasher) -> PyResult<DataType> {
                 "an array of {values} has no keys; {ADVICE}"
             )));
         }
-    }
-    Ok(data_type)
+    };
+    hasher.check(*kind).map(|()| data_type)
 }
 
 impl Column for Chunks {
     fn read(&mut self, most: usize, block: &mut Block) -> PyResult<()> {
-        let Self(arrays, next) = self;
+        let Self(arrays, next, kind) = self;
         while let Some(array) = arrays.front().filter(|_| block.rows() < most) {
             let rows = *next..array.len().min(*next + most - block.rows());
             *next = rows.end;
-            read_rows(array, rows, block)?;
+            read_rows(array, rows, *kind, block)?;
             if *next == array.len() {
                 (_, *next) = (arrays.pop_front(), 0);
             }
@@ -147,19 +170,19 @@ impl Column for Chunks {
     }
 }
 
-fn read_rows(array: &dyn Array, rows: Range<usize>, block: &mut Block) -> PyResult<()> {
+fn read_rows(array: &dyn Array, rows: Range<usize>, kind: Kind, block: &mut Block) -> PyResult<()> {
     downcast_dictionary_array!(
         array => {
             let places = Vec::from_iter(rows.map(|row| array.key(row)));
-            read_values(array.values(), places.into_iter(), block)
+            read_values(array.values(), places.into_iter(), kind, block)
         }
-        _ if array.logical_null_count() > 0 => read_values(array, rows.map(Some), block),
+        _ if array.logical_null_count() > 0 => read_values(array, rows.map(Some), kind, block),
         _ => downcast_integer_array!(
             array => {
                 block.integers.extend(array.values()[rows].iter().map(widen));
                 Ok(())
             }
-            _ => read_values(array, rows.map(Some), block),
+            _ => read_values(array, rows.map(Some), kind, block),
         ),
     )
 }
@@ -173,6 +196,7 @@ fn widen<T: Copy + Into<i128>>(&integer: &T) -> u64 {
 fn read_values(
     array: &dyn Array,
     places: impl Iterator<Item = Option<usize>>,
+    kind: Kind,
     block: &mut Block,
 ) -> PyResult<()> {
     let (nulls, len) = (array.nulls(), array.len());
@@ -192,7 +216,7 @@ fn read_values(
     macro_rules! each_as_bytes {
         ($array:expr) => {{
             let array = $array;
-            each!(|place| block.push_bytes(array.value(place).as_ref())?)
+            each!(|place| block.push_bytes(kind, array.value(place).as_ref())?)
         }};
     }
     downcast_integer_array!(

@@ -2,35 +2,42 @@
 
 use std::borrow::Cow;
 
+use bloomkit::front::held::Held;
+use bloomkit::front::keys::{Integer, Kind, Scheme, Value};
 use bloomkit::prelude::*;
 use bloomkit::{Digest, Error, Removals};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 
-use crate::key::Hasher;
+use crate::key::{Hashed, Hasher, is_null};
 
 /// The keys of some rows, and the places of the rows that are null.
 pub struct Block {
     hasher: Hasher,
-    /// Keys are either all here or all in `digests`. Integers are hashed later, many at once.
+    /// Keys are either all here or all in `digests`. Integers are hashed later, many at once. A
+    /// negative one is the same key as its two's complement.
     pub(super) integers: Vec<u64>,
     digests: Vec<Digest>,
+    /// Other spellings, each with the index of its key.
+    others: Vec<(usize, Digest)>,
     nulls: Vec<usize>,
 }
 
 impl Block {
     pub(super) fn new(hasher: Hasher) -> Self {
-        Self { hasher, integers: Vec::new(), digests: Vec::new(), nulls: Vec::new() }
+        let (integers, digests, others, nulls) = Default::default();
+        Self { hasher, integers, digests, others, nulls }
     }
 
     pub(super) fn clear(&mut self) {
         self.integers.clear();
         self.digests.clear();
+        self.others.clear();
         self.nulls.clear();
     }
 
     /// The number of keys.
-    pub(super) fn len(&self) -> usize {
+    pub fn len(&self) -> usize {
         self.integers.len() + self.digests.len()
     }
 
@@ -38,23 +45,21 @@ impl Block {
         self.len() + self.nulls.len()
     }
 
-    /// The keys, without the nulls.
-    pub fn keys(&self) -> Keys<'_> {
-        if self.integers.is_empty() {
-            Keys::Hashed(&self.digests)
-        } else {
-            Keys::Integers(&self.integers)
-        }
-    }
-
     pub(super) fn push_null(&mut self) {
         self.nulls.push(self.rows());
     }
 
     #[inline(always)]
-    pub(super) fn push_bytes(&mut self, bytes: &[u8]) -> PyResult<()> {
-        self.digests.push(self.hasher.bytes(bytes)?);
-        Ok(())
+    fn push(&mut self, Hashed(digest, other): Hashed) {
+        if let Some(other) = other {
+            self.others.push((self.digests.len(), other));
+        }
+        self.digests.push(digest);
+    }
+
+    #[inline(always)]
+    pub(super) fn push_bytes(&mut self, kind: Kind, bytes: &[u8]) -> PyResult<()> {
+        self.hasher.value(Value::Bytes(kind, bytes)).map(|hashed| self.push(hashed))
     }
 
     #[inline(always)]
@@ -64,69 +69,101 @@ impl Block {
             return Ok(());
         }
         match self.hasher.object(object) {
-            Ok(digest) => self.digests.push(digest),
-            // pandas's null.
-            Err(_) if object.get_type().name()? == "NAType" => self.push_null(),
+            Ok(hashed) => self.push(hashed),
+            Err(_) if is_null(object)? => self.push_null(),
             Err(error) => return Err(error),
         }
         Ok(())
     }
 
-    /// Appends a byte for each row to `mask`: its key's answer, or 0 if it is null.
-    pub(super) fn spread(&self, mut answers: &[bool], mask: &mut Vec<u8>) -> PyResult<()> {
-        mask.try_reserve(self.rows())
-            .map_err(|_| PyMemoryError::new_err("no memory for the mask"))?;
-        let start = mask.len();
-        for null in &self.nulls {
-            let before;
-            (before, answers) = answers.split_at(start + null - mask.len());
-            mask.extend(before.iter().copied().map(u8::from));
-            mask.push(0);
+    /// Hashes the integers now, unless the filter can. After an error it has the rows before that one.
+    pub(super) fn settle_integers(&mut self) -> PyResult<()> {
+        if self.integers.is_empty() || self.hasher.keyer.passes_integers() {
+            return Ok(());
         }
-        mask.extend(answers.iter().copied().map(u8::from));
+        for integer in std::mem::take(&mut self.integers) {
+            let value = Value::Integer(Integer::Signed((integer as i64).into()));
+            let hashed = self.hasher.value(value).inspect_err(|_| self.nulls.clear())?;
+            self.push(hashed);
+        }
         Ok(())
     }
-}
 
-/// The keys of a block.
-#[derive(Clone, Copy)]
-pub enum Keys<'a> {
-    /// Integers. A negative one is the same key as its two's complement.
-    Integers(&'a [u64]),
-    /// Any others.
-    Hashed(&'a [Digest]),
-}
-
-impl<'a> Keys<'a> {
-    /// Their digests.
-    pub fn digests(self, seed: u64) -> Cow<'a, [Digest]> {
-        match self {
-            Self::Integers(keys) => keys.iter().map(|key| Digest::new(key, seed)).collect(),
-            Self::Hashed(digests) => digests.into(),
+    /// The digests of the keys.
+    pub fn digests(&self) -> Cow<'_, [Digest]> {
+        match self.hasher.keyer.scheme() {
+            Scheme::Own(digester) if !self.integers.is_empty() => {
+                self.integers.iter().map(|key| digester.digest(key)).collect()
+            }
+            _ => Cow::Borrowed(&self.digests),
         }
     }
 
-    /// Says of each whether it may be in `filter`.
-    pub fn ask(self, filter: &impl Membership, answers: &mut [bool]) -> Result<usize, Error> {
-        match self {
-            Self::Integers(keys) => Ok(filter.contains_many(keys, answers)),
-            Self::Hashed(digests) => filter.contains_digests(digests, answers),
+    /// Says of each key whether `ask` finds any spelling of it.
+    pub fn ask_with(
+        &self,
+        answers: &mut [bool],
+        mut ask: impl FnMut(&[Digest], &mut [bool]) -> Result<(), Error>,
+    ) -> Result<(), Error> {
+        ask(&self.digests(), answers)?;
+        if !self.others.is_empty() {
+            let (places, others): (Vec<_>, Vec<_>) = self.others.iter().copied().unzip();
+            let mut found = vec![false; others.len()];
+            ask(&others, &mut found)?;
+            places.into_iter().zip(found).for_each(|(place, found)| answers[place] |= found);
+        }
+        Ok(())
+    }
+
+    /// Says of each key whether it may be in `filter`.
+    pub fn ask(&self, filter: &Held, answers: &mut [bool]) -> Result<(), Error> {
+        match filter {
+            Held::Own(filter) if !self.integers.is_empty() => {
+                _ = filter.contains_many(&self.integers, answers)
+            }
+            _ => self.ask_with(answers, |digests, answers| filter.contains(digests, answers))?,
+        }
+        Ok(())
+    }
+
+    /// Adds all the keys, and says of as many as `new` has room for whether they were new.
+    pub fn insert(&self, filter: &mut Held, new: &mut [bool]) -> Result<(), Error> {
+        match filter {
+            Held::Own(filter) if !self.integers.is_empty() => {
+                _ = filter.as_insert()?.insert_many_reporting(&self.integers, new)
+            }
+            _ => filter.insert(&self.digests, new)?,
+        }
+        Ok(())
+    }
+
+    /// Removes all the keys.
+    pub fn remove(&self, filter: &mut Held) -> Result<Removals, Error> {
+        match filter {
+            Held::Own(filter) if !self.integers.is_empty() => {
+                Ok(filter.as_remove()?.remove_many(&self.integers))
+            }
+            _ => filter.remove(&self.digests),
         }
     }
 
-    /// Adds them all, and says of as many as `new` has room for whether they were new.
-    pub fn insert(self, filter: &mut impl Insert, new: &mut [bool]) -> Result<usize, Error> {
-        match self {
-            Self::Integers(keys) => Ok(filter.insert_many_reporting(keys, new)),
-            Self::Hashed(digests) => filter.insert_digests_reporting(digests, new),
+    /// Appends an item for each row to `all`: its key's answer, or `null`.
+    pub fn spread<A: Copy, T: From<A>>(
+        &self,
+        mut answers: &[A],
+        null: A,
+        all: &mut Vec<T>,
+    ) -> PyResult<()> {
+        all.try_reserve(self.rows())
+            .map_err(|_| PyMemoryError::new_err("no memory for the answers"))?;
+        let start = all.len();
+        for place in &self.nulls {
+            let before;
+            (before, answers) = answers.split_at(start + place - all.len());
+            all.extend(before.iter().copied().map(T::from));
+            all.push(null.into());
         }
-    }
-
-    /// Removes them all.
-    pub fn remove(self, filter: &mut impl Remove) -> Result<Removals, Error> {
-        match self {
-            Self::Integers(keys) => Ok(filter.remove_many(keys)),
-            Self::Hashed(digests) => filter.remove_digests(digests),
-        }
+        all.extend(answers.iter().copied().map(T::from));
+        Ok(())
     }
 }

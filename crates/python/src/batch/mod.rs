@@ -2,6 +2,7 @@
 
 mod arrow;
 mod block;
+mod frames;
 mod numpy;
 
 use std::time::{Duration, Instant};
@@ -11,7 +12,8 @@ use pyo3::intern;
 use pyo3::prelude::*;
 use pyo3::types::{PyByteArray, PyBytes, PyList, PyMemoryView, PyString};
 
-pub use self::block::{Block, Keys};
+pub use self::block::Block;
+use crate::error::warn;
 use crate::key::Hasher;
 
 /// The keys that a filter in memory takes at a time. Their digests stay in the cache.
@@ -24,6 +26,11 @@ const BREATH: Duration = Duration::from_millis(50);
 trait Column: Send {
     /// Adds its next rows to `block`, at most so many. It adds none at its end.
     fn read(&mut self, most: usize, block: &mut Block) -> PyResult<()>;
+
+    /// What is to be said of the rows so far.
+    fn doubt(&self) -> Option<&'static str> {
+        None
+    }
 }
 
 /// Hands `each` all the `keys`, in blocks of at most `most`, with the GIL released. If a key is
@@ -39,6 +46,9 @@ pub fn for_each_block(
         return read_objects(py, list.iter().map(Ok), most, block, each);
     }
     refuse_lone_key(keys)?;
+    if let Some(objects) = frames::objects_of(keys, hasher.keyer.rules().parts() > 1)? {
+        return read_objects(py, objects.try_iter()?, most, block, each);
+    }
     let Some(mut column) = column_of(keys, hasher)? else {
         return read_objects(py, keys.try_iter()?, most, block, each);
     };
@@ -46,18 +56,19 @@ pub fn for_each_block(
         let start = Instant::now();
         while start.elapsed() < BREATH {
             block.clear();
-            column.read(most, &mut block)?;
+            let read = column.read(most, &mut block);
+            let read = block.settle_integers().and(read);
             if block.rows() == 0 {
-                return Ok(false);
+                return read.map(|()| false);
             }
-            each(&block)?;
+            each(&block).and(read)?;
         }
         PyResult::Ok(true)
     };
     while py.detach(&mut work_a_while)? {
         py.check_signals()?;
     }
-    Ok(())
+    column.doubt().map_or(Ok(()), |doubt| warn(py, doubt.to_owned()))
 }
 
 /// A mask of what `answer` says of each block's keys, with `False` for the nulls. It is a NumPy
@@ -66,13 +77,13 @@ pub fn mask<'py>(
     keys: &Bound<'py, PyAny>,
     hasher: Hasher,
     most: usize,
-    mut answer: impl FnMut(Keys<'_>, &mut [bool]) -> PyResult<()> + Send,
+    mut answer: impl FnMut(&Block, &mut [bool]) -> PyResult<()> + Send,
 ) -> PyResult<Bound<'py, PyAny>> {
-    let (py, mut all, mut answers) = (keys.py(), Vec::new(), Vec::new());
+    let (py, mut all, mut answers) = (keys.py(), Vec::<u8>::new(), Vec::new());
     for_each_block(keys, hasher, most, |block| {
         answers.resize(block.len(), false);
-        answer(block.keys(), &mut answers)?;
-        block.spread(&answers, &mut all)
+        answer(block, &mut answers)?;
+        block.spread(&answers, false, &mut all)
     })?;
     match py.import(intern!(py, "numpy")) {
         Ok(numpy) => {

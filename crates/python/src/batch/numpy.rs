@@ -2,6 +2,7 @@
 
 #![allow(unsafe_code)]
 
+use bloomkit::front::keys::Kind;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;
@@ -15,6 +16,8 @@ pub struct Array {
     /// For a masked array, whether each row is null.
     mask: Option<Items>,
     next: usize,
+    /// Whether an item of type `S` has lost zeros, and looks like no text.
+    has_cut_binary: bool,
 }
 
 /// The memory of a one-dimensional array.
@@ -42,8 +45,10 @@ impl Array {
         let numpy = py.import(intern!(py, "numpy"))?;
         let items = Items::of(numpy.call_method1(intern!(py, "asarray"), (keys,))?)?;
         match items.kind {
-            b'i' | b'u' => hasher.check_integers()?,
-            b'S' | b'U' => {}
+            b'i' | b'u' => hasher.check(Kind::Integer)?,
+            b'U' => {}
+            b'S' => hasher.check(Kind::Bytes)?,
+            b'V' if dtype.getattr(intern!(py, "names"))?.is_none() => hasher.check(Kind::Bytes)?,
             b'f' => return Err(PyTypeError::new_err(NO_FLOATS)),
             _ => {
                 let advice = "convert it to integers, strings or bytes";
@@ -56,7 +61,7 @@ impl Array {
         if keys.hasattr(intern!(py, "recordmask"))? {
             mask = Some(Items::of(numpy.getattr("ma")?.call_method1("getmaskarray", (keys,))?)?);
         }
-        Ok(Some(Self { items, mask, next: 0 }))
+        Ok(Some(Self { items, mask, next: 0, has_cut_binary: false }))
     }
 }
 
@@ -135,29 +140,53 @@ impl Column for Array {
     fn read(&mut self, most: usize, block: &mut Block) -> PyResult<()> {
         let (items, rows) = (&self.items, self.next..self.items.len.min(self.next + most));
         self.next = rows.end;
-        let is_text = matches!(items.kind, b'S' | b'U');
-        if !is_text && self.mask.is_none() && items.stride == items.size as isize {
+        if matches!(items.kind, b'i' | b'u')
+            && self.mask.is_none()
+            && items.stride == items.size as isize
+        {
             items.push_integers(items.bytes(rows.start, rows.len()), &mut block.integers);
             return Ok(());
         }
         let mut text = Vec::new();
         for row in rows {
-            let mut item = items.bytes(row, 1);
-            if self.mask.as_ref().is_some_and(|mask| mask.bytes(row, 1) != [0]) {
-                block.push_null();
-            } else if is_text {
-                if items.kind == b'U' {
-                    items.decode(item, &mut text)?;
-                    item = &text;
+            let item = items.bytes(row, 1);
+            match items.kind {
+                _ if self.mask.as_ref().is_some_and(|mask| mask.bytes(row, 1) != [0]) => {
+                    block.push_null()
                 }
-                // NumPy fills an item up with zeros.
-                block.push_bytes(
-                    &item[..item.iter().rposition(|&it| it != 0).map_or(0, |at| at + 1)],
-                )?;
-            } else {
-                items.push_integers(item, &mut block.integers);
+                b'U' => {
+                    items.decode(item, &mut text)?;
+                    block.push_bytes(Kind::Text, without_zeros(&text))?;
+                }
+                b'S' => {
+                    let value = without_zeros(item);
+                    // Hashes and ids fill their items. One that ends with three zeros is too rare to mind.
+                    let is_nearly_whole = (1..=2).contains(&(item.len() - value.len()));
+                    self.has_cut_binary = self.has_cut_binary || is_nearly_whole && !is_text(value);
+                    block.push_bytes(Kind::Bytes, value)?;
+                }
+                b'V' => block.push_bytes(Kind::Bytes, item)?,
+                _ => items.push_integers(item, &mut block.integers),
             }
         }
         Ok(())
     }
+
+    fn doubt(&self) -> Option<&'static str> {
+        self.has_cut_binary.then_some(
+            "NumPy's type S drops the zeros that an item ends with, so some of these binary keys are \
+             not the bytes that were put in; use array.view('V%d' % array.itemsize)",
+        )
+    }
+}
+
+/// NumPy fills an item up with zeros.
+#[inline(always)]
+fn without_zeros(item: &[u8]) -> &[u8] {
+    &item[..item.iter().rposition(|&it| it != 0).map_or(0, |at| at + 1)]
+}
+
+fn is_text(bytes: &[u8]) -> bool {
+    bytes.iter().all(|byte| *byte >= b' ' || byte.is_ascii_whitespace())
+        && str::from_utf8(bytes).is_ok()
 }

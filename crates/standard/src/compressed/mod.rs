@@ -6,9 +6,10 @@ mod gaps;
 use alloc::vec::Vec;
 
 use bloomkit_core::internal::{
-    Header, Layout, Payload, Table, corrupt, params_from_fields, read_slice, write_parts,
+    Encoding, Header, Layout, Payload, RawQuery, Table, Unlock, corrupt, params_from_fields,
+    read_slice, write_parts,
 };
-use bloomkit_core::{Error, Membership, Store, Variant};
+use bloomkit_core::{Error, Store, Variant};
 
 use self::coder::{Decoder, Encoder};
 use self::gaps::GapModel;
@@ -47,9 +48,11 @@ impl StandardFilter {
         let payload = encoder.finish();
 
         let fields = [slots, hashes, capacity, ones].into();
-        let layout = Layout { seed: self.seed(), fields, payload_len: payload.len() as u64 };
+        let layout =
+            Layout { digester: self.digester(), fields, payload_len: payload.len() as u64 };
         let metadata = self.metadata.clone();
-        let header = Header { variant: Variant::Standard, compressed: true, layout, metadata };
+        let header =
+            Header { variant: Variant::Standard, encoding: Encoding::Compressed, layout, metadata };
         if header.file_len() >= Header::of(self).file_len() {
             return self.to_bytes();
         }
@@ -66,7 +69,7 @@ impl StandardFilter {
     ///
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::from_bytes`].
     pub fn from_bytes_with_limit(bytes: &[u8], limit: u64) -> Result<Self, Error> {
-        read_slice(bytes, Some(limit))
+        read_slice(bytes, Some(limit), Unlock::Unkeyed)
     }
 
     /// [`Store::read_from`], with the limit of [`from_bytes_with_limit`](Self::from_bytes_with_limit).
@@ -76,7 +79,11 @@ impl StandardFilter {
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
     #[cfg(feature = "std")]
     pub fn read_from_with_limit(reader: impl std::io::Read, limit: u64) -> Result<Self, Error> {
-        bloomkit_core::internal::read(&mut bloomkit_core::internal::Io(reader), Some(limit))
+        bloomkit_core::internal::read(
+            &mut bloomkit_core::internal::Io(reader),
+            Some(limit),
+            Unlock::Unkeyed,
+        )
     }
 }
 
@@ -91,7 +98,7 @@ pub(crate) fn load(
     limit: u64,
 ) -> Result<StandardFilter, Error> {
     let [slots, hashes, capacity, ones] = header.fields()?;
-    let params = params_from_fields([slots, hashes, capacity], header.layout.seed)?;
+    let params = params_from_fields([slots, hashes, capacity], header.layout.digester)?;
     if params.size_in_bytes() > limit {
         return Err(Error::OverLimit { bytes: params.size_in_bytes(), limit });
     }

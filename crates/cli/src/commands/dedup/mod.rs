@@ -1,0 +1,113 @@
+//! `bloomkit dedup`.
+
+mod closed;
+mod memory;
+mod state;
+mod wish;
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+use std::time::Duration;
+
+use anyhow::{Context, Result};
+use bloomkit::Store;
+use bloomkit::front::held::Held;
+use bloomkit::front::load::Loading;
+use bloomkit::front::units::parse_duration;
+use clap::Args;
+
+use self::closed::{Closed, Verdicts};
+use self::memory::Memory;
+use self::state::StateFile;
+use self::wish::Wish;
+use crate::input::{Batch, Consumer, Input, Reading};
+use crate::load::{Loader, name};
+use crate::secret::{SecretFile, digester};
+
+#[derive(Debug, Args)]
+#[command(allow_negative_numbers = true)]
+pub struct Dedup {
+    #[command(flatten)]
+    wish: Wish,
+
+    /// Start from this file if it exists, and save to it, so that runs go on from each other.
+    #[arg(long, value_name = "FILE")]
+    state: Option<PathBuf>,
+
+    /// How often the state is saved while lines come. Saving never takes over a tenth of the time.
+    #[arg(long, value_name = "TIME", default_value = "30s", requires = "state", value_parser = parse_duration)]
+    save_every: Duration,
+
+    #[command(flatten)]
+    secret: SecretFile,
+
+    #[command(flatten)]
+    input: Input,
+}
+
+impl Dedup {
+    pub fn run(self) -> Result<()> {
+        self.input.check_files(true)?;
+        let claim = |path: &PathBuf| StateFile::claim(path, self.save_every);
+        let mut state = self.state.as_ref().map(claim).transpose()?;
+        let (filter, reading) = self.start(state.as_mut())?;
+
+        let printer = Printer {
+            closed: Closed::default(),
+            memory: Arc::new(Mutex::new(Memory::new(filter, state))),
+        };
+        let memory = Arc::clone(&printer.memory);
+        if self.state.is_some() {
+            memory::watch(Arc::clone(&memory))?;
+        }
+        let read = self.input.read(
+            Reading { prints_lines: true, prints_header: true, ..reading },
+            printer,
+            (),
+        );
+        // Lines that were printed before an error in the input are remembered too.
+        let closed = memory.lock().unwrap_or_else(PoisonError::into_inner).close();
+        closed.and(read)
+    }
+
+    /// The filter that the state holds, or else an empty one.
+    fn start(&self, state: Option<&mut StateFile>) -> Result<(Held, Reading)> {
+        let secret = self.secret.read()?;
+        if let Some(path) = state.as_ref().and_then(|state| state.saved_at()) {
+            let loader = Loader(Loading { unpack_limit: 0, unlock: secret.into(), format: None });
+            let filter = loader.load(path)?.filter;
+            self.wish.check(&filter).with_context(|| name(path))?;
+            let rules = filter.rules().with_context(|| name(path))?;
+            let reading = self.input.for_stored(rules, filter.scheme(), &name(path))?;
+            return Ok((filter, reading));
+        }
+        let digester = digester(secret, bloomkit::DEFAULT_SEED);
+        let (reading, mut filter) = (self.input.for_new(digester)?, self.wish.build(digester)?);
+        filter.set_metadata(&reading.keyer.rules().to_metadata())?;
+        let filter = Held::Own(filter);
+        state.map_or(Ok(()), |state| state.save(&filter))?;
+        Ok((filter, reading))
+    }
+}
+
+/// Prints the new lines. The stages that no longer change are asked on any thread.
+struct Printer {
+    closed: Closed,
+    memory: Arc<Mutex<Memory>>,
+}
+
+impl Consumer for Printer {
+    type State = ();
+    type Scratch = Verdicts;
+
+    fn prepare(&self, batch: &Batch, verdicts: &mut Verdicts) -> Result<()> {
+        Ok(self.closed.sift(batch.digests(), verdicts)?)
+    }
+
+    fn finish(&self, (): &mut (), batch: &Batch, verdicts: &mut Verdicts) -> Result<()> {
+        let mut memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
+        memory.print_new(batch, verdicts)?;
+        self.closed.follow(memory.filter());
+        memory.tend()
+    }
+}

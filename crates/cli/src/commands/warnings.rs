@@ -1,0 +1,38 @@
+//! What several commands say of a filter.
+
+use std::path::Path;
+
+use bloomkit::front::held::Held;
+use bloomkit::front::units::show_rate;
+
+use crate::console;
+
+pub const CANNOT_COMPRESS: &str = "--compress is for the standard variant, and for --format dcso";
+
+/// Warns, with the real rates, if the filter holds more than it was sized for.
+pub fn warn_if_overfull(filter: &Held, path: &Path) {
+    if filter.is_overfull() {
+        warn_of_overfill(filter, path);
+    }
+}
+
+pub fn warn_of_overfill(filter: &Held, path: &Path) {
+    let (positives, negatives) = filter.error_rates();
+    let negatives =
+        (negatives > 0.0).then(|| format!(" and its false negative rate {}", show_rate(negatives)));
+    console::warn(format_args!(
+        "{} is overfull: its false positive rate is now {}{}. Build it with more --items",
+        path.display(),
+        show_rate(positives),
+        negatives.unwrap_or_default()
+    ));
+}
+
+/// Warns if another library's filter has a shape that its hashing cannot serve.
+pub fn warn_if_weak(filter: &Held, path: &Path) {
+    if let Held::Foreign(filter) = filter
+        && let Some(weakness) = filter.weakness()
+    {
+        console::warn(format_args!("{} has a weak shape: {weakness}", path.display()));
+    }
+}

@@ -1,0 +1,91 @@
+//! What is told of the input, in its order.
+
+use std::mem;
+
+use anyhow::{Result, bail};
+
+use super::batch::Batch;
+use super::cells::Delimiter;
+use super::notes::{Concern, Note, Notes};
+use super::reading::{ONLY_INTEGERS, Reading};
+use crate::console;
+
+/// Gets the batches in their order, so it knows their line numbers.
+#[derive(Debug, Default)]
+pub(super) struct Teller {
+    /// The lines of the input before the present batch.
+    lines: u64,
+    prints_header: bool,
+    first_header: Option<(Delimiter, Vec<String>)>,
+    /// Whether all keys so far are integers where that matters; `None` before the first.
+    are_integers: Option<bool>,
+    warned: Vec<Concern>,
+    keyless: u64,
+    first_keyless: Option<String>,
+}
+
+impl Teller {
+    pub fn new(reading: Reading) -> Self {
+        Self { prints_header: reading.prints_header, ..Self::default() }
+    }
+
+    fn compare_header(&mut self, batch: &mut Batch) {
+        batch.has_first_header = false;
+        let (Some(place), Some(layout)) = (batch.own_header(), batch.layout()) else { return };
+        let header = (layout.dialect.delimiter, layout.names.clone());
+        batch.has_first_header = self.first_header.is_none();
+        if *self.first_header.get_or_insert_with(|| header.clone()) != header && self.prints_header
+        {
+            let words = "is a header with other columns or another delimiter than the first, \
+                         under which its rows are printed as they are";
+            batch.notes.warn(Concern::Header, place.start as usize, words);
+        }
+    }
+
+    /// Gives the warnings of `batch`, lets the command `finish` it, and returns its error.
+    pub fn tell(
+        &mut self,
+        batch: &mut Batch,
+        finish: impl FnOnce(&Batch) -> Result<()>,
+    ) -> Result<()> {
+        self.compare_header(batch);
+        if !batch.digests().is_empty() {
+            self.are_integers = Some(self.are_integers != Some(false) && batch.keys.are_integers);
+        }
+        let Notes { warnings, first_keyless, failure } = mem::take(&mut batch.notes);
+        let before = if batch.chunk.is_first { 0 } else { self.lines };
+        self.lines = before + batch.lines;
+        let placed = |Note { position, words }| {
+            let line = before + batch.chunk.lines_before(position) + 1;
+            format!("{}: line {line} {words}", batch.chunk.origin.name)
+        };
+
+        for (concern, note) in warnings {
+            if !self.warned.contains(&concern) {
+                self.warned.push(concern);
+                console::warn(placed(note));
+            }
+        }
+        self.keyless += batch.keyless() as u64;
+        self.first_keyless = self.first_keyless.take().or_else(|| first_keyless.map(placed));
+        finish(batch)?;
+        match failure {
+            Some(note) => bail!("{}", placed(note)),
+            None => Ok(()),
+        }
+    }
+
+    /// Says what only the whole input shows.
+    pub fn close(self) {
+        if self.are_integers == Some(true) {
+            console::warn(ONLY_INTEGERS);
+        }
+        match (self.keyless, self.first_keyless) {
+            (_, None) => {}
+            (1, Some(only)) => console::warn(format_args!("1 row has no key: {only}")),
+            (count, Some(first)) => {
+                console::warn(format_args!("{count} rows have no key; the first: {first}"));
+            }
+        }
+    }
+}

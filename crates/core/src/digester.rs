@@ -1,0 +1,162 @@
+//! How one filter hashes its keys: under a seed, or under a secret.
+
+use alloc::string::ToString;
+use core::fmt;
+
+use crate::{DEFAULT_SEED, Digest, Error, Key, Secret};
+
+/// A filter's hash function. Every variant holds one, and knows nothing else of seeds and secrets.
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub struct Digester {
+    /// The seed, or the secret's check value. Digests and stored filters carry it.
+    tag: u64,
+    secret: Option<Secret>,
+}
+
+impl Digester {
+    /// That of a filter which is given neither a seed nor a secret.
+    pub const DEFAULT: Self = Self::seeded(DEFAULT_SEED);
+
+    /// XXH3 under `seed`.
+    #[inline(always)]
+    #[must_use]
+    pub const fn seeded(seed: u64) -> Self {
+        Self { tag: seed, secret: None }
+    }
+
+    /// SipHash under `secret`.
+    #[must_use]
+    pub fn keyed(secret: Secret) -> Self {
+        Self { tag: secret.check_value(), secret: Some(secret) }
+    }
+
+    /// The same under another seed. A secret is never dropped for one.
+    #[must_use]
+    pub const fn with_seed(self, seed: u64) -> Self {
+        if self.is_keyed() { self } else { Self::seeded(seed) }
+    }
+
+    /// The seed; a keyed filter has none, and gives 0.
+    #[inline(always)]
+    #[must_use]
+    pub const fn seed(self) -> u64 {
+        if self.is_keyed() { 0 } else { self.tag }
+    }
+
+    /// The seed, or the secret's check value.
+    #[inline(always)]
+    #[must_use]
+    pub const fn tag(self) -> u64 {
+        self.tag
+    }
+
+    /// Whether it has a secret.
+    #[inline(always)]
+    #[must_use]
+    pub const fn is_keyed(self) -> bool {
+        self.secret.is_some()
+    }
+
+    #[inline(always)]
+    pub(crate) fn secret(self) -> Option<Secret> {
+        self.secret
+    }
+
+    /// The value of the key's digest.
+    #[inline(always)]
+    pub fn value<K: Key + ?Sized>(self, key: &K) -> u64 {
+        match self.secret {
+            None => key.digest_value(self.tag),
+            Some(secret) => keyed_value(key, secret),
+        }
+    }
+
+    /// The key's digest.
+    #[inline(always)]
+    pub fn digest<K: Key + ?Sized>(self, key: &K) -> Digest {
+        Digest::from_parts(self.value(key), self.tag)
+    }
+
+    /// The value of a digest, unless it was made by another function.
+    #[inline(always)]
+    pub fn accept(self, digest: Digest) -> Result<u64, Error> {
+        if digest.seed() == self.tag {
+            return Ok(digest.value());
+        }
+        Err(mismatch(self, Self { tag: digest.seed(), ..self }))
+    }
+
+    /// Refuses the digests if any was made by another function.
+    pub fn accept_all(self, digests: &[Digest]) -> Result<(), Error> {
+        // Without an early exit, this pass vectorises.
+        if digests.iter().fold(0, |differing, digest| differing | (digest.seed() ^ self.tag)) == 0 {
+            return Ok(());
+        }
+        digests.iter().try_for_each(|&digest| self.accept(digest).map(drop))
+    }
+
+    /// Refuses the function of another filter, unless it is this one.
+    pub fn check_same(self, other: Self) -> Result<(), Error> {
+        if self == other { Ok(()) } else { Err(mismatch(self, other)) }
+    }
+}
+
+/// Out of line, so that the loops of unkeyed filters keep their registers.
+#[cold]
+#[inline(never)]
+fn keyed_value<K: Key + ?Sized>(key: &K, secret: Secret) -> u64 {
+    key.keyed_value(secret)
+}
+
+#[cold]
+fn mismatch(ours: Digester, theirs: Digester) -> Error {
+    let secrets = |ours: &str, theirs: &str| ("secret", ours.to_string(), theirs.to_string());
+    let (name, ours, theirs) = match (ours.is_keyed(), theirs.is_keyed()) {
+        (true, true) => secrets("this filter's", "another or none"),
+        (true, false) => secrets("one", "none"),
+        (false, true) => secrets("none", "one"),
+        (false, false) => ("seed", ours.tag.to_string(), theirs.tag.to_string()),
+    };
+    Error::Mismatch { name, ours, theirs }
+}
+
+impl fmt::Debug for Digester {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match &self.secret {
+            None => f.debug_struct("Xxh3").field("seed", &self.tag).finish(),
+            Some(secret) => f.debug_tuple("SipHash13").field(secret).finish(),
+        }
+    }
+}
+
+/// What the reader of a stored filter knows of its secret.
+#[derive(Clone, Copy, Debug)]
+pub enum Unlock {
+    /// It has none, and a keyed filter is refused.
+    Unkeyed,
+    /// It has this one. An unkeyed filter is refused too, or a swapped file would pass unnoticed.
+    With(Secret),
+    /// It will only describe the filter. **A keyed one that is loaded so must not be given a key.**
+    ToDescribe,
+}
+
+impl Unlock {
+    /// The function of a stored filter that has this `tag`.
+    pub(crate) fn digester(self, tag: u64, is_keyed: bool) -> Result<Digester, Error> {
+        match (self, is_keyed) {
+            (Self::Unkeyed | Self::ToDescribe, false) => Ok(Digester::seeded(tag)),
+            (Self::ToDescribe, true) => Ok(Digester { tag, secret: Some(Secret::new([0; 16])) }),
+            (Self::Unkeyed, true) => Err(Error::NeedsSecret),
+            (Self::With(secret), true) if secret.check_value() == tag => {
+                Ok(Digester::keyed(secret))
+            }
+            (Self::With(_), _) => Err(Error::WrongSecret { is_keyed }),
+        }
+    }
+}
+
+impl From<Option<Secret>> for Unlock {
+    fn from(secret: Option<Secret>) -> Self {
+        secret.map_or(Self::Unkeyed, Self::With)
+    }
+}

@@ -1,0 +1,11 @@
+//! Stored filters that are used where they lie, a few bytes at a time.
+
+mod ask;
+mod device;
+mod lock;
+mod stored;
+
+pub use ask::{RawFile, ask_many, ask_one};
+pub use device::{Cursor, Disk, Status};
+pub use lock::{Lock, folder_of, follow_links};
+pub use stored::StoredFile;

@@ -1,0 +1,33 @@
+//! The ways in which a payload is written.
+
+use super::Variant;
+
+/// How the fields and the payload of a stored filter are to be read.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Encoding {
+    /// As the variant was first stored.
+    Plain = 0,
+    /// A standard filter's bits, arithmetically coded.
+    Compressed = 1,
+    /// With fields that the plain form lacks. A reader that does not know them can say so, where it
+    /// would otherwise call the file damaged.
+    Extended = 2,
+    /// A paged file that is changed where it lies. It is two bits away from `Plain`, since no
+    /// checksum covers it: a file must change to it in one byte, which cannot be torn.
+    InPlace = 3,
+}
+
+impl Encoding {
+    /// The place in a file of the byte that holds it.
+    pub const OFFSET: usize = 14;
+
+    pub(super) fn from_number(number: u16, variant: Variant) -> Option<Self> {
+        match (number, variant) {
+            (0, _) => Some(Self::Plain),
+            (1, _) => Some(Self::Compressed),
+            (2, Variant::Scalable | Variant::Sliding | Variant::Bloomier) => Some(Self::Extended),
+            (3, Variant::Paged) => Some(Self::InPlace),
+            _ => None,
+        }
+    }
+}

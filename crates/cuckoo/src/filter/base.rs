@@ -1,0 +1,319 @@
+//! The filter: building, inserting, removing, asking.
+
+use bloomkit_core::internal::{
+    Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, Simd,
+};
+use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Remove};
+
+use super::overflow::Saturated;
+use super::params::CuckooParams;
+use crate::table::{Spill, Spot, Table};
+
+/// A key's own buckets have arrived so many keys before its turn, and show whether it must search.
+const SEARCH_AHEAD: usize = 16;
+
+/// A cuckoo filter: 10.8 bits a key at a rate of 1%, two cache lines a key, and keys can be removed.
+///
+/// Every insert counts, so a key inserted twice must be removed twice, and takes two of the items
+/// that the filter was sized for. From its ninth copy on, a key takes no more room. There are no
+/// false negatives while only inserted keys are removed.
+///
+/// ```
+/// use bloomkit_core::{Count, Insert, Remove};
+/// use bloomkit_cuckoo::CuckooFilter;
+///
+/// let mut open = CuckooFilter::with_rate(1_000, 0.001)?;
+/// open.insert_many(&["/"; 1_000]);
+/// open.remove("/");
+/// assert_eq!(open.count("/"), Count::AtMost(999));
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct CuckooFilter {
+    pub(super) params: CuckooParams,
+    pub(super) table: Table,
+    /// The copies of a spot that are not in the table.
+    pub(super) spill: Spill,
+    pub(super) saturated: Saturated,
+    pub(super) metadata: Metadata,
+}
+
+impl CuckooFilter {
+    /// An empty filter of this shape.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for it.
+    pub fn new(params: CuckooParams) -> Result<Self, Error> {
+        let (table, saturated) = (Table::new(params.shape)?, Saturated::new(params.shape)?);
+        Ok(Self {
+            params,
+            table,
+            spill: Spill::default(),
+            saturated,
+            metadata: Metadata::default(),
+        })
+    }
+
+    /// An empty filter whose expected false positive rate with `items` keys is at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`CuckooParams::for_rate`] and [`new`](Self::new).
+    pub fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        Self::new(CuckooParams::for_rate(items, rate)?)
+    }
+
+    /// The filter's shape.
+    #[must_use]
+    pub fn params(&self) -> CuckooParams {
+        self.params
+    }
+
+    /// Like [`insert`](Insert::insert), but only if the insert is recorded, so that it can be undone.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Full`] or [`Error::OutOfMemory`] if the key's bucket is saturated, or would have to
+    /// be. Nothing changes.
+    pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
+        let spot = self.spot(self.digester().value(key));
+        let is_new = !self.holds(spot);
+        self.record(spot, 1).map(|()| is_new)
+    }
+
+    /// How often `key` was inserted and not removed, at most.
+    #[must_use]
+    pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
+        self.copies(self.spot(self.digester().value(key)))
+    }
+
+    /// The number of buckets that have lost count of their keys. All keys of such a bucket pass.
+    #[must_use]
+    pub fn saturated_buckets(&self) -> u64 {
+        self.saturated.count()
+    }
+
+    #[inline(always)]
+    fn spot(&self, hash: u64) -> Spot {
+        self.table.shape.spot(hash)
+    }
+
+    /// Whether the table alone does not tell which keys are present.
+    #[inline(always)]
+    fn has_overflowed(&self) -> bool {
+        self.spill.len() | self.saturated.count() != 0
+    }
+
+    #[inline(always)]
+    fn holds(&self, spot: Spot) -> bool {
+        self.table.holds(spot) | (self.has_overflowed() && self.overflow_holds(spot))
+    }
+
+    #[cold]
+    #[inline(never)]
+    fn overflow_holds(&self, spot: Spot) -> bool {
+        self.saturated.covers(spot) || self.spill.get(spot) > 0
+    }
+
+    pub(super) fn copies(&self, spot: Spot) -> Count {
+        if self.saturated.covers(spot) {
+            return Count::Saturated;
+        }
+        Count::AtMost(self.table.matches(spot).count() as u64 + u64::from(self.spill.get(spot)))
+    }
+
+    /// Each spot that has copies and is not saturated, once.
+    pub(super) fn distinct_spots(&self) -> impl Iterator<Item = Spot> {
+        let spilled = self.spill.iter(self.table.shape).map(|(spot, _)| spot);
+        let spots =
+            self.table.distinct_spots().chain(spilled.filter(|&spot| !self.table.holds(spot)));
+        spots.filter(|&spot| !self.saturated.covers(spot))
+    }
+
+    /// Adds copies of a spot: to the table while it has room, and then to the side table.
+    fn record(&mut self, spot: Spot, mut copies: u64) -> Result<(), Error> {
+        if self.saturated.covers(spot) {
+            return Err(Error::Full);
+        }
+        let spilled = self.spill.get(spot);
+        // A spot that has spilled would only search in vain again.
+        while spilled == 0 && copies > 0 && self.table.place(spot, spot.fingerprint) {
+            copies -= 1;
+        }
+        let spilled = u32::try_from(copies + u64::from(spilled)).map_err(|_| Error::Full)?;
+        self.spill.set(self.table.shape, spot, spilled)
+    }
+
+    /// Adds copies of a spot. They are never refused: if they cannot be recorded, it saturates.
+    #[inline(never)]
+    pub(super) fn add(&mut self, spot: Spot, copies: u64) {
+        if self.record(spot, copies).is_err() {
+            self.saturated.add(spot);
+        }
+    }
+
+    /// The batch of inserts. `report` gets each key's index, and whether it was new.
+    #[inline(always)]
+    fn insert_each(&mut self, batch: Batch<'_>, mut report: impl FnMut(usize, bool)) {
+        let lines = self.distant_lines();
+        // Hardly any key searches in a table that is under three quarters full.
+        let is_crowded = lines > 0 && self.table.len() > self.table.shape.cells() / 4 * 3;
+        let soon = batch.window().get(SEARCH_AHEAD..).filter(|_| is_crowded).unwrap_or_default();
+        Simd::detect().run_on(
+            self,
+            #[inline(always)]
+            |filter| {
+                batch.roll(
+                    filter,
+                    lines,
+                    Self::prefetch_hash,
+                    #[inline(always)]
+                    |filter, index, hash| {
+                        if let Some(spot) = soon.get(index).map(|&hash| filter.spot(hash))
+                            && filter.table.survey(spot).free.is_none()
+                        {
+                            filter.table.prefetch_partners(spot);
+                        }
+                        report(index, filter.insert_hash(hash));
+                    },
+                );
+            },
+        );
+    }
+
+    #[cold]
+    fn remove_after_overflow(&mut self, spot: Spot) -> Removal {
+        let spilled = self.spill.get(spot);
+        // Only a new entry can be refused.
+        _ = self.spill.set(self.table.shape, spot, spilled.saturating_sub(1));
+        let outcome = if spilled > 0 { Removal::Removed } else { self.remove_from_table(spot) };
+        if self.saturated.covers(spot) { Removal::Stuck } else { outcome }
+    }
+
+    #[inline(always)]
+    fn remove_from_table(&mut self, spot: Spot) -> Removal {
+        let Some(cell) = self.table.first_match(spot) else { return Removal::Absent };
+        self.table.take(cell);
+        Removal::Removed
+    }
+}
+
+impl RawQuery for CuckooFilter {
+    #[inline(always)]
+    fn digester(&self) -> Digester {
+        self.params.digester
+    }
+
+    #[inline(always)]
+    fn contains_hash(&self, hash: u64) -> bool {
+        self.holds(self.spot(hash))
+    }
+
+    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.table.holds_many(Simd::detect(), batch, answers);
+        if self.has_overflowed() {
+            for (answer, &hash) in answers.iter_mut().zip(batch.hashes()) {
+                *answer = *answer || self.overflow_holds(self.spot(hash));
+            }
+        }
+    }
+
+    #[inline]
+    fn min_cached_batch(&self) -> usize {
+        32
+    }
+}
+
+impl Membership for CuckooFilter {
+    fn false_positive_rate(&self) -> f64 {
+        let shape = self.table.shape;
+        let saturated = self.saturated.count() as f64 / shape.homes() as f64;
+        (saturated + shape.rate_with(self.distinct_spots().count() as u64)).min(1.0)
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        (self.params.size_in_bytes() + self.spill.size_in_bytes()) as usize
+    }
+}
+
+impl RawInsert for CuckooFilter {
+    #[inline(always)]
+    fn insert_hash(&mut self, hash: u64) -> bool {
+        let spot = self.spot(hash);
+        if self.has_overflowed() && self.overflow_holds(spot) {
+            self.add(spot, 1);
+            return false;
+        }
+        let survey = self.table.survey(spot);
+        match survey.free.or_else(|| self.table.make_room(spot)) {
+            Some(cell) => self.table.put(cell, spot.fingerprint),
+            None if self.spill.set(self.table.shape, spot, 1).is_ok() => {}
+            None => self.saturated.add(spot),
+        }
+        !survey.has_match
+    }
+
+    fn insert_hashes(&mut self, batch: Batch<'_>) {
+        self.insert_each(batch, |_, _| {});
+    }
+
+    #[inline]
+    fn distant_lines(&self) -> u32 {
+        self.table.distant_lines()
+    }
+
+    #[inline(always)]
+    fn prefetch_hash(&self, hash: u64) {
+        self.table.prefetch(self.spot(hash));
+    }
+
+    fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
+        self.insert_each(batch, |index, is_new| new[index] = is_new);
+    }
+}
+
+impl Insert for CuckooFilter {
+    fn clear(&mut self) {
+        self.table.clear();
+        self.spill = Spill::default();
+        self.saturated.clear();
+    }
+}
+
+impl RawRemove for CuckooFilter {
+    #[inline(always)]
+    fn remove_hash(&mut self, hash: u64) -> Removal {
+        let spot = self.spot(hash);
+        if self.has_overflowed() {
+            self.remove_after_overflow(spot)
+        } else {
+            self.remove_from_table(spot)
+        }
+    }
+}
+
+impl Remove for CuckooFilter {}
+
+impl RawOccupancy for CuckooFilter {
+    fn census(&self) -> Census {
+        let items = match self.saturated.count() {
+            0 => self.distinct_spots().count() as f64,
+            _ => f64::INFINITY,
+        };
+        Census { fill: self.fill_ratio(), items, overfull: self.is_overfull() }
+    }
+}
+
+/// The fill is about 94% at capacity. The estimate is infinite once any bucket is saturated.
+impl Occupancy for CuckooFilter {
+    fn fill_ratio(&self) -> f64 {
+        self.table.len() as f64 / self.table.shape.cells() as f64
+    }
+
+    fn is_overfull(&self) -> bool {
+        self.table.len() + self.spill.len() > self.params.capacity || self.saturated.count() > 0
+    }
+}
+
+bloomkit_core::impl_extend!(CuckooFilter);

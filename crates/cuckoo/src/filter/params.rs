@@ -1,0 +1,81 @@
+//! Sizing.
+
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Digester, items_at};
+
+use super::overflow::Saturated;
+use crate::table::{Shape, Spill};
+
+/// The shape of a cuckoo filter: buckets, bits a fingerprint, seed, and the keys it is meant for.
+///
+/// ```
+/// use bloomkit_cuckoo::CuckooParams;
+///
+/// let params = CuckooParams::for_rate(1_000_000, 0.01)?;
+/// assert_eq!((params.fingerprint_bits(), params.size_in_bytes() / 1_000), (10, 1_340));
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct CuckooParams {
+    pub(super) shape: Shape,
+    pub(super) capacity: u64,
+    pub(super) digester: Digester,
+}
+
+bloomkit_core::impl_hashing!(CuckooParams);
+
+impl CuckooParams {
+    /// The smallest shape with room for `items` inserts at an expected false positive rate of at
+    /// most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, if `rate` is not strictly between 0 and 1, or if 64-bit digests and the
+    /// largest table, for 16 billion keys, cannot reach it.
+    pub fn for_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        let shape = Shape::for_rate(items, rate, 0)?;
+        Ok(Self { shape, capacity: items, digester: Digester::DEFAULT })
+    }
+
+    /// The number of buckets, each of four fingerprints.
+    #[must_use]
+    pub const fn buckets(&self) -> u64 {
+        self.shape.buckets
+    }
+
+    /// The number of bits in a fingerprint.
+    #[must_use]
+    pub const fn fingerprint_bits(&self) -> u32 {
+        self.shape.fingerprint_bits
+    }
+
+    /// The number of keys that the shape was chosen for.
+    #[must_use]
+    pub const fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// The memory of an empty filter of this shape.
+    #[must_use]
+    pub const fn size_in_bytes(&self) -> u64 {
+        self.shape.size_in_bytes() + Saturated::size_in_bytes(self.shape)
+    }
+
+    /// The expected false positive rate with `items` distinct keys. Once buckets saturate, it is
+    /// only an estimate.
+    #[must_use]
+    pub fn rate_at(&self, items: u64) -> f64 {
+        let kept = items.min(self.shape.cells() * 97 / 100 + Spill::room(self.shape));
+        let saturated = -libm::expm1(-((items - kept) as f64) / self.shape.homes() as f64);
+        saturated + (1.0 - saturated) * self.shape.rate_with(kept)
+    }
+
+    /// The most keys that keep the expected rate at or under `rate`.
+    ///
+    /// # Errors
+    ///
+    /// If `rate` is not strictly between 0 and 1.
+    pub fn items_at(&self, rate: f64) -> Result<u64, Error> {
+        items_at(rate, |items| self.rate_at(items))
+    }
+}

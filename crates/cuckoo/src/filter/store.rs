@@ -1,0 +1,42 @@
+//! The stored form.
+
+use bloomkit_core::internal::{
+    Header, Layout, Metadata, Payload, RawStore, Sink, check_items, corrupt,
+};
+use bloomkit_core::{Error, Membership, Variant};
+
+use super::base::CuckooFilter;
+use super::overflow::Saturated;
+use super::params::CuckooParams;
+use crate::table::{Shape, Spill, Table};
+
+impl RawStore for CuckooFilter {
+    const VARIANT: Option<Variant> = Some(Variant::Cuckoo);
+
+    fn layout(&self) -> Layout {
+        let CuckooParams { shape, capacity, digester } = self.params;
+        let fields = [shape.buckets, shape.fingerprint_bits.into(), capacity, self.spill.len()];
+        Layout { digester, fields: fields.into(), payload_len: self.size_in_bytes() as u64 }
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        out.put(self.table.bytes())?;
+        out.put(self.saturated.bytes())?;
+        self.spill.write(out)
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let [buckets, bits, capacity, spilled] = header.fields()?;
+        let shape = Shape::from_fields([buckets, bits], 0)?;
+        check_items(capacity).map_err(corrupt)?;
+        Ok(Self {
+            params: CuckooParams { shape, capacity, digester: header.layout.digester },
+            table: Table::load(shape, payload)?,
+            saturated: Saturated::load(shape, payload)?,
+            spill: Spill::load(shape, spilled, payload)?,
+            metadata: Metadata::default(),
+        })
+    }
+}
+
+bloomkit_core::impl_store!(CuckooFilter);

@@ -1,0 +1,298 @@
+//! The map: inserting, changing, asking, sweeping.
+
+use bloomkit_core::internal::{
+    Batch, Digester, Metadata, RawQuery, Simd, answer_batches, check_range,
+};
+use bloomkit_core::{Error, Key, Membership};
+
+use super::group::{Group, Lookup, Record};
+use super::params::StateMapParams;
+use crate::table::{Spill, Spot, Table};
+
+/// A small state for each key of a changing set, without the keys: 17 bits a key for 10 states at a
+/// rate of 1%.
+///
+/// **Promise.** If only keys that are in it are changed or removed, a key gets its own state or
+/// [`Lookup::Unknown`]. It never gets another state, and is absent only once it is removed or swept.
+///
+/// **Failure.** Two keys may look alike, and a change to one then makes both unknown. That lasts
+/// until the one that is left is [`set`](Self::set), so a key that outlives very many others is
+/// unknown more often than the rate says. Changing or removing a key that is not in the map can
+/// change or remove another.
+///
+/// ```
+/// use bloomkit_cuckoo::{Lookup, StateMap};
+///
+/// let mut flows = StateMap::with_rate(60_000, 10, 0.001)?;
+/// flows.insert("10.0.0.7:443", 0)?;
+/// flows.transition("10.0.0.7:443", 0, 3)?;
+/// assert_eq!(flows.get("10.0.0.7:443"), Lookup::State(3));
+///
+/// flows.sweep();
+/// flows.sweep();
+/// assert_eq!(flows.get("10.0.0.7:443"), Lookup::Absent);
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct StateMap {
+    pub(super) params: StateMapParams,
+    pub(super) table: Table,
+    /// The [`Group`] of a spot's keys that are not in the table.
+    pub(super) spill: Spill,
+    pub(super) len: u64,
+    pub(super) metadata: Metadata,
+}
+
+impl StateMap {
+    /// An empty map of this shape.
+    ///
+    /// # Errors
+    ///
+    /// If there is no memory for it.
+    pub fn new(params: StateMapParams) -> Result<Self, Error> {
+        let (table, spill) = (Table::new(params.shape)?, Spill::default());
+        Ok(Self { params, table, spill, len: 0, metadata: Metadata::default() })
+    }
+
+    /// An empty map for `items` keys in the states from 0 to `states` − 1.
+    ///
+    /// # Errors
+    ///
+    /// As [`StateMapParams::for_rate`] and [`new`](Self::new).
+    pub fn with_rate(items: u64, states: u8, rate: f64) -> Result<Self, Error> {
+        Self::new(StateMapParams::for_rate(items, states, rate)?)
+    }
+
+    /// The map's shape.
+    #[must_use]
+    pub fn params(&self) -> StateMapParams {
+        self.params
+    }
+
+    /// The number of keys in it.
+    #[must_use]
+    pub fn len(&self) -> u64 {
+        self.len
+    }
+
+    /// Whether it has no keys.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len == 0
+    }
+
+    /// The key's state. Asking does not spare a key from a sweep.
+    #[inline]
+    #[must_use]
+    pub fn get<K: Key + ?Sized>(&self, key: &K) -> Lookup {
+        self.look_up(self.spot(key))
+    }
+
+    /// Sets `states[i]` to `get(&keys[i])`, with prefetching.
+    ///
+    /// Returns the number of keys answered, which is the length of the shorter slice.
+    pub fn get_many<K: Key>(&self, keys: &[K], states: &mut [Lookup]) -> usize {
+        let (shape, lines) = (self.table.shape, self.table.distant_lines());
+        answer_batches(keys, states, self.digester(), self.batch_len(), |batch, states| {
+            let fetch = |_: &[Lookup], hash| self.table.prefetch(shape.spot(hash));
+            batch.roll(states, lines, fetch, |states, index, hash| {
+                states[index] = self.look_up(shape.spot(hash))
+            });
+        })
+    }
+
+    /// Adds a key that is not in the map. One that is would be there twice.
+    ///
+    /// # Errors
+    ///
+    /// If the state is out of range; or [`Error::Full`] if there is no room, which only happens
+    /// beyond the capacity, or to keys that were chosen to collide. Nothing changes.
+    pub fn insert<K: Key + ?Sized>(&mut self, key: &K, state: u8) -> Result<(), Error> {
+        self.check_state(state)?;
+        let (spot, record) = (self.spot(key), Record { state: Some(state), is_touched: true });
+        if !self.table.place(spot, self.cell(spot, record)) {
+            let new = Group { keys: 1, record };
+            let group = self.spilled(spot).map_or(new, |group| group.join(new));
+            if self.len >= self.params.capacity || group.keys > Group::MOST {
+                return Err(Error::Full);
+            }
+            self.spill.set(self.table.shape, spot, group.to_spilled(self.params.states))?;
+        }
+        self.len += 1;
+        Ok(())
+    }
+
+    /// Puts a key that is in the map in `state`. Returns what [`get`](Self::get) said before; if
+    /// that is [`Lookup::Absent`], nothing changes.
+    ///
+    /// # Errors
+    ///
+    /// If the state is out of range. Nothing changes.
+    pub fn set<K: Key + ?Sized>(&mut self, key: &K, state: u8) -> Result<Lookup, Error> {
+        self.check_state(state)?;
+        Ok(self.change(self.spot(key), |_| Some(state)))
+    }
+
+    /// Puts a key in state `to` if it is in state `from`, and returns what [`get`](Self::get) said
+    /// before. A key that is unknown stays so. In any case the next sweep spares it.
+    ///
+    /// # Errors
+    ///
+    /// If either state is out of range. Nothing changes.
+    pub fn transition<K: Key + ?Sized>(
+        &mut self,
+        key: &K,
+        from: u8,
+        to: u8,
+    ) -> Result<Lookup, Error> {
+        self.check_state(from).and(self.check_state(to))?;
+        Ok(self.change(self.spot(key), |state| if state == Some(from) { Some(to) } else { state }))
+    }
+
+    /// Takes out a key that is in the map, and returns what [`get`](Self::get) said before.
+    pub fn remove<K: Key + ?Sized>(&mut self, key: &K) -> Lookup {
+        let spot = self.spot(key);
+        let Some(group) = self.group(spot) else { return Lookup::Absent };
+        if let Some(spilled) = self.spilled(spot) {
+            self.respill(spot, Group { keys: spilled.keys - 1, ..spilled });
+        } else if let Some(cell) = self.table.first_match(spot) {
+            self.table.take(cell);
+        }
+        self.len -= 1;
+        // The cell that went may have been another key's.
+        if group.keys > 1 {
+            self.rewrite(spot, group.record);
+        }
+        group.record.lookup()
+    }
+
+    /// Forgets the keys that were not inserted, set or given a transition since the last sweep, and
+    /// returns their number. It reads the whole map.
+    pub fn sweep(&mut self) -> u64 {
+        let (flag, states, before) =
+            (1 << self.table.shape.fingerprint_bits, self.params.states, self.len);
+        for bucket in 0..self.table.shape.buckets {
+            for at in self.table.cells_of(bucket) {
+                match self.table.get(at) {
+                    0 => {}
+                    cell if cell & flag != 0 => self.table.set(at, cell ^ flag),
+                    _ => _ = self.table.take(at),
+                }
+            }
+        }
+        self.spill.update_all(|value| {
+            let spared = Group::from_spilled(value, states).filter(|group| group.record.is_touched);
+            let untouched = |group: Group| Group {
+                record: Record { is_touched: false, ..group.record },
+                ..group
+            };
+            spared.map_or(0, |group| untouched(group).to_spilled(states))
+        });
+        self.recount();
+        before - self.len
+    }
+
+    /// Forgets every key. The settings and the metadata stay.
+    pub fn clear(&mut self) {
+        self.table.clear();
+        (self.spill, self.len) = (Spill::default(), 0);
+    }
+
+    pub(super) fn recount(&mut self) {
+        let spilled =
+            self.spill.iter(self.table.shape).map(|(_, value)| u64::from(value >> Record::BITS));
+        self.len = self.table.len() + spilled.sum::<u64>();
+    }
+
+    fn check_state(&self, state: u8) -> Result<(), Error> {
+        check_range("state", state.into(), 0..=u64::from(self.params.states) - 1)
+    }
+
+    #[inline(always)]
+    fn spot<K: Key + ?Sized>(&self, key: &K) -> Spot {
+        self.table.shape.spot(self.digester().value(key))
+    }
+
+    fn cell(&self, spot: Spot, record: Record) -> u64 {
+        record.to_bits(self.params.states) << self.table.shape.fingerprint_bits | spot.fingerprint
+    }
+
+    #[inline]
+    fn look_up(&self, spot: Spot) -> Lookup {
+        if self.spill.len() == 0 && !self.table.holds(spot) {
+            return Lookup::Absent;
+        }
+        self.group(spot).map_or(Lookup::Absent, |group| group.record.lookup())
+    }
+
+    fn spilled(&self, spot: Spot) -> Option<Group> {
+        Group::from_spilled(self.spill.get(spot), self.params.states)
+    }
+
+    /// Changes or drops an entry that is there, which cannot fail.
+    fn respill(&mut self, spot: Spot, group: Group) {
+        _ = self.spill.set(self.table.shape, spot, group.to_spilled(self.params.states));
+    }
+
+    /// All the keys of a spot.
+    fn group(&self, spot: Spot) -> Option<Group> {
+        let in_cell = |at| {
+            let bits = self.table.get(at) >> self.table.shape.fingerprint_bits;
+            Group { keys: 1, record: Record::from_bits(bits, self.params.states) }
+        };
+        self.table.matches(spot).map(in_cell).chain(self.spilled(spot)).reduce(Group::join)
+    }
+
+    /// Gives one key of the spot its next state.
+    fn change(&mut self, spot: Spot, next: impl Fn(Option<u8>) -> Option<u8>) -> Lookup {
+        let Some(Group { keys, record }) = self.group(spot) else { return Lookup::Absent };
+        let changed = Record { state: next(record.state), is_touched: true };
+        self.rewrite(spot, if keys == 1 { changed } else { changed.join(record) });
+        record.lookup()
+    }
+
+    /// Gives every key of the spot this record.
+    fn rewrite(&mut self, spot: Spot, record: Record) {
+        for at in spot.buckets.map(|bucket| self.table.cells_of(bucket)).into_iter().flatten() {
+            if self.table.fingerprint_in(at) == spot.fingerprint {
+                self.table.set(at, self.cell(spot, record));
+            }
+        }
+        if let Some(spilled) = self.spilled(spot) {
+            self.respill(spot, Group { record, ..spilled });
+        }
+    }
+}
+
+impl RawQuery for StateMap {
+    #[inline(always)]
+    fn digester(&self) -> Digester {
+        self.params.digester
+    }
+
+    #[inline]
+    fn contains_hash(&self, hash: u64) -> bool {
+        let spot = self.table.shape.spot(hash);
+        self.table.holds(spot) || self.spill.get(spot) > 0
+    }
+
+    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.table.holds_many(Simd::detect(), batch, answers);
+        if self.spill.len() > 0 {
+            for (answer, &hash) in answers.iter_mut().zip(batch.hashes()) {
+                *answer = *answer || self.contains_hash(hash);
+            }
+        }
+    }
+}
+
+/// A key is present unless it is [`Lookup::Absent`].
+impl Membership for StateMap {
+    fn false_positive_rate(&self) -> f64 {
+        self.table.shape.rate_with(self.table.distinct_spots().count() as u64 + self.spill.len())
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        (self.params.size_in_bytes() + self.spill.size_in_bytes()) as usize
+    }
+}

@@ -1,0 +1,62 @@
+//! Sizing.
+
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Digester, check_range, check_rate};
+
+use crate::table::Shape;
+
+/// The shape of a state map: its table, its number of states, seed, and the keys it is meant for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct StateMapParams {
+    pub(super) shape: Shape,
+    pub(super) states: u8,
+    pub(super) capacity: u64,
+    pub(super) digester: Digester,
+}
+
+bloomkit_core::impl_hashing!(StateMapParams);
+
+impl StateMapParams {
+    /// The smallest shape with room for `items` keys in the states from 0 to `states` − 1. At most
+    /// `rate` of strangers are then found, and about that share of members is unknown.
+    ///
+    /// # Errors
+    ///
+    /// If `states` is 0; otherwise as [`CuckooParams::for_rate`](crate::CuckooParams::for_rate).
+    pub fn for_rate(items: u64, states: u8, rate: f64) -> Result<Self, Error> {
+        check_range("states", states.into(), 1..=u8::MAX.into())?;
+        check_rate("rate", rate)?;
+        // A key is confused with those that were there before it, and with as many that come later.
+        let shape =
+            Shape::for_rate(items, rate / 2.0, payload_bits(states)).map_err(
+                |error| match error {
+                    Error::InvalidParameter { name: "items", .. } => error,
+                    _ => Error::RateUnreachable { items, rate },
+                },
+            )?;
+        Ok(Self { shape, states, capacity: items, digester: Digester::DEFAULT })
+    }
+
+    /// The number of states.
+    #[must_use]
+    pub const fn states(&self) -> u8 {
+        self.states
+    }
+
+    /// The number of keys that always find room.
+    #[must_use]
+    pub const fn capacity(&self) -> u64 {
+        self.capacity
+    }
+
+    /// The memory of an empty map of this shape.
+    #[must_use]
+    pub const fn size_in_bytes(&self) -> u64 {
+        self.shape.size_in_bytes()
+    }
+}
+
+/// A flag for `sweep`, and above it a state, or the number of states for one that is unknown.
+pub(super) fn payload_bits(states: u8) -> u32 {
+    1 + (u8::BITS - states.leading_zeros())
+}

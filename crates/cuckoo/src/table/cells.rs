@@ -1,0 +1,283 @@
+//! Packed cells, compared a word at a time. A cell is named by the place of its lowest bit.
+
+use core::hint::select_unpredictable;
+
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Buffer, CACHED_BYTES, Payload, corrupt, prefetch};
+
+use super::shape::{CELLS, Shape, Spot};
+
+/// The buckets.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(crate) struct Table {
+    pub(crate) shape: Shape,
+    pub(super) lanes: Lanes,
+    pub(super) bytes: Buffer,
+    /// The cells that are in use.
+    len: u64,
+}
+
+/// The cells that one word covers: a whole bucket up to 16 bits a cell, and then a half or a quarter.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Lanes {
+    /// The words that a bucket takes.
+    pub(super) words: u64,
+    /// The bits from one of them to the next.
+    pub(super) stride: u64,
+    /// The lowest bit of each cell.
+    pub(super) ones: u64,
+    /// The highest bit of each fingerprint, and its others.
+    highs: u64,
+    lows: u64,
+}
+
+impl Lanes {
+    fn of(shape: Shape) -> Self {
+        let words = match shape.cell_bits {
+            ..=16 => 1,
+            ..=29 => 2,
+            _ => 4,
+        };
+        let (cells, bits) = (CELLS / words, u64::from(shape.cell_bits));
+        let ones: u64 = (0..cells).map(|cell| 1 << (cell * bits)).sum();
+        let highs = ones << (shape.fingerprint_bits - 1);
+        Self { words, stride: cells * bits, ones, highs, lows: highs - ones }
+    }
+
+    /// The highest bit of each fingerprint in `word` that is zero.
+    #[inline(always)]
+    pub(super) fn zeros(self, word: u64) -> u64 {
+        !(((word & self.lows) + self.lows) | word) & self.highs
+    }
+}
+
+/// What a key finds in its two buckets.
+pub(crate) struct Survey {
+    pub(crate) has_match: bool,
+    /// A free cell of the emptier bucket.
+    pub(crate) free: Option<u64>,
+}
+
+impl Table {
+    pub(crate) fn new(shape: Shape) -> Result<Self, Error> {
+        let bytes = Buffer::zeroed(shape.size_in_bytes())?;
+        Ok(Self { shape, lanes: Lanes::of(shape), bytes, len: 0 })
+    }
+
+    /// Reads the cells of a stored table.
+    pub(crate) fn load(shape: Shape, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let bytes = payload.read(shape.size_in_bytes())?;
+        // There is an even number of buckets, so the cells end with a byte.
+        if bytes[(shape.bits() / 8) as usize..].iter().any(|&byte| byte != 0) {
+            return Err(corrupt("bits are set past the last cell"));
+        }
+        let mut table = Self { shape, lanes: Lanes::of(shape), bytes, len: 0 };
+        let free = (0..shape.buckets).map(|bucket| u64::from(table.free_in(table.lanes, bucket).0));
+        table.len = shape.cells() - free.sum::<u64>();
+        Ok(table)
+    }
+
+    pub(crate) fn bytes(&self) -> &[u8] {
+        &self.bytes
+    }
+
+    /// The number of cells in use.
+    #[inline]
+    pub(crate) fn len(&self) -> u64 {
+        self.len
+    }
+
+    pub(crate) fn clear(&mut self) {
+        self.bytes.fill(0);
+        self.len = 0;
+    }
+
+    /// The lines of a key that are worth prefetching: two, or in the cache none.
+    #[inline]
+    pub(crate) fn distant_lines(&self) -> u32 {
+        if self.bytes.len() > CACHED_BYTES { 2 } else { 0 }
+    }
+
+    /// Starts loading the bucket whose first bit is at `start`. Its words may lie in two lines.
+    #[inline(always)]
+    pub(super) fn prefetch_at(&self, start: u64) {
+        let last_word = start + (self.lanes.words - 1) * self.lanes.stride;
+        prefetch(&self.bytes, (start / 8) as usize);
+        prefetch(&self.bytes, (last_word / 8) as usize + 7);
+    }
+
+    #[inline(always)]
+    pub(crate) fn prefetch(&self, spot: Spot) {
+        spot.buckets.iter().for_each(|&bucket| self.prefetch_at(self.shape.start_of(bucket)));
+    }
+
+    /// The word that starts with the byte of bit `at`.
+    #[inline(always)]
+    pub(super) fn word_around(&self, at: u64) -> u64 {
+        let (start, mut word) = ((at / 8) as usize, [0; 8]);
+        word.copy_from_slice(&self.bytes[start..start + 8]);
+        u64::from_le_bytes(word)
+    }
+
+    #[inline(always)]
+    fn word_at(&self, at: u64) -> u64 {
+        self.word_around(at) >> (at % 8)
+    }
+
+    /// Hands `work` the lanes, with the usual number of words as a constant.
+    #[inline(always)]
+    fn with_lanes<R>(&self, work: impl FnOnce(Lanes) -> R) -> R {
+        match self.lanes.words {
+            1 => work(Lanes { words: 1, ..self.lanes }),
+            _ => work(self.lanes),
+        }
+    }
+
+    #[inline(always)]
+    fn bucket_holds(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> bool {
+        let (start, mut found) = (self.shape.start_of(bucket), 0);
+        for word in 0..lanes.words {
+            found |=
+                lanes.zeros(self.word_at(start + word * lanes.stride) ^ (fingerprint * lanes.ones));
+        }
+        found != 0
+    }
+
+    /// The number of free cells in a bucket, and if there is any, the first.
+    #[inline(always)]
+    pub(super) fn free_in(&self, lanes: Lanes, bucket: u64) -> (u32, u64) {
+        let (mut count, mut first) = (0, 0);
+        for word in (0..lanes.words).rev() {
+            let at = self.shape.start_of(bucket) + word * lanes.stride;
+            let free = lanes.zeros(self.word_at(at));
+            let cell = at + u64::from(free.trailing_zeros() + 1 - self.shape.fingerprint_bits);
+            first = select_unpredictable(free != 0, cell, first);
+            count += free.count_ones();
+        }
+        (count, first)
+    }
+
+    /// Whether either of the spot's buckets has its fingerprint.
+    #[inline(always)]
+    pub(crate) fn holds(&self, Spot { buckets: [first, second], fingerprint }: Spot) -> bool {
+        self.with_lanes(
+            #[inline(always)]
+            |lanes| {
+                self.bucket_holds(lanes, first, fingerprint)
+                    | self.bucket_holds(lanes, second, fingerprint)
+            },
+        )
+    }
+
+    #[inline(always)]
+    pub(crate) fn survey(&self, spot: Spot) -> Survey {
+        self.with_lanes(
+            #[inline(always)]
+            |lanes| {
+                let (first, second) =
+                    (self.free_in(lanes, spot.buckets[0]), self.free_in(lanes, spot.buckets[1]));
+                let cell = select_unpredictable(second.0 > first.0, second.1, first.1);
+                Survey {
+                    has_match: self.holds(spot),
+                    free: (first.0 + second.0 > 0).then_some(cell),
+                }
+            },
+        )
+    }
+
+    /// The first cell with the spot's fingerprint.
+    #[inline(always)]
+    pub(crate) fn first_match(&self, spot: Spot) -> Option<u64> {
+        self.with_lanes(
+            #[inline(always)]
+            |lanes| {
+                let mut first = u64::MAX;
+                for bucket in [spot.buckets[1], spot.buckets[0]] {
+                    for word in (0..lanes.words).rev() {
+                        let at = self.shape.start_of(bucket) + word * lanes.stride;
+                        let found = lanes.zeros(self.word_at(at) ^ (spot.fingerprint * lanes.ones));
+                        let cell = at
+                            + u64::from(found.trailing_zeros() + 1 - self.shape.fingerprint_bits);
+                        first = select_unpredictable(found != 0, cell, first);
+                    }
+                }
+                (first != u64::MAX).then_some(first)
+            },
+        )
+    }
+
+    /// The cells of a bucket.
+    #[inline(always)]
+    pub(crate) fn cells_of(&self, bucket: u64) -> [u64; CELLS as usize] {
+        [0, 1, 2, 3]
+            .map(|cell| self.shape.start_of(bucket) + cell * u64::from(self.shape.cell_bits))
+    }
+
+    /// The cells that have the spot's fingerprint.
+    #[inline]
+    pub(crate) fn matches(&self, spot: Spot) -> impl Iterator<Item = u64> {
+        let cells = spot.buckets.into_iter().flat_map(|bucket| self.cells_of(bucket));
+        cells.filter(move |&at| self.fingerprint_in(at) == spot.fingerprint)
+    }
+
+    /// The spot of each cell that is in use.
+    pub(crate) fn spots(&self) -> impl Iterator<Item = Spot> {
+        (0..self.shape.buckets).flat_map(move |bucket| {
+            let fingerprints = self.cells_of(bucket).map(|at| self.fingerprint_in(at));
+            let in_use = fingerprints.into_iter().filter(|&fingerprint| fingerprint != 0);
+            in_use.map(move |fingerprint| self.shape.spot_at(bucket, fingerprint))
+        })
+    }
+
+    /// Each spot that is in the table, once.
+    pub(crate) fn distinct_spots(&self) -> impl Iterator<Item = Spot> {
+        (0..self.shape.buckets).flat_map(move |bucket| {
+            let fingerprints = self.cells_of(bucket).map(|at| self.fingerprint_in(at));
+            (0..fingerprints.len()).filter_map(move |cell| {
+                let spot = self.shape.spot_at(bucket, fingerprints[cell]);
+                let is_repeat = fingerprints[..cell].contains(&spot.fingerprint)
+                    || bucket % 2 == 1
+                        && self.bucket_holds(self.lanes, spot.buckets[1], spot.fingerprint);
+                (spot.fingerprint != 0 && !is_repeat).then_some(spot)
+            })
+        })
+    }
+
+    #[inline(always)]
+    pub(crate) fn get(&self, at: u64) -> u64 {
+        self.word_at(at) & ((1 << self.shape.cell_bits) - 1)
+    }
+
+    #[inline(always)]
+    pub(crate) fn fingerprint_in(&self, at: u64) -> u64 {
+        self.word_at(at) & self.shape.fingerprint_mask()
+    }
+
+    /// Rewrites a cell, which stays in use or stays free.
+    #[inline(always)]
+    pub(crate) fn set(&mut self, at: u64, cell: u64) {
+        self.toggle(at, self.get(at) ^ cell);
+    }
+
+    /// Fills a free cell.
+    #[inline(always)]
+    pub(crate) fn put(&mut self, at: u64, cell: u64) {
+        self.toggle(at, cell);
+        self.len += 1;
+    }
+
+    /// Frees a cell that is in use, and returns what it held.
+    #[inline(always)]
+    pub(crate) fn take(&mut self, at: u64) -> u64 {
+        let cell = self.get(at);
+        self.toggle(at, cell);
+        self.len -= 1;
+        cell
+    }
+
+    #[inline(always)]
+    fn toggle(&mut self, at: u64, bits: u64) {
+        let (start, word) = ((at / 8) as usize, self.word_around(at) ^ bits << (at % 8));
+        self.bytes[start..start + 8].copy_from_slice(&word.to_le_bytes());
+    }
+}

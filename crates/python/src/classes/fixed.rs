@@ -1,0 +1,126 @@
+//! What is built once, from all its keys.
+
+use bloomkit::any::AnyFilter;
+use bloomkit::front::held::Held;
+use bloomkit::front::keys::Prehashed;
+use bloomkit::{BloomierParams, RibbonParams};
+use pyo3::exceptions::{PyKeyError, PyMemoryError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyMapping};
+
+use super::{Start, plain};
+use crate::batch::{self, BLOCK};
+use crate::error::Raise;
+use crate::filter::{Filter, base};
+use crate::key::Hashed;
+use crate::options::Options;
+
+fn make_room<T>(items: &mut Vec<T>, more: usize) -> PyResult<()> {
+    items.try_reserve(more).map_err(|_| PyMemoryError::new_err("no memory for the keys"))
+}
+
+/// The smallest filter for a fixed set.
+#[pyclass(frozen, extends = Filter, module = "bloomkit")]
+pub struct RibbonFilter;
+
+#[pymethods]
+impl RibbonFilter {
+    #[new]
+    #[pyo3(signature = (members, /, rate, *, seed = 0, **options))]
+    fn new(
+        members: &Bound<'_, PyAny>,
+        rate: f64,
+        seed: i128,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> Start<Self> {
+        let (options, mut hashes) = (Options::new(seed, options)?, Vec::new());
+        let params = RibbonParams::for_rate(rate).raise()?.with_digester(options.digester);
+        batch::for_each_block(members, options.hasher(), BLOCK, |block| {
+            make_room(&mut hashes, block.len())?;
+            hashes.extend(block.digests().iter().map(|digest| Prehashed(digest.value())));
+            Ok(())
+        })?;
+        let filter = members.py().detach(|| bloomkit::RibbonFilter::new(hashes, params));
+        Ok(plain(options.record(filter)?)?.add_subclass(Self))
+    }
+}
+
+/// Small integers by key, without the keys.
+#[pyclass(frozen, mapping, extends = Filter, module = "bloomkit")]
+pub struct BloomierMap;
+
+#[pymethods]
+impl BloomierMap {
+    #[new]
+    #[pyo3(signature = (pairs, rate, *, seed = 0, **options))]
+    fn new(
+        pairs: &Bound<'_, PyAny>,
+        rate: f64,
+        seed: i128,
+        options: Option<&Bound<'_, PyDict>>,
+    ) -> Start<Self> {
+        let (options, mut hashed) = (Options::new(seed, options)?, Vec::new());
+        let (params, hasher) = (
+            BloomierParams::for_rate(rate).raise()?.with_digester(options.digester),
+            options.hasher(),
+        );
+        let is_mapping = pairs.is_instance_of::<PyMapping>() || pairs.hasattr("items")?;
+        for pair in
+            if is_mapping { pairs.call_method0("items")? } else { pairs.clone() }.try_iter()?
+        {
+            let [key, value]: [Bound<'_, PyAny>; 2] = pair?.extract()?;
+            let value: i128 = value.extract()?;
+            let too_wide = |_| {
+                PyValueError::new_err(format!("a value must fit 32 unsigned bits, not {value}"))
+            };
+            make_room(&mut hashed, 1)?;
+            hashed.push((
+                Prehashed(hasher.object(&key)?.0.value()),
+                value.try_into().map_err(too_wide)?,
+            ));
+        }
+        let map = pairs.py().detach(|| bloomkit::BloomierMap::new(hashed, params));
+        Ok(plain(options.record(map)?)?.add_subclass(Self))
+    }
+
+    /// The key's value, or `default` if it is certainly no member.
+    #[pyo3(signature = (key, default = None, /))]
+    fn get<'py>(
+        this: &Bound<'py, Self>,
+        key: &Bound<'_, PyAny>,
+        default: Option<Bound<'py, PyAny>>,
+    ) -> PyResult<Option<Bound<'py, PyAny>>> {
+        let value =
+            value_of(base(this)?, key)?.map(|value| value.into_pyobject(this.py())).transpose()?;
+        Ok(value.map(Bound::into_any).or(default))
+    }
+
+    fn __getitem__(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<u32> {
+        value_of(base(this)?, key)?.ok_or_else(|| PyKeyError::new_err((key.clone().unbind(),)))
+    }
+
+    /// A list of the keys' values, with `None` for those that are certainly no members.
+    #[pyo3(signature = (keys, /))]
+    fn get_many(this: &Bound<'_, Self>, keys: &Bound<'_, PyAny>) -> PyResult<Vec<Option<u32>>> {
+        let (filter, mut all) = (base(this)?, Vec::new());
+        let lease = filter.shared.lease(this.py());
+        let access = lease.access();
+        batch::for_each_block(keys, filter.hasher(), BLOCK, |block| {
+            let keys =
+                Vec::from_iter(block.digests().iter().map(|digest| Prehashed(digest.value())));
+            let mut values = vec![None; keys.len()];
+            access.read(|filter| map_in(filter).map(|map| map.get_many(&keys, &mut values)));
+            block.spread(&values, None, &mut all)
+        })?;
+        Ok(all)
+    }
+}
+
+fn map_in(filter: &Held) -> Option<&bloomkit::BloomierMap> {
+    if let Held::Own(AnyFilter::Bloomier(map)) = filter { Some(map) } else { None }
+}
+
+fn value_of(filter: &Filter, key: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
+    let Hashed(digest, _) = filter.hasher().object(key)?;
+    Ok(filter.shared.touch(key.py(), |filter| map_in(filter)?.get(&Prehashed(digest.value()))))
+}

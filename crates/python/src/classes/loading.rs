@@ -1,0 +1,72 @@
+//! Loading a filter of whatever variant, or another library's.
+
+use std::path::PathBuf;
+
+use bloomkit::front::keys::Keyer;
+use bloomkit::front::load::{Loaded, Loading};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::PyMemoryView;
+
+use super::wrap;
+use crate::error::{Raise, whole};
+use crate::options::{format_of, funnel_of, secret_of};
+
+/// The library's own limit on what a compressed filter may unpack to.
+const MAX_UNPACKED: i128 = 256 << 20;
+
+fn loading(
+    max_unpacked: i128,
+    secret: Option<&Bound<'_, PyAny>>,
+    format: Option<&str>,
+) -> PyResult<Loading> {
+    Ok(Loading {
+        unpack_limit: whole("max_unpacked", max_unpacked)?,
+        unlock: secret.map(secret_of).transpose()?.into(),
+        format: format.map(format_of).transpose()?,
+    })
+}
+
+fn with_funnel<'py>(
+    py: Python<'py>,
+    Loaded { filter, .. }: Loaded,
+    funnel: Option<&str>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let funnel = funnel_of(funnel)?;
+    // Refuses a funnel for a filter that is not Guava's.
+    filter.rules().and_then(|rules| Keyer::new(rules, filter.scheme(), funnel)).raise()?;
+    wrap(py, filter, funnel)
+}
+
+/// Loads a filter of whatever variant from its stored form.
+#[pyfunction]
+#[pyo3(signature = (data, /, *, max_unpacked = MAX_UNPACKED, secret = None, format = None, funnel = None))]
+pub fn from_bytes<'py>(
+    data: &Bound<'py, PyAny>,
+    max_unpacked: i128,
+    secret: Option<&Bound<'_, PyAny>>,
+    format: Option<&str>,
+    funnel: Option<&str>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let (py, loading) = (data.py(), loading(max_unpacked, secret, format)?);
+    let bytes = match data.extract::<PyBackedBytes>() {
+        Ok(bytes) => bytes,
+        Err(_) => PyMemoryView::from(data)?.call_method0("tobytes")?.extract()?,
+    };
+    with_funnel(py, py.detach(|| loading.read_slice(&bytes)).raise()?, funnel)
+}
+
+/// Loads a filter of whatever variant from a file.
+#[pyfunction]
+#[pyo3(signature = (path, *, max_unpacked = MAX_UNPACKED, secret = None, format = None, funnel = None))]
+pub fn load<'py>(
+    py: Python<'py>,
+    path: PathBuf,
+    max_unpacked: i128,
+    secret: Option<&Bound<'_, PyAny>>,
+    format: Option<&str>,
+    funnel: Option<&str>,
+) -> PyResult<Bound<'py, PyAny>> {
+    let loading = loading(max_unpacked, secret, format)?;
+    with_funnel(py, py.detach(|| loading.load(&path)).raise_for(&path)?, funnel)
+}

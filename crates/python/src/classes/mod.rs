@@ -1,0 +1,70 @@
+//! A class for each variant, and loading into the right one.
+
+mod fixed;
+mod growing;
+mod loading;
+mod others;
+
+use bloomkit::Variant;
+use bloomkit::front::held::Held;
+use bloomkit::front::keys::Funnel;
+use pyo3::prelude::*;
+
+pub use self::fixed::{BloomierMap, RibbonFilter};
+pub use self::growing::{
+    BlockedFilter, CountingFilter, CuckooFilter, DualFilter, PagedFilter, ScalableFilter,
+    SlidingFilter, StandardFilter,
+};
+pub use self::loading::{from_bytes, load};
+pub use self::others::{CountMin, ForeignFilter};
+use crate::filter::{Filter, Inserts, Merges, Removes};
+
+/// A filter on its way to being an object of some class.
+type Start<T> = PyResult<PyClassInitializer<T>>;
+
+fn plain(filter: impl Into<Held>) -> Start<Filter> {
+    Ok(Filter::new(filter.into(), None, wrap)?.into())
+}
+
+fn inserts(filter: impl Into<Held>) -> Start<Inserts> {
+    Ok(plain(filter)?.add_subclass(Inserts))
+}
+
+fn merges(filter: impl Into<Held>) -> Start<Merges> {
+    Ok(inserts(filter)?.add_subclass(Merges))
+}
+
+fn removes(filter: impl Into<Held>) -> Start<Removes> {
+    Ok(merges(filter)?.add_subclass(Removes))
+}
+
+fn foreign(filter: Held, funnel: Option<Funnel>) -> Start<ForeignFilter> {
+    let start = PyClassInitializer::from(Filter::new(filter, funnel, wrap)?);
+    Ok(start.add_subclass(Inserts).add_subclass(Merges).add_subclass(ForeignFilter))
+}
+
+/// The object for a filter. Variants without a class of their own can only be asked.
+pub fn wrap(py: Python<'_>, filter: Held, funnel: Option<Funnel>) -> PyResult<Bound<'_, PyAny>> {
+    macro_rules! classes {
+        ($($variant:ident => $base:ident, $class:ident;)*) => {
+            match &filter {
+                $(Held::Own(own) if own.variant() == Variant::$variant => Bound::new(py, $base(filter)?.add_subclass($class))?.into_any(),)*
+                Held::Own(_) => Bound::new(py, plain(filter)?)?.into_any(),
+                Held::Foreign(_) => Bound::new(py, foreign(filter, funnel)?)?.into_any(),
+            }
+        };
+    }
+    Ok(classes! {
+        Standard => merges, StandardFilter;
+        Blocked => merges, BlockedFilter;
+        Paged => merges, PagedFilter;
+        Counting => removes, CountingFilter;
+        Dual => removes, DualFilter;
+        Cuckoo => removes, CuckooFilter;
+        Scalable => inserts, ScalableFilter;
+        Sliding => inserts, SlidingFilter;
+        CountMin => merges, CountMin;
+        Bloomier => plain, BloomierMap;
+        Ribbon => plain, RibbonFilter;
+    })
+}

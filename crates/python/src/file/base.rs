@@ -1,0 +1,153 @@
+//! What both kinds of file can do.
+
+use std::ffi::OsString;
+use std::path::PathBuf;
+use std::sync::{Mutex, PoisonError};
+
+use bloomkit::front::facts::Facts;
+use bloomkit::front::file::AnyFile;
+use bloomkit::front::keys::Keyer;
+use bloomkit::{Digest, Error, PagedWriter};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyType};
+
+use crate::error::{NO_KEYED_PICKLES, Raise};
+use crate::fork::between_forks;
+use crate::key::{Hashed, Hasher};
+use crate::{batch, classes, report};
+
+/// The more keys are asked together, the more pages they share. So many take a second from a disk.
+pub const BLOCK: usize = 64 << 10;
+
+/// A stored filter that is asked a piece at a time.
+#[pyclass(frozen, subclass, name = "_File", module = "bloomkit")]
+pub struct File {
+    file: AnyFile,
+    /// Only while it is open for writing.
+    writer: Mutex<Option<PagedWriter>>,
+    pub(super) path: PathBuf,
+    pub(super) hasher: Hasher,
+}
+
+impl File {
+    pub(super) fn new(file: AnyFile, writer: Option<PagedWriter>, path: PathBuf) -> PyResult<Self> {
+        let hasher = Hasher::new(Keyer::own(file.rules().raise_for(&path)?, file.digester()));
+        Ok(Self { file, writer: Mutex::new(writer), path, hasher })
+    }
+
+    /// Runs `work` on the writer, if there is one. The GIL must be released.
+    pub(super) fn with_writer<T>(&self, work: impl FnOnce(&mut Option<PagedWriter>) -> T) -> T {
+        between_forks(|| work(&mut self.writer.lock().unwrap_or_else(PoisonError::into_inner)))
+    }
+
+    /// The GIL must be released.
+    fn ask(&self, digests: &[Digest], answers: &mut [bool]) -> Result<(), Error> {
+        let with_waiting = self
+            .with_writer(|writer| Some(writer.as_mut()?.try_contains_digests(digests, answers)));
+        with_waiting.map_or_else(
+            || between_forks(|| self.file.contains(digests, answers)),
+            |asked| asked.map(drop),
+        )
+    }
+
+    /// Runs `work`, which reads the whole file, once that has all the keys.
+    fn survey<T: Send>(
+        &self,
+        py: Python<'_>,
+        work: impl FnOnce(&AnyFile) -> Result<T, Error> + Send,
+    ) -> PyResult<T> {
+        let surveyed = py.detach(|| {
+            self.with_writer(|writer| writer.as_mut().map_or(Ok(()), PagedWriter::flush))?;
+            between_forks(|| work(&self.file))
+        });
+        surveyed.raise_for(&self.path)
+    }
+}
+
+#[pymethods]
+impl File {
+    fn __contains__(&self, key: &Bound<'_, PyAny>) -> PyResult<bool> {
+        let (Hashed(digest, other), mut answers) = (self.hasher.object(key)?, [false; 2]);
+        let spellings = Vec::from_iter([digest].into_iter().chain(other));
+        key.py().detach(|| self.ask(&spellings, &mut answers)).raise_for(&self.path)?;
+        Ok(answers.contains(&true))
+    }
+
+    /// A mask of the keys that may be present.
+    #[pyo3(signature = (keys, /))]
+    fn contains_many<'py>(&self, keys: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        batch::mask(keys, self.hasher, BLOCK, |block, answers| {
+            block
+                .ask_with(answers, |digests, answers| self.ask(digests, answers))
+                .raise_for(&self.path)
+        })
+    }
+
+    /// Checks the whole file.
+    fn verify(&self, py: Python<'_>) -> PyResult<()> {
+        self.survey(py, AnyFile::verify)
+    }
+
+    /// Loads the filter from the file that was opened.
+    fn load<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
+        classes::wrap(py, self.survey(py, AnyFile::load)?.into(), None)
+    }
+
+    /// Its parameters and state. This reads the whole file.
+    fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        report::to_dict(py, self.survey(py, Facts::of_file)?)
+    }
+
+    /// The seed of the hash.
+    #[getter]
+    fn seed(&self) -> u64 {
+        self.file.digester().seed()
+    }
+
+    /// The memory that it would take.
+    #[getter]
+    fn size_in_bytes(&self) -> u64 {
+        self.file.size_in_bytes()
+    }
+
+    /// Whether each of so many processes should load it, having been asked so many keys.
+    fn _should_load(&self, asked: u64, processes: u64) -> bool {
+        self.file.is_worth_loading(asked) && self.file.fits_in_memory(processes)
+    }
+
+    /// What tells its present contents from any others.
+    fn _version(&self, py: Python<'_>) -> PyResult<String> {
+        Ok(py.detach(|| self.file.version()).raise_for(&self.path)?.to_string())
+    }
+
+    /// A pickle holds the path, and the version of the filter that is there.
+    fn __reduce__<'py>(
+        this: &Bound<'py, Self>,
+    ) -> PyResult<(Bound<'py, PyType>, (OsString,), String)> {
+        let (py, file) = (this.py(), this.get());
+        if file.file.digester().is_keyed() {
+            return Err(PyTypeError::new_err(NO_KEYED_PICKLES));
+        }
+        if py.detach(|| file.with_writer(|writer| writer.is_some())) {
+            return Err(PyTypeError::new_err(
+                "a writable file cannot be pickled; open it in each process",
+            ));
+        }
+        Ok((this.get_type(), (file.path.clone().into(),), file._version(py)?))
+    }
+
+    fn __setstate__(&self, py: Python<'_>, version: &str) -> PyResult<()> {
+        if version == self._version(py)? {
+            return Ok(());
+        }
+        Err(PyValueError::new_err(format!(
+            "{} has been replaced by another filter, or has had keys added",
+            self.path.display()
+        )))
+    }
+
+    fn __repr__(this: &Bound<'_, Self>) -> PyResult<String> {
+        Ok(format!("bloomkit.{}({:?})", this.get_type().name()?, this.get().path))
+    }
+}

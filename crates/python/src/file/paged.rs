@@ -1,0 +1,153 @@
+//! A paged file, which can also be added to.
+
+use std::collections::HashSet;
+use std::path::PathBuf;
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+use bloomkit::front::file::AnyFile;
+use bloomkit::{Digest, Error, PagedWriter, Secret};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyTuple;
+
+use super::base::{BLOCK, File};
+use crate::batch;
+use crate::error::{Raise, warn};
+use crate::options::secret_of;
+
+/// A stored paged filter that is asked, and added to, a page at a time.
+#[pyclass(frozen, extends = File, module = "bloomkit")]
+pub struct PagedFile {
+    has_warned: AtomicBool,
+}
+
+fn open(
+    path: &PathBuf,
+    secret: Option<Secret>,
+    is_writable: bool,
+) -> Result<(bloomkit::PagedFile, Option<PagedWriter>), Error> {
+    Ok(match secret {
+        None => (
+            bloomkit::PagedFile::open(path)?,
+            is_writable.then(|| PagedWriter::open(path)).transpose()?,
+        ),
+        Some(secret) => (
+            bloomkit::PagedFile::open_with_secret(path, secret)?,
+            is_writable.then(|| PagedWriter::open_with_secret(path, secret)).transpose()?,
+        ),
+    })
+}
+
+/// Runs `work` on the writer. The GIL must be released.
+fn write<T>(file: &File, work: impl FnOnce(&mut PagedWriter) -> Result<T, Error>) -> PyResult<T> {
+    let closed = || {
+        PyValueError::new_err(
+            "the file is not open for writing; give writable=True, and do not close it",
+        )
+    };
+    file.with_writer(|writer| writer.as_mut().map(work)).ok_or_else(closed)?.raise_for(&file.path)
+}
+
+/// Adds the keys, and says of each whether it was new.
+fn insert_reporting(
+    writer: &mut PagedWriter,
+    digests: &[Digest],
+    new: &mut [bool],
+) -> Result<(), Error> {
+    writer.try_contains_digests(digests, new)?;
+    let mut fresh = HashSet::new();
+    new.iter_mut()
+        .zip(digests)
+        .for_each(|(answer, &digest)| *answer = !*answer && fresh.insert(digest));
+    writer.insert_digests(&Vec::from_iter(fresh))
+}
+
+#[pymethods]
+impl PagedFile {
+    #[new]
+    #[pyo3(signature = (path, *, writable = false, secret = None))]
+    fn new(
+        py: Python<'_>,
+        path: PathBuf,
+        writable: bool,
+        secret: Option<&Bound<'_, PyAny>>,
+    ) -> PyResult<PyClassInitializer<Self>> {
+        let secret = secret.map(secret_of).transpose()?;
+        let (file, writer) = py.detach(|| open(&path, secret, writable)).raise_for(&path)?;
+        let file = File::new(AnyFile::Paged(file), writer, std::path::absolute(path)?)?;
+        Ok(PyClassInitializer::from(file).add_subclass(Self { has_warned: false.into() }))
+    }
+
+    /// Adds a key. True if it was new.
+    #[pyo3(signature = (key, /))]
+    fn add(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<bool> {
+        let (file, mut new) = (this.as_super().get(), [false]);
+        let digests = [file.hasher.object(key)?.0];
+        this.py().detach(|| write(file, |writer| insert_reporting(writer, &digests, &mut new)))?;
+        Ok(new[0])
+    }
+
+    /// Adds the keys of each batch.
+    #[pyo3(signature = (*sources))]
+    fn update(this: &Bound<'_, Self>, sources: &Bound<'_, PyTuple>) -> PyResult<()> {
+        let file = this.as_super().get();
+        sources.iter().try_for_each(|source| {
+            batch::for_each_block(&source, file.hasher, BLOCK, |block| {
+                write(file, |writer| writer.insert_digests(&block.digests()))
+            })
+        })
+    }
+
+    /// Adds the keys, and returns a mask of those that were new.
+    #[pyo3(signature = (keys, /))]
+    fn add_many<'py>(
+        this: &Bound<'_, Self>,
+        keys: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let file = this.as_super().get();
+        batch::mask(keys, file.hasher, BLOCK, |block, new| {
+            write(file, |writer| insert_reporting(writer, &block.digests(), new))
+        })
+    }
+
+    /// Puts the keys that were added safely on the disk.
+    fn flush(this: &Bound<'_, Self>) -> PyResult<()> {
+        let (file, has_warned) = (this.as_super().get(), &this.get().has_warned);
+        let flush = |writer: &mut PagedWriter| {
+            writer.flush().and_then(|()| Ok(!has_warned.load(Relaxed) && writer.is_overfull()?))
+        };
+        let is_overfull = this
+            .py()
+            .detach(|| file.with_writer(|writer| writer.as_mut().map_or(Ok(false), flush)));
+        if is_overfull.raise_for(&file.path)? && !has_warned.swap(true, Relaxed) {
+            warn(
+                this.py(),
+                format!(
+                    "{} is overfull: info() gives its rate. Make it with more items",
+                    file.path.display()
+                ),
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Flushes, and takes no more keys. It can still be asked.
+    fn close(this: &Bound<'_, Self>) -> PyResult<()> {
+        Self::flush(this)?;
+        let file = this.as_super().get();
+        // Another thread may have added keys meanwhile.
+        let close = |writer: &mut Option<PagedWriter>| {
+            writer.as_mut().map_or(Ok(()), PagedWriter::flush).map(|()| *writer = None)
+        };
+        this.py().detach(|| file.with_writer(close)).raise_for(&file.path)
+    }
+
+    fn __enter__<'py>(this: &Bound<'py, Self>) -> Bound<'py, Self> {
+        this.clone()
+    }
+
+    #[pyo3(signature = (*_exception))]
+    fn __exit__(this: &Bound<'_, Self>, _exception: &Bound<'_, PyTuple>) -> PyResult<()> {
+        Self::close(this)
+    }
+}

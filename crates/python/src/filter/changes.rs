@@ -1,0 +1,214 @@
+//! Adding, merging and removing.
+
+use pyo3::exceptions::{PyKeyError, PyTypeError};
+use pyo3::prelude::*;
+use pyo3::types::{PyDict, PyTuple};
+
+use super::base::{Filter, base};
+use crate::batch::{self, BLOCK};
+use crate::error::Raise;
+
+impl Filter {
+    fn update(&self, sources: &Bound<'_, PyTuple>) -> PyResult<()> {
+        sources.iter().try_for_each(|source| match source.cast::<Self>() {
+            Ok(other) => self.merge(source.py(), other.get(), false),
+            Err(_) => self.add_all(&source),
+        })
+    }
+
+    fn add_all(&self, keys: &Bound<'_, PyAny>) -> PyResult<()> {
+        let (lease, mut added) = (self.shared.lease(keys.py()), 0);
+        let access = lease.access();
+        batch::for_each_block(keys, self.hasher(), BLOCK, |block| {
+            added += block.len() as u64;
+            access.write(|filter| block.insert(filter, &mut [])).raise()
+        })?;
+        self.note_added(keys.py(), added)
+    }
+
+    fn intersect(&self, others: &Bound<'_, PyTuple>) -> PyResult<()> {
+        let refused = || PyTypeError::new_err("a filter intersects only with another filter");
+        others.iter().try_for_each(|it| {
+            self.merge(it.py(), it.cast::<Self>().map_err(|_| refused())?.get(), true)
+        })
+    }
+}
+
+/// A filter that takes keys.
+#[pyclass(frozen, subclass, extends = Filter, name = "_Inserts", module = "bloomkit")]
+pub struct Inserts;
+
+#[pymethods]
+impl Inserts {
+    /// Adds a key. True if it was new.
+    #[pyo3(signature = (key, /))]
+    fn add(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<bool> {
+        let (filter, mut new) = (base(this)?, [false]);
+        let digests = [filter.hasher().object(key)?.0];
+        filter.shared.touch(key.py(), |filter| filter.insert(&digests, &mut new)).raise()?;
+        filter.note_added(key.py(), 1).map(|()| new[0])
+    }
+
+    /// Adds the keys of each iterable, array or filter.
+    #[pyo3(signature = (*sources))]
+    fn update(this: &Bound<'_, Self>, sources: &Bound<'_, PyTuple>) -> PyResult<()> {
+        base(this)?.update(sources)
+    }
+
+    /// Adds the keys, and returns a mask of those that were new.
+    #[pyo3(signature = (keys, /))]
+    fn add_many<'py>(
+        this: &Bound<'_, Self>,
+        keys: &Bound<'py, PyAny>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (filter, mut added) = (base(this)?, 0);
+        let lease = filter.shared.lease(keys.py());
+        let access = lease.access();
+        let mask = batch::mask(keys, filter.hasher(), BLOCK, |block, new| {
+            added += block.len() as u64;
+            access.write(|filter| block.insert(filter, new)).raise()
+        })?;
+        filter.note_added(keys.py(), added).map(|()| mask)
+    }
+
+    /// Forgets all keys.
+    fn clear(this: &Bound<'_, Self>) -> PyResult<()> {
+        base(this)?.clear(this.py())
+    }
+
+    /// An estimate of the different keys in it.
+    fn estimated_items(this: &Bound<'_, Self>) -> PyResult<f64> {
+        let census = base(this)?.shared.read(this.py(), |filter| filter.census());
+        census.map(|census| census.items).ok_or_else(|| {
+            PyTypeError::new_err("a sketch cannot tell its different keys; see total")
+        })
+    }
+
+    /// Whether it clearly holds more than it was sized for.
+    fn is_overfull(this: &Bound<'_, Self>) -> PyResult<bool> {
+        Ok(base(this)?.shared.read(this.py(), |filter| filter.is_overfull()))
+    }
+}
+
+/// A filter that merges with others of its shape.
+#[pyclass(frozen, subclass, extends = Inserts, name = "_Merges", module = "bloomkit")]
+pub struct Merges;
+
+#[pymethods]
+impl Merges {
+    /// A copy that also has the keys of each iterable, array or filter.
+    #[pyo3(signature = (*sources))]
+    fn union<'py>(
+        this: &Bound<'py, Self>,
+        sources: &Bound<'_, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        base(this)?.changed(this.py(), |copy| copy.update(sources))
+    }
+
+    /// A copy with only the keys that the other filters have too.
+    #[pyo3(signature = (*others))]
+    fn intersection<'py>(
+        this: &Bound<'py, Self>,
+        others: &Bound<'_, PyTuple>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        base(this)?.changed(this.py(), |copy| copy.intersect(others))
+    }
+
+    /// Keeps only the keys that the other filters have too.
+    #[pyo3(signature = (*others))]
+    fn intersection_update(this: &Bound<'_, Self>, others: &Bound<'_, PyTuple>) -> PyResult<()> {
+        base(this)?.intersect(others)
+    }
+
+    fn __or__<'py>(this: &Bound<'py, Self>, other: &Filter) -> PyResult<Bound<'py, PyAny>> {
+        base(this)?.changed(this.py(), |copy| copy.merge(this.py(), other, false))
+    }
+
+    fn __and__<'py>(this: &Bound<'py, Self>, other: &Filter) -> PyResult<Bound<'py, PyAny>> {
+        base(this)?.changed(this.py(), |copy| copy.merge(this.py(), other, true))
+    }
+
+    fn __ior__(this: &Bound<'_, Self>, other: &Filter) -> PyResult<()> {
+        base(this)?.merge(this.py(), other, false)
+    }
+
+    fn __iand__(this: &Bound<'_, Self>, other: &Filter) -> PyResult<()> {
+        base(this)?.merge(this.py(), other, true)
+    }
+}
+
+/// What came of removing a key.
+#[pyclass(frozen, eq, hash, module = "bloomkit", rename_all = "UPPERCASE")]
+#[derive(Clone, Copy, PartialEq, Eq, Hash)]
+pub enum Removal {
+    /// It was there, or looked so, and is out.
+    Removed,
+    /// It was certainly not there.
+    Absent,
+    /// Its counters are saturated, or its bucket is, so it may still be found.
+    Stuck,
+}
+
+#[pymethods]
+impl Removal {
+    fn __reduce__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyTuple>)> {
+        let name = ["REMOVED", "ABSENT", "STUCK"][*self as usize];
+        Ok((
+            py.import("builtins")?.getattr("getattr")?,
+            (py.get_type::<Self>(), name).into_pyobject(py)?,
+        ))
+    }
+}
+
+/// A filter that keys can be taken out of.
+#[pyclass(frozen, subclass, extends = Merges, name = "_Removes", module = "bloomkit")]
+pub struct Removes;
+
+#[pymethods]
+impl Removes {
+    /// Removes a key if it may be present, and says what came of it.
+    #[pyo3(signature = (key, /))]
+    fn discard(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<Removal> {
+        let filter = base(this)?;
+        let digests = [filter.hasher().object(key)?.0];
+        let outcomes = filter.shared.touch(key.py(), |filter| filter.remove(&digests)).raise()?;
+        Ok(match (outcomes.removed, outcomes.absent) {
+            (1, _) => Removal::Removed,
+            (_, 1) => Removal::Absent,
+            _ => Removal::Stuck,
+        })
+    }
+
+    /// `discard`, but a key that is certainly absent is a `KeyError`.
+    #[pyo3(signature = (key, /))]
+    fn remove(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<Removal> {
+        match Self::discard(this, key)? {
+            Removal::Absent => Err(PyKeyError::new_err((key.clone().unbind(),))),
+            outcome => Ok(outcome),
+        }
+    }
+
+    /// Discards the keys of each iterable or array, and counts the outcomes.
+    #[pyo3(signature = (*sources))]
+    fn difference_update<'py>(
+        this: &Bound<'py, Self>,
+        sources: &Bound<'_, PyTuple>,
+    ) -> PyResult<Bound<'py, PyDict>> {
+        let (filter, mut counts) = (base(this)?, [0; 3]);
+        let lease = filter.shared.lease(this.py());
+        let access = lease.access();
+        for source in sources {
+            batch::for_each_block(&source, filter.hasher(), BLOCK, |block| {
+                let more = access.write(|filter| block.remove(filter)).raise()?;
+                counts =
+                    [counts[0] + more.removed, counts[1] + more.absent, counts[2] + more.stuck];
+                Ok(())
+            })?;
+        }
+        let outcomes = [Removal::Removed, Removal::Absent, Removal::Stuck];
+        pyo3::types::IntoPyDict::into_py_dict(outcomes.into_iter().zip(counts), this.py())
+    }
+}

@@ -1,0 +1,7 @@
+//! What filters can do. Each class adds the methods of one of the library's traits to the last.
+
+mod base;
+mod changes;
+
+pub use base::{Filter, base};
+pub use changes::{Inserts, Merges, Removal, Removes};

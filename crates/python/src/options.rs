@@ -1,0 +1,111 @@
+//! The arguments that many calls share.
+
+use bloomkit::any::AnyFilter;
+use bloomkit::foreign::Format;
+use bloomkit::front::held::FORMATS;
+use bloomkit::front::keys::{Digester, Funnel, KeyOptions, KeyType, Keyer};
+use bloomkit::text::TextRules;
+use bloomkit::{Error, Secret, Store};
+use pyo3::exceptions::{PyTypeError, PyValueError};
+use pyo3::prelude::*;
+use pyo3::pybacked::PyBackedBytes;
+use pyo3::types::{PyDict, PyFloat};
+
+use crate::error::{Raise, whole};
+use crate::key::Hasher;
+
+/// What every constructor takes: how keys are made and hashed.
+#[derive(Clone, Copy)]
+pub struct Options {
+    /// The hash function.
+    pub digester: Digester,
+    rules: TextRules,
+}
+
+impl Options {
+    /// Reads a seed, and the keywords `secret`, `keys`, `ignore_case`, `trim` and `parts`.
+    pub fn new(seed: i128, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
+        let (mut digester, mut asked) = (
+            Digester::seeded(whole("seed", seed)?),
+            KeyOptions { keys: None, ignore_case: false, trim: false, parts: 1 },
+        );
+        for (name, value) in keywords.into_iter().flatten() {
+            match name.extract()? {
+                "secret" | "keys" if value.is_none() => {}
+                "secret" if seed != 0 => {
+                    return Err(PyValueError::new_err("give a seed or a secret, not both"));
+                }
+                "secret" => digester = Digester::keyed(secret_of(&value)?),
+                "keys" => asked.keys = Some(choose("keys", value.extract()?, &KeyType::NAMES)?),
+                "ignore_case" => asked.ignore_case = value.extract()?,
+                "trim" => asked.trim = value.extract()?,
+                "parts" => asked.parts = count("parts", &value)?.try_into().unwrap_or(usize::MAX),
+                other => {
+                    return Err(PyTypeError::new_err(format!(
+                        "unexpected keyword argument '{other}'"
+                    )));
+                }
+            }
+        }
+        let records_rules =
+            asked.keys.is_some() || asked.ignore_case || asked.trim || asked.parts != 1;
+        let rules = if records_rules { asked.for_new() } else { TextRules::from_metadata(&[]) };
+        Ok(Self { digester, rules: rules.raise()? })
+    }
+
+    /// How the keys of such a filter are hashed.
+    pub fn hasher(self) -> Hasher {
+        Hasher::new(Keyer::own(self.rules, self.digester))
+    }
+
+    /// A new filter, with the rules recorded.
+    pub fn record(self, filter: Result<impl Into<AnyFilter>, Error>) -> PyResult<AnyFilter> {
+        let mut filter = filter.raise()?.into();
+        filter.set_metadata(&self.rules.to_metadata()).raise()?;
+        Ok(filter)
+    }
+}
+
+/// Reads `secret=`. An error does not repeat it.
+pub fn secret_of(secret: &Bound<'_, PyAny>) -> PyResult<Secret> {
+    let bytes: PyBackedBytes = secret.extract().map_err(|_| {
+        PyTypeError::new_err("secret must be bytes, such as secrets.token_bytes(16)")
+    })?;
+    let wrong_length =
+        |_| PyValueError::new_err(format!("secret must be 16 bytes, not {}", bytes.len()));
+    bytes[..].try_into().map(Secret::new).map_err(wrong_length)
+}
+
+/// Reads `format=`.
+pub fn format_of(name: &str) -> PyResult<Format> {
+    choose("format", name, &FORMATS)
+}
+
+/// Reads `funnel=`.
+pub fn funnel_of(name: Option<&str>) -> PyResult<Option<Funnel>> {
+    name.map(|name| choose("funnel", name, &Funnel::NAMES)).transpose()
+}
+
+/// The choice that `word` names, for the argument `name`.
+pub fn choose<T: Copy>(name: &str, word: &str, choices: &[(&str, T)]) -> PyResult<T> {
+    let unknown = || {
+        let mut quoted = Vec::from_iter(choices.iter().map(|(known, _)| format!("'{known}'")));
+        let last = quoted.pop().unwrap_or_default();
+        PyValueError::new_err(format!(
+            "{name} must be {} or {last}, not {word:?}",
+            quoted.join(", ")
+        ))
+    };
+    choices.iter().find(|(known, _)| *known == word).map(|&(_, choice)| choice).ok_or_else(unknown)
+}
+
+/// A number of things, which may be written as a float such as `1e6`.
+pub fn count(name: &str, number: &Bound<'_, PyAny>) -> PyResult<u64> {
+    match number.cast::<PyFloat>().map(|float| float.value()) {
+        Ok(float) if float.fract() == 0.0 => whole(name, float as i128),
+        Ok(float) => {
+            Err(PyTypeError::new_err(format!("{name} must be a whole number, not {float}")))
+        }
+        Err(_) => whole(name, number.extract()?),
+    }
+}

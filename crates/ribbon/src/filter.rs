@@ -1,0 +1,131 @@
+//! The filter: building and asking.
+
+use bloomkit_core::internal::{Buffer, Metadata};
+use bloomkit_core::{Error, Key};
+
+use crate::RibbonParams;
+use crate::build;
+use crate::seal::Summary;
+
+/// A ribbon filter: 7.1 bits a key at a rate of 1%, never a false negative, and no change once it is
+/// built.
+///
+/// Building takes 8 to 16 bytes for each key beside the filter.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct RibbonFilter {
+    pub(crate) summary: Summary,
+    pub(crate) payload: Buffer,
+    pub(crate) metadata: Metadata,
+}
+
+impl RibbonFilter {
+    /// The filter of `keys`, which may be none and may repeat.
+    ///
+    /// # Errors
+    ///
+    /// As [`RibbonParams::size_for`], or if there is no memory.
+    pub fn new<K: Key>(
+        keys: impl IntoIterator<Item = K>,
+        params: RibbonParams,
+    ) -> Result<Self, Error> {
+        build::from_keys(keys.into_iter(), params).map(Self::from_built)
+    }
+
+    /// The filter of `keys`, with an expected false positive rate of at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`RibbonParams::for_rate`] and [`new`](Self::new).
+    pub fn with_rate<K: Key>(keys: impl IntoIterator<Item = K>, rate: f64) -> Result<Self, Error> {
+        Self::new(keys, RibbonParams::for_rate(rate)?)
+    }
+
+    /// [`new`](Self::new) on rayon's threads. The bytes are the same as with one.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    #[cfg(feature = "rayon")]
+    pub fn par_new<K: Key + Sync>(keys: &[K], params: RibbonParams) -> Result<Self, Error> {
+        build::from_keys_in_parallel(keys, params).map(Self::from_built)
+    }
+
+    #[doc(hidden)]
+    #[must_use]
+    pub fn from_built(build::Built(summary, payload): build::Built) -> Self {
+        Self { summary, payload, metadata: Metadata::default() }
+    }
+}
+
+/// Implements what only reads, for a type with the fields `summary` and `payload`.
+macro_rules! impl_lookups {
+    ($type:ty) => {
+        const _: () = {
+            use bloomkit_core::Membership;
+            use bloomkit_core::internal::{
+                Batch, CACHED_BYTES, Digester, RawQuery, SHORT_BATCH, Simd,
+            };
+            use $crate::lookup::Shards;
+
+            impl $type {
+                /// The filter's settings.
+                #[must_use]
+                pub fn params(&self) -> $crate::RibbonParams {
+                    self.summary.params
+                }
+
+                /// The number of different keys that it was built from.
+                #[must_use]
+                pub fn items(&self) -> u64 {
+                    self.summary.items
+                }
+
+                #[inline(always)]
+                pub(crate) fn shards(&self) -> Shards<'_> {
+                    Shards::new(&self.payload, self.summary.shards)
+                }
+            }
+
+            impl RawQuery for $type {
+                #[inline(always)]
+                fn digester(&self) -> Digester {
+                    self.summary.params.digester()
+                }
+
+                #[inline]
+                fn contains_hash(&self, hash: u64) -> bool {
+                    self.shards().contains(Simd::detect(), hash)
+                }
+
+                fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+                    self.shards().contains_many(Simd::detect(), batch, answers);
+                }
+
+                #[inline]
+                fn min_cached_batch(&self) -> usize {
+                    0
+                }
+
+                /// A key's probe takes 32 bytes, and those of a batch should stay in the first cache.
+                #[inline]
+                fn batch_len(&self) -> usize {
+                    if self.payload.len() > CACHED_BYTES { SHORT_BATCH / 2 } else { SHORT_BATCH }
+                }
+            }
+
+            impl Membership for $type {
+                fn false_positive_rate(&self) -> f64 {
+                    self.shards().false_positive_rate(self.summary.items)
+                }
+
+                fn size_in_bytes(&self) -> usize {
+                    self.payload.len()
+                }
+            }
+        };
+    };
+}
+
+pub(crate) use impl_lookups;
+
+impl_lookups!(RibbonFilter);

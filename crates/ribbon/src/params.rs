@@ -1,0 +1,104 @@
+//! Sizing.
+
+use bloomkit_core::Error;
+use bloomkit_core::internal::{Digester, check_rate, digest_floor, invalid};
+
+use crate::shard::{ENTRY_BYTES, MAX_BITS, MAX_WORDS, PADDING};
+
+/// The mean number of keys in a shard. Larger ones need more slack, and smaller ones more entries.
+const SHARD_KEYS: u64 = 2_048;
+
+/// The slots that a key takes, on average, with those that are left spare.
+const SLOTS_A_KEY: f64 = 1.044;
+
+/// The settings of a ribbon filter. Its size follows from its keys.
+///
+/// ```
+/// use bloomkit_ribbon::RibbonParams;
+///
+/// let bytes = RibbonParams::for_rate(0.01)?.size_for(1_000_000)?;
+/// assert!(bytes * 8 < 7_100_000);
+/// # Ok::<(), bloomkit_core::Error>(())
+/// ```
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct RibbonParams {
+    rate: f64,
+    digester: Digester,
+}
+
+// The rate is never NaN.
+impl Eq for RibbonParams {}
+
+bloomkit_core::impl_hashing!(RibbonParams);
+
+impl RibbonParams {
+    /// For an expected false positive rate of at most `rate`. It costs the bits that it needs, which
+    /// need not be a whole number.
+    ///
+    /// # Errors
+    ///
+    /// Unless `rate` is below 1 and at least 2^−32.
+    pub fn for_rate(rate: f64) -> Result<Self, Error> {
+        check_rate("rate", rate)?;
+        if rate < chance_of(32) {
+            return Err(invalid("rate", rate, "at least 2^-32"));
+        }
+        Ok(Self { rate, digester: Digester::DEFAULT })
+    }
+
+    /// The ceiling on the false positive rate.
+    #[must_use]
+    pub const fn rate(&self) -> f64 {
+        self.rate
+    }
+
+    /// The memory of a filter of `items` different keys: within 1% from 100,000 keys up.
+    ///
+    /// # Errors
+    ///
+    /// If 64-bit digests cannot reach the rate with so many, or it would be over 128 GiB.
+    pub fn size_for(&self, items: u64) -> Result<u64, Error> {
+        Ok(self.plan(items)?.size_in_bytes(items))
+    }
+
+    pub(crate) fn plan(&self, items: u64) -> Result<Plan, Error> {
+        let unreachable = || Error::RateUnreachable { items, rate: self.rate };
+        let (shards, target) =
+            (items.div_ceil(SHARD_KEYS).max(1), self.rate - digest_floor(items as f64));
+        let bits =
+            (1..=MAX_BITS).find(|&bits| chance_of(bits) <= target).ok_or_else(unreachable)?;
+        // A shard with one bit fewer passes twice as many strangers.
+        let lean_shards = ((target / chance_of(bits) - 1.0) * shards as f64) as u64;
+        let plan = Plan { shards, lean_shards, bits };
+        if plan.size_in_bytes(items) / 8 < MAX_WORDS { Ok(plan) } else { Err(unreachable()) }
+    }
+}
+
+/// How a number of keys is dealt out.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Plan {
+    pub(crate) shards: u64,
+    /// So many of the first have one bit fewer.
+    lean_shards: u64,
+    bits: u32,
+}
+
+impl Plan {
+    /// The bits that a slot of this shard has.
+    pub(crate) fn bits_of(self, shard: u64) -> u32 {
+        self.bits - u32::from(shard < self.lean_shards)
+    }
+
+    pub(crate) fn size_in_bytes(self, items: u64) -> u64 {
+        let bits = f64::from(self.bits) - self.lean_shards as f64 / self.shards as f64;
+        let slots = (items as f64 * SLOTS_A_KEY).max(128.0);
+        ((slots * bits / 64.0) as u64)
+            .saturating_mul(8)
+            .saturating_add(self.shards * ENTRY_BYTES as u64 + PADDING as u64)
+    }
+}
+
+/// The chance that so many random bits match.
+pub(crate) fn chance_of(bits: u32) -> f64 {
+    1.0 / (1u64 << bits) as f64
+}

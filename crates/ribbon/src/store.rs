@@ -1,0 +1,28 @@
+//! The stored form.
+
+use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawStore, Sink};
+use bloomkit_core::{Error, Variant};
+
+use crate::RibbonFilter;
+use crate::seal::Summary;
+
+impl RawStore for RibbonFilter {
+    const VARIANT: Option<Variant> = Some(Variant::Ribbon);
+
+    fn layout(&self) -> Layout {
+        self.summary.layout()
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        out.put(&self.payload)
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let summary = Summary::of(header)?;
+        let payload = payload.read(summary.payload_len())?;
+        summary.check(&payload)?;
+        Ok(Self { summary, payload, metadata: Metadata::default() })
+    }
+}
+
+bloomkit_core::impl_store!(RibbonFilter);

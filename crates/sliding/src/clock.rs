@@ -1,0 +1,51 @@
+//! Expiry by time. Time is cut into periods of half the time to live, and each has a generation.
+
+use core::time::Duration;
+
+use bloomkit_core::Insert;
+
+use crate::{GENERATIONS, SlidingFilter};
+
+/// The latest time that can be told, in the year 2554 if it is Unix time.
+const LAST_NANOSECOND: u64 = u64::MAX - 1;
+
+impl SlidingFilter {
+    /// Tells a filter that expires [by time](crate::SlidingParams::for_ttl) what time it is, so that it
+    /// forgets what is due. Call it before inserting and before asking. Other filters ignore it.
+    ///
+    /// `now` is the time since any fixed moment. For a filter that is stored, make that the Unix
+    /// epoch, as the program and Python do. A time that is earlier than one before is ignored, and
+    /// any gap costs one clearing at most. Keys from before the first call count as inserted at it.
+    ///
+    /// ```
+    /// # use std::time::Duration;
+    /// # use bloomkit_core::{Insert, Membership};
+    /// # use bloomkit_sliding::{SlidingFilter, SlidingParams};
+    /// let minutes = |count: u64| Duration::from_secs(60 * count);
+    /// let mut recent = SlidingFilter::new(SlidingParams::for_ttl(10_000, 0.01, minutes(60))?)?;
+    /// recent.advance_to(minutes(29));
+    /// recent.insert("brian");
+    /// recent.advance_to(minutes(29 + 60));
+    /// assert!(recent.contains("brian"));
+    /// recent.advance_to(minutes(29 + 90));
+    /// assert!(!recent.contains("brian"));
+    /// # Ok::<(), bloomkit_core::Error>(())
+    /// ```
+    pub fn advance_to(&mut self, now: Duration) {
+        let Some(ttl) = self.params.ttl() else { return };
+        let now = now.as_nanos().min(LAST_NANOSECOND.into()) as u64;
+        let before = self.time.unwrap_or(now);
+        let period = |time: u64| 2 * u128::from(time) / ttl.as_nanos();
+        match usize::try_from(period(now).saturating_sub(period(before))) {
+            Ok(due @ ..GENERATIONS) => (0..due).for_each(|_| self.advance()),
+            _ => self.clear(),
+        }
+        self.time = Some(now.max(before));
+    }
+
+    /// The latest time that [`advance_to`](Self::advance_to) has been told.
+    #[must_use]
+    pub fn time(&self) -> Option<Duration> {
+        self.time.map(Duration::from_nanos)
+    }
+}
