@@ -40,6 +40,20 @@ lines! {
 impl Lines for DualFilter {}
 impl Lines for SlidingFilter {}
 
+impl Lines for CuckooFilter {
+    fn lines(&self) -> Option<[f64; 3]> {
+        Some([2.0; 3])
+    }
+}
+
+/// Two blocks of a word for each bit, which start anywhere in a line.
+impl Lines for RibbonFilter {
+    fn lines(&self) -> Option<[f64; 3]> {
+        let words = -2.0 * self.params().rate().log2();
+        Some([1.0 + (words - 1.0) / 8.0; 3])
+    }
+}
+
 impl Lines for BloomierMap {
     fn lines(&self) -> Option<[f64; 3]> {
         Some([3.0; 3])

@@ -4,10 +4,11 @@ use bloomkit::parquet::Int64;
 use bloomkit::prelude::*;
 use bloomkit::*;
 
+use crate::contender::{
+    BOTH, Contender, DELETIONS_RATE, Entry, GROWTH, Mode, REMOVED_ONE_IN, ask_each,
+};
+use crate::keys::BenchKey;
 use crate::lines::Lines;
-use crate::{BenchKey, Contender, DELETIONS_RATE, Entry, GROWTH, Mode, REMOVED_ONE_IN, ask_each};
-
-const BOTH: &[Mode] = &[Mode::Single, Mode::Batch];
 
 /// The variants that are measured on every kind of key.
 #[must_use]
@@ -18,6 +19,11 @@ pub fn ours<K: BenchKey>() -> Vec<Entry<K>> {
         ("blocked", |keys, rate| plain(BlockedFilter::with_rate(keys.len() as u64, rate))),
         ("paged", |keys, rate| plain(PagedFilter::with_rate(keys.len() as u64, rate))),
         ("counting", |keys, rate| removing(CountingFilter::with_rate(keys.len() as u64, rate))),
+        ("cuckoo", |keys, rate| removing(CuckooFilter::with_rate(keys.len() as u64, rate))),
+        ("keyed standard", |keys, rate| {
+            let params = Params::for_rate(keys.len() as u64, rate);
+            plain(params.and_then(|it| StandardFilter::new(it.with_secret(Secret::new([7; 16])))))
+        }),
         ("dual", |keys, rate| removing(dual(keys.len(), rate))),
     ]
 }
@@ -34,6 +40,7 @@ pub fn relatives() -> Vec<Entry<u64>> {
         ("bloomier", |keys, rate| {
             fixed(BloomierMap::with_rate(keys.iter().map(|&key| (key, key as u32 % 256)), rate))
         }),
+        ("ribbon", |keys, rate| fixed(RibbonFilter::with_rate(keys, rate))),
         ("retouched", |keys, rate| fixed(retouched(keys, rate))),
         ("parquet", |keys, rate| Box::new(parquet_filter(keys.len(), rate))),
     ]

@@ -11,7 +11,9 @@ use growable_bloom_filter::GrowableBloom;
 use parquet::bloom_filter::Sbbf;
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::{BenchKey, Contender, DELETIONS_RATE, Entry, GROWTH, Mode, REMOVED_ONE_IN, ask_each};
+use crate::batching_peers::{autoscale, pleat, xorf};
+use crate::contender::{Contender, DELETIONS_RATE, Entry, GROWTH, Mode, REMOVED_ONE_IN, ask_each};
+use crate::keys::BenchKey;
 
 /// The peers that are measured on every kind of key.
 #[must_use]
@@ -28,6 +30,7 @@ pub fn peers<K: BenchKey>() -> Vec<Entry<K>> {
         ("sbbf-rs-safe+xxh3", sbbf),
         ("fastbloom-rs counting", fastbloom_rs_counting),
         ("qfilter", quotient),
+        ("autoscale cuckoo", autoscale),
         ("bloomfilter", bloomfilter),
         ("HashSet", hash_set),
     ]
@@ -36,7 +39,12 @@ pub fn peers<K: BenchKey>() -> Vec<Entry<K>> {
 /// The peers of [`relatives`](crate::relatives).
 #[must_use]
 pub fn relatives_peers() -> Vec<Entry<u64>> {
-    vec![("growable-bloom-filter", growable), ("parquet crate", parquet_crate)]
+    vec![
+        ("growable-bloom-filter", growable),
+        ("parquet crate", parquet_crate),
+        ("xorf BinaryFuse8", xorf),
+        ("pleat", pleat),
+    ]
 }
 
 /// The calls on keys are closures, not pointers, so that they inline into the timed loops.

@@ -62,9 +62,7 @@ macro_rules! impl_lookups {
     ($type:ty) => {
         const _: () = {
             use bloomkit_core::Membership;
-            use bloomkit_core::internal::{
-                Batch, CACHED_BYTES, Digester, RawQuery, SHORT_BATCH, Simd,
-            };
+            use bloomkit_core::internal::{Batch, Digester, RawQuery, SHORT_BATCH, Simd};
             use $crate::lookup::Shards;
 
             impl $type {
@@ -103,13 +101,12 @@ macro_rules! impl_lookups {
 
                 #[inline]
                 fn min_cached_batch(&self) -> usize {
-                    0
+                    32
                 }
 
-                /// A key's probe takes 32 bytes, and those of a batch should stay in the first cache.
                 #[inline]
                 fn batch_len(&self) -> usize {
-                    if self.payload.len() > CACHED_BYTES { SHORT_BATCH / 2 } else { SHORT_BATCH }
+                    SHORT_BATCH
                 }
             }
 

@@ -1,12 +1,17 @@
 //! Asking the shards, wherever their bytes are.
 
-use bloomkit_core::internal::{
-    Batch, CACHED_BYTES, Isa, Simd, Vector, digest_floor, prefetch, with_scratch,
-};
+use bloomkit_core::internal::{Batch, CACHED_BYTES, Isa, Simd, Vector, digest_floor, prefetch};
 use bloomkit_core::with_isa;
 
 use crate::params::chance_of;
 use crate::shard::{ENTRY_BYTES, Shard, shard_of};
+
+/// The most keys in a batch, whose probes must stay in the first-level cache.
+const BATCH: usize = 256;
+
+/// The words of a key start loading so many keys before its turn.
+const AHEAD: usize = 32;
+const ROOM: usize = BATCH + AHEAD;
 
 /// A key's equation, split between the two blocks that it lies in.
 #[derive(Clone, Copy)]
@@ -39,20 +44,50 @@ impl Probe {
     /// Whether the equation holds in `words`, which end with the padding.
     #[inline(always)]
     pub(crate) fn holds<I: Isa>(&self, isa: I, words: &[u8], hash: u64) -> bool {
-        let [first, second] = [isa.splat64(self.masks[0]), isa.splat64(self.masks[1])];
-        let mut done = 0;
-        loop {
-            let at = (self.word + done) as usize * 8;
-            let both = &words[at..][..self.bits as usize * 8 + 64];
-            let (Some(low), Some(high)) = (both.first_chunk(), both.last_chunk()) else {
-                return true;
-            };
-            let sums = (isa.load(low) & first).parities(isa.load(high) & second);
-            let wrong = u64::from(sums ^ (hash >> done) as u8) & ((1 << (self.bits - done)) - 1);
-            done += 8;
-            if done >= self.bits || wrong != 0 {
-                return wrong == 0;
+        let mut wrong = self.wrong_among_eight(isa, words, hash, 0);
+        // Strangers stop here, in a branch that is easily predicted.
+        if self.bits > 8 && wrong == 0 {
+            for done in (8..self.bits).step_by(8) {
+                wrong |= self.wrong_among_eight(isa, words, hash, done);
             }
+        }
+        wrong == 0
+    }
+
+    /// The bits, from number `done` on, in which the sum of the slots is not the digest's.
+    #[inline(always)]
+    fn wrong_among_eight<I: Isa>(&self, isa: I, words: &[u8], hash: u64, done: u64) -> u64 {
+        let at = (self.word + done) as usize * 8;
+        let both = &words[at..at + (self.bits % 64) as usize * 8 + 64];
+        let (Some(low), Some(high)) = (both.first_chunk(), both.last_chunk()) else { return 0 };
+        let sums = (isa.load(low) & isa.splat64(self.masks[0]))
+            .parities(isa.load(high) & isa.splat64(self.masks[1]));
+        u64::from(sums ^ (hash >> done) as u8) & ((1 << (self.bits - done)) - 1)
+    }
+}
+
+/// The probes of a batch, with an array for each field so that vectors can fill them.
+struct Probes {
+    words: [u64; ROOM],
+    bits: [u64; ROOM],
+    masks: [[u64; ROOM]; 2],
+}
+
+impl Probes {
+    const EMPTY: Self = Self { words: [0; ROOM], bits: [0; ROOM], masks: [[0; ROOM]; 2] };
+
+    #[inline(always)]
+    fn set(&mut self, index: usize, Probe { word, bits, masks }: Probe) {
+        (self.words[index], self.bits[index]) = (word, bits);
+        [self.masks[0][index], self.masks[1][index]] = masks;
+    }
+
+    #[inline(always)]
+    fn get(&self, index: usize) -> Probe {
+        Probe {
+            word: self.words[index],
+            bits: self.bits[index],
+            masks: [self.masks[0][index], self.masks[1][index]],
         }
     }
 }
@@ -82,43 +117,37 @@ impl<'a> Shards<'a> {
     }
 
     pub(crate) fn contains_many(self, simd: Simd, batch: Batch<'_>, answers: &mut [bool]) {
-        with_isa!(simd, |isa| self.test_many(isa, batch, answers));
+        let mut rest = batch;
+        for answers in answers.chunks_mut(BATCH) {
+            let ours;
+            (ours, rest) = rest.split_at(answers.len());
+            with_isa!(simd, |isa| self.test_many(isa, ours, answers));
+        }
     }
 
     /// Finding shards and working out probes are loops of their own, so that the second vectorises.
     #[inline(always)]
     fn test_many<I: Isa>(self, isa: I, batch: Batch<'_>, answers: &mut [bool]) {
-        const AHEAD: usize = 32;
         let is_large = self.words.len() > CACHED_BYTES;
         let len = batch.window().len().min(answers.len() + if is_large { AHEAD } else { 0 });
-        let hashes = &batch.window()[..len];
-        with_scratch(
-            hashes.iter().map(|&hash| self.shard(hash)),
-            #[inline(always)]
-            |shards| {
-                let probes =
-                    shards.iter().zip(hashes).map(|(&shard, &hash)| Probe::new(shard, hash));
-                with_scratch(
-                    probes,
-                    #[inline(always)]
-                    |probes| {
-                        let fetched: &[Probe] = if is_large { probes } else { &[] };
-                        let (soon, later) = fetched.split_at(fetched.len().min(AHEAD));
-                        if batch.is_first() {
-                            soon.iter().for_each(|probe| probe.prefetch(self.words));
-                        }
-                        for (index, ((answer, probe), &hash)) in
-                            answers.iter_mut().zip(&*probes).zip(hashes).enumerate()
-                        {
-                            if let Some(later) = later.get(index) {
-                                later.prefetch(self.words);
-                            }
-                            *answer = probe.holds(isa, self.words, hash);
-                        }
-                    },
-                );
-            },
-        );
+        let (hashes, mut probes) = (&batch.window()[..len], Probes::EMPTY);
+        for (shard, &hash) in probes.bits.iter_mut().zip(hashes) {
+            *shard = self.shard(hash).0;
+        }
+        for (index, &hash) in hashes.iter().enumerate().take(ROOM) {
+            probes.set(index, Probe::new(Shard(probes.bits[index]), hash));
+        }
+
+        let fetched = if is_large { len.min(ROOM) } else { 0 };
+        if batch.is_first() {
+            (0..fetched.min(AHEAD)).for_each(|index| probes.get(index).prefetch(self.words));
+        }
+        for (index, (answer, &hash)) in answers.iter_mut().zip(hashes).enumerate().take(BATCH) {
+            if index + AHEAD < fetched {
+                probes.get(index + AHEAD).prefetch(self.words);
+            }
+            *answer = probes.get(index).holds(isa, self.words, hash);
+        }
     }
 
     pub(crate) fn false_positive_rate(self, items: u64) -> f64 {

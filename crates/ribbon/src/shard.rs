@@ -75,6 +75,6 @@ impl Shard {
         let starts = (self.blocks() * 64).wrapping_sub(64) & u64::from(u32::MAX);
         let drawn = ((mixed >> 32) * ((starts + 2 * OVERHANG) & u64::from(u32::MAX))) >> 32;
         let start = (drawn as i64 - OVERHANG as i64).min(starts as i64 - 1).max(0) as u64;
-        Equation { start, mask: (mixed ^ mixed >> 32).wrapping_mul(0x94d0_49bb_1331_11eb) | 1 }
+        Equation { start, mask: (mixed ^ hash.rotate_left(32)) | 1 }
     }
 }

@@ -8,7 +8,7 @@ use bloomkit::prelude::*;
 use bloomkit_benches::{RATE, numbers};
 use fastbloom::AtomicBloomFilter;
 
-use crate::measure::{median, nanoseconds};
+use crate::timing::{median, nanoseconds};
 
 const TURNS: usize = 41;
 

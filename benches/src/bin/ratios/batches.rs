@@ -2,7 +2,7 @@
 
 use bloomkit_benches::{BenchKey, Entry, Mode, RATE, numbers, ours, strings};
 
-use crate::measure::{in_turns, nanoseconds};
+use crate::timing::{in_turns, nanoseconds};
 
 const FILTERS: [usize; 4] = [1_000, 100_000, 2_000_000, 20_000_000];
 const BATCHES: [usize; 5] = [4, 16, 64, 256, 10_000];

@@ -7,7 +7,7 @@ use std::hint::black_box;
 use bloomkit_benches::numbers;
 use bloomkit_core::internal::{Buffer, prefetch};
 
-use crate::measure::{median, nanoseconds};
+use crate::timing::{median, nanoseconds};
 
 const LINES: usize = 1 << 20;
 const TURN: usize = 200_000;

@@ -1,16 +1,18 @@
 //! Measures bloomkit beside its peers, prints the tables in Markdown and draws the charts.
 //!
-//! `ratios [--charts DIR] [--only NAME,NAME] [--paths PATH,PATH] [SECTION...]` runs the named
-//! sections, or else those up to `atomic`. `--paths` runs them once for each SIMD path that is named
-//! and that the CPU has.
+//! `ratios [--charts DIR] [--only NAME,NAME] [--paths PATH,PATH] [--keys N] [SECTION...]` runs the
+//! named sections, or else those up to `atomic`. `--paths` runs them once for each SIMD path that is named
+//! and that the CPU has. `--keys` gives `removal` and `fixed` one size.
 
 mod atomic;
 mod batches;
 mod charts;
+mod families;
 mod limit;
 mod measure;
 mod paged;
 mod tables;
+mod timing;
 mod whole;
 
 use std::error::Error;
@@ -29,7 +31,7 @@ const SMALL: usize = 100_000;
 const MIDDLE: usize = 20_000_000;
 const LARGE: usize = 50_000_000;
 const STRICT: f64 = 1e-6;
-const SECTIONS: [&str; 11] = [
+const SECTIONS: [&str; 13] = [
     "small",
     "large",
     "small-strings",
@@ -40,6 +42,8 @@ const SECTIONS: [&str; 11] = [
     "large-strings",
     "strict",
     "paged",
+    "removal",
+    "fixed",
     "trade-offs",
 ];
 const DEFAULT_SECTIONS: usize = 6;
@@ -49,6 +53,7 @@ struct Options {
     charts: Option<PathBuf>,
     only: Option<String>,
     paths: Option<String>,
+    keys: Option<usize>,
     sections: Vec<String>,
 }
 
@@ -62,11 +67,23 @@ impl Options {
                 }
                 "--only" => options.only = Some(args.next().ok_or("--only needs names")?),
                 "--paths" => options.paths = Some(args.next().ok_or("--paths needs names")?),
+                "--keys" => {
+                    options.keys = Some(
+                        args.next()
+                            .and_then(|it| it.parse().ok())
+                            .filter(|&keys| keys >= 1_000)
+                            .ok_or("--keys needs a number from 1000")?,
+                    )
+                }
                 section if SECTIONS.contains(&section) => options.sections.push(arg),
                 _ => return Err(format!("unknown argument {arg}; the sections are {SECTIONS:?}")),
             }
         }
         Ok(options)
+    }
+
+    fn sizes_or(&self, usual: &[usize]) -> Vec<usize> {
+        self.keys.map_or_else(|| usual.to_vec(), |keys| vec![keys])
     }
 
     fn wants(&self, section: &str) -> bool {
@@ -158,6 +175,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     if options.wants("paged") {
         paged::print(LARGE, STRICT)?;
+    }
+    if options.wants("removal") {
+        families::print_removal(&options.sizes_or(&[SMALL, LARGE]));
+    }
+    if options.wants("fixed") {
+        families::print_fixed(&options.sizes_or(&[SMALL, 1_000_000, LARGE]));
     }
     let mut trade_offs = Vec::new();
     for rate in [1e-2, 1e-4, 1e-6].into_iter().filter(|_| options.wants("trade-offs")) {

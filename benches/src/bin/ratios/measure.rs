@@ -2,11 +2,11 @@
 
 use std::collections::HashMap;
 use std::sync::Mutex;
-use std::time::Instant;
 
 use bloomkit_benches::{BenchKey, Contender, Entry, Mode, REMOVED_ONE_IN};
 
 use crate::limit::Limit;
+use crate::timing::{median, nanoseconds};
 
 /// The most keys in one turn.
 const TURN: usize = 200_000;
@@ -77,27 +77,6 @@ impl Row {
         }
         able
     }
-}
-
-pub fn nanoseconds(work: impl FnOnce()) -> f64 {
-    let start = Instant::now();
-    work();
-    start.elapsed().as_nanos() as f64
-}
-
-pub fn median(mut samples: Vec<f64>) -> f64 {
-    samples.sort_by(f64::total_cmp);
-    samples[samples.len() / 2]
-}
-
-/// The median times of two jobs that take `turns` turns each.
-pub fn in_turns(
-    turns: usize,
-    mut first: impl FnMut() -> f64,
-    mut second: impl FnMut() -> f64,
-) -> (f64, f64) {
-    let (firsts, seconds) = (0..turns).map(|_| (first(), second())).unzip();
-    (median(firsts), median(seconds))
 }
 
 /// The share of `strangers` that pass.

@@ -7,7 +7,7 @@ use bloomkit::prelude::*;
 use bloomkit::{PagedFile, PagedFilter, PagedParams};
 use bloomkit_benches::strings;
 
-use crate::measure::{in_turns, nanoseconds};
+use crate::timing::{in_turns, nanoseconds};
 
 /// The child process that asks a file one key, so that its memory can be measured.
 pub const ASK_FILE: &str = "BLOOMKIT_RATIOS_ASK";

@@ -8,10 +8,11 @@ pub const ALL: &[Op] = &[Op::Insert, Op::Hit, Op::Miss];
 const LOOKUPS: &[Op] = &[Op::Hit, Op::Miss];
 
 /// Ours, its yardstick, and what is compared.
-const MATCHES: [(&str, &str, &[Op]); 12] = [
+const MATCHES: [(&str, &str, &[Op]); 13] = [
     ("standard", "fastbloom", ALL),
     ("standard", "fastbloom+foldhash", ALL),
     ("standard", "fastbloom+foldhash", &[Op::Hit]),
+    ("keyed standard", "fastbloom", ALL),
     ("counting", "fastbloom-rs counting", ALL),
     ("dual", "two fastbloom+foldhash", ALL),
     ("blocked", "sbbf-rs-safe+xxh3", ALL),

@@ -10,7 +10,7 @@ use fastbloom::BloomFilter;
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
-use crate::measure::{in_turns, nanoseconds};
+use crate::timing::{in_turns, nanoseconds};
 
 pub fn print(large: usize) -> Result<(), Box<dyn Error>> {
     println!("\n### Our time over a yardstick's\n");

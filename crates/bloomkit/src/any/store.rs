@@ -92,11 +92,7 @@ fn is_paged(mut file: &File) -> bool {
 }
 
 /// Loads the filter that is all of `reader`.
-fn read_whole(
-    mut reader: impl Read,
-    limit: u64,
-    unlock: Unlock,
-) -> Result<AnyFilter, Error> {
+fn read_whole(mut reader: impl Read, limit: u64, unlock: Unlock) -> Result<AnyFilter, Error> {
     let filter = internal::read(&mut Io(&mut reader), Some(limit), unlock)?;
     if reader.read(&mut [0])? > 0 {
         return Err(corrupt("bytes follow its end"));

@@ -32,8 +32,11 @@ pub struct Loaded {
 impl Loading {
     /// Loads the filter that is all of `bytes`.
     pub fn read_slice(self, bytes: &[u8]) -> Result<Loaded, Error> {
-        let Some(info) = self.own(bytes)? else { return self.read_foreign(bytes, std::io::empty()) };
-        let filter = bloomkit_core::internal::read_slice(bytes, Some(self.unpack_limit), self.unlock)?;
+        let Some(info) = self.own(bytes)? else {
+            return self.read_foreign(bytes, std::io::empty());
+        };
+        let filter =
+            bloomkit_core::internal::read_slice(bytes, Some(self.unpack_limit), self.unlock)?;
         Ok(Loaded { filter: Held::Own(filter), compressed: info.is_compressed() })
     }
 

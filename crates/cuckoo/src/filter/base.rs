@@ -9,9 +9,6 @@ use super::overflow::Saturated;
 use super::params::CuckooParams;
 use crate::table::{Spill, Spot, Table};
 
-/// A key's own buckets have arrived so many keys before its turn, and show whether it must search.
-const SEARCH_AHEAD: usize = 16;
-
 /// A cuckoo filter: 10.8 bits a key at a rate of 1%, two cache lines a key, and keys can be removed.
 ///
 /// Every insert counts, so a key inserted twice must be removed twice, and takes two of the items
@@ -156,30 +153,15 @@ impl CuckooFilter {
     /// The batch of inserts. `report` gets each key's index, and whether it was new.
     #[inline(always)]
     fn insert_each(&mut self, batch: Batch<'_>, mut report: impl FnMut(usize, bool)) {
-        let lines = self.distant_lines();
-        // Hardly any key searches in a table that is under three quarters full.
-        let is_crowded = lines > 0 && self.table.len() > self.table.shape.cells() / 4 * 3;
-        let soon = batch.window().get(SEARCH_AHEAD..).filter(|_| is_crowded).unwrap_or_default();
-        Simd::detect().run_on(
-            self,
-            #[inline(always)]
-            |filter| {
-                batch.roll(
-                    filter,
-                    lines,
-                    Self::prefetch_hash,
-                    #[inline(always)]
-                    |filter, index, hash| {
-                        if let Some(spot) = soon.get(index).map(|&hash| filter.spot(hash))
-                            && filter.table.survey(spot).free.is_none()
-                        {
-                            filter.table.prefetch_partners(spot);
-                        }
-                        report(index, filter.insert_hash(hash));
-                    },
-                );
-            },
-        );
+        let done = if self.has_overflowed() {
+            0
+        } else {
+            self.table.place_many(Simd::detect(), batch, &mut report)
+        };
+        let (rest, lines) = (batch.split_at(done).1, self.distant_lines());
+        rest.roll(self, lines, Self::prefetch_hash, |filter, index, hash| {
+            report(done + index, filter.insert_hash(hash))
+        });
     }
 
     #[cold]

@@ -1,30 +1,122 @@
-//! Looking up a batch. Working out places and comparing words are loops of their own, which
-//! vectorise; only the loads between them are scalar.
+//! Batches. Working out places and comparing words are loops of their own, which vectorise; only the
+//! loads between them are scalar.
 
-use bloomkit_core::internal::{AHEAD, Batch, Simd, with_scratch};
+use core::hint::select_unpredictable;
+use core::iter::repeat_n;
 
-use super::cells::Table;
+use bloomkit_core::internal::{Batch, Simd, with_scratch};
 
+use super::cells::{Lanes, Table};
+use super::shape::Shape;
+
+/// The buckets of a key start loading so many keys before its turn.
+const AHEAD: usize = 48;
+
+/// So many keys before its turn they have arrived, and show whether an insert will have to search.
+const SEARCH_AHEAD: usize = 16;
+
+/// Lends two slices of `len` words on the stack: one for each of a key's buckets.
+#[inline(always)]
+fn with_pairs<R>(len: usize, work: impl FnOnce(&mut [u64], &mut [u64]) -> R) -> R {
+    with_scratch(
+        repeat_n(0, len),
+        #[inline(always)]
+        |first| {
+            with_scratch(
+                repeat_n(0, len),
+                #[inline(always)]
+                |second| work(first, second),
+            )
+        },
+    )
+}
+
+/// For each key of a batch and some of the next, the first bit of each of its buckets. All are
+/// places of buckets in the table that they were worked out for.
+#[derive(Clone, Copy)]
+struct Starts<'a> {
+    first: &'a [u64],
+    second: &'a [u64],
+}
+
+impl Starts<'_> {
+    #[inline(always)]
+    fn with<R>(shape: Shape, hashes: &[u64], work: impl FnOnce(Starts<'_>) -> R) -> R {
+        with_pairs(
+            hashes.len(),
+            #[inline(always)]
+            |first, second| {
+                for (bucket, &hash) in first.iter_mut().zip(hashes) {
+                    *bucket = shape.bucket_in_halves(hash);
+                }
+                for ((first, second), &hash) in first.iter_mut().zip(&mut *second).zip(hashes) {
+                    let [one, other] = shape.spot_at(*first, shape.fingerprint(hash)).buckets;
+                    (*first, *second) = (shape.start_of(one), shape.start_of(other));
+                }
+                work(Starts { first, second })
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn get(self, index: usize) -> Option<[u64; 2]> {
+        Some([*self.first.get(index)?, self.second[..self.first.len()][index]])
+    }
+
+    #[inline(always)]
+    fn prefetch(self, lanes: Lanes, bytes: &[u8], index: usize) {
+        if let Some([first, second]) = self.get(index) {
+            lanes.prefetch(bytes, first);
+            lanes.prefetch(bytes, second);
+        }
+    }
+}
+
+/// The word that starts with the byte of bit `at`.
+///
+/// # Safety
+///
+/// `at` is the place of a cell of the table whose `bytes` these are. A spare word follows the last.
+#[inline(always)]
+#[allow(unsafe_code)]
+unsafe fn word_around(bytes: &[u8], at: u64) -> u64 {
+    debug_assert!(at / 8 + 8 <= bytes.len() as u64);
+    // SAFETY: the caller's promise.
+    u64::from_le(unsafe { bytes.as_ptr().add((at / 8) as usize).cast::<u64>().read_unaligned() })
+}
+
+#[allow(unsafe_code)]
 impl Table {
+    /// The keys whose places are needed: beyond the cache, also the first of the next batch.
+    #[inline(always)]
+    fn in_view<'a>(&self, batch: Batch<'a>) -> &'a [u64] {
+        let ahead = if self.distant_lines() == 0 { 0 } else { AHEAD };
+        &batch.window()[..batch.window().len().min(batch.hashes().len() + ahead)]
+    }
+
     /// Sets each answer to whether its key's fingerprint is in one of its buckets.
     pub(crate) fn holds_many(&self, simd: Simd, batch: Batch<'_>, answers: &mut [bool]) {
-        let shape = self.shape;
-        let hashes = if self.distant_lines() == 0 { batch.hashes() } else { batch.window() };
-        let starts = hashes.iter().map(move |&hash| {
-            let [first, second] = shape.spot_in_halves(hash).buckets;
-            [shape.start_of(first), shape.start_of(second)]
-        });
         simd.run_on(
             answers,
             #[inline(always)]
             |answers| {
-                with_scratch(
-                    starts,
+                Starts::with(
+                    self.shape,
+                    self.in_view(batch),
                     #[inline(always)]
                     |starts| {
-                        answers.fill(false);
-                        for word in 0..self.lanes.words {
-                            self.test_words(batch, starts, word, answers);
+                        if self.distant_lines() == 0 {
+                            self.test_word::<true, false>(batch, starts, 0, answers);
+                        } else {
+                            self.test_word::<true, true>(batch, starts, 0, answers);
+                        }
+                        for word in 1..self.lanes.words {
+                            self.test_word::<false, false>(
+                                batch,
+                                starts,
+                                word * self.lanes.stride,
+                                answers,
+                            );
                         }
                     },
                 );
@@ -32,40 +124,123 @@ impl Table {
         );
     }
 
-    /// Tests one word of both buckets of each key. The first also starts the loads of later keys.
+    /// Tests the word at `offset` in both buckets of each key.
     #[inline(always)]
-    fn test_words(&self, batch: Batch<'_>, starts: &[[u64; 2]], word: u64, answers: &mut [bool]) {
-        let (shape, lanes, offset) = (self.shape, self.lanes, word * self.lanes.stride);
-        let fetch = |&[first, second]: &[u64; 2]| {
-            self.prefetch_at(first);
-            self.prefetch_at(second);
-        };
-        let fetched = if word == 0 && self.distant_lines() > 0 { starts } else { &[] };
-        let (soon, later) = fetched.split_at(fetched.len().min(AHEAD / 2));
-        if batch.is_first() {
-            soon.iter().for_each(fetch);
+    fn test_word<const IS_FIRST: bool, const FETCHES: bool>(
+        &self,
+        batch: Batch<'_>,
+        starts: Starts<'_>,
+        offset: u64,
+        answers: &mut [bool],
+    ) {
+        let (shape, lanes, bytes, len) = (self.shape, self.lanes, self.bytes(), answers.len());
+        if FETCHES && batch.is_first() {
+            (0..AHEAD).for_each(|index| starts.prefetch(lanes, bytes, index));
         }
-        let words = starts[..answers.len()].iter().enumerate().map(
+        let (first, second, hashes) =
+            (&starts.first[..len], &starts.second[..len], &batch.hashes()[..len]);
+        // SAFETY: these are the starts of buckets, and the offset is that of a cell in a bucket.
+        let load = move |start: u64| unsafe { word_around(bytes, start + offset) };
+        with_pairs(
+            len,
             #[inline(always)]
-            |(index, &[first, second])| {
-                later.get(index).into_iter().for_each(fetch);
-                [self.word_around(first + offset), self.word_around(second + offset)]
-            },
-        );
-        with_scratch(
-            words,
-            #[inline(always)]
-            |words| {
-                let keys = batch.hashes().iter().zip(starts).zip(&*words);
-                for (answer, ((&hash, starts), words)) in answers.iter_mut().zip(keys) {
-                    let pattern = shape.fingerprint(hash) * lanes.ones;
-                    let matches = |side: usize| {
-                        lanes.zeros(words[side] >> ((starts[side] + offset) % 8) ^ pattern)
+            |first_words, second_words| {
+                let (first_words, second_words) =
+                    (&mut first_words[..len], &mut second_words[..len]);
+                for index in 0..len {
+                    if FETCHES {
+                        starts.prefetch(lanes, bytes, index + AHEAD);
+                    }
+                    first_words[index] = load(first[index]);
+                    second_words[index] = load(second[index]);
+                }
+                for index in 0..len {
+                    let pattern = shape.fingerprint(hashes[index]).wrapping_mul(lanes.ones);
+                    let matches = |word: u64, start: u64| {
+                        lanes.zeros(word >> ((start + offset) % 8) ^ pattern)
                     };
-                    *answer |= matches(0) | matches(1) != 0;
+                    let found = matches(first_words[index], first[index])
+                        | matches(second_words[index], second[index]);
+                    answers[index] = (found != 0) | (!IS_FIRST && answers[index]);
                 }
             },
         );
+    }
+
+    /// Puts the keys' fingerprints in, in order, exactly as [`place`](Self::place) would. `report` gets
+    /// each one's index and whether it had no match. It stops at the first that finds no room, and
+    /// returns how many it has put in.
+    #[inline(always)]
+    pub(crate) fn place_many(
+        &mut self,
+        simd: Simd,
+        batch: Batch<'_>,
+        mut report: impl FnMut(usize, bool),
+    ) -> usize {
+        simd.run_on(
+            self,
+            #[inline(always)]
+            |table| {
+                Starts::with(
+                    table.shape,
+                    table.in_view(batch),
+                    #[inline(always)]
+                    |starts| match table.lanes.words {
+                        1 => {
+                            table.place_each(table.lanes.in_one_word(), batch, starts, &mut report)
+                        }
+                        _ => table.place_each(table.lanes, batch, starts, &mut report),
+                    },
+                )
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn place_each(
+        &mut self,
+        lanes: Lanes,
+        batch: Batch<'_>,
+        starts: Starts<'_>,
+        report: &mut impl FnMut(usize, bool),
+    ) -> usize {
+        let (shape, is_large) = (self.shape, self.distant_lines() > 0);
+        // Hardly any key searches in a table that is under three quarters full.
+        let is_crowded = is_large && self.len() > shape.cells() / 4 * 3;
+        if is_large && batch.is_first() {
+            (0..AHEAD).for_each(|index| starts.prefetch(lanes, self.bytes(), index));
+        }
+        // SAFETY: these are the starts of buckets, and the offsets are those of cells in a bucket.
+        let look = |bytes: &[u8], start: u64, fingerprint| {
+            lanes.look(start, fingerprint, |at| unsafe { word_around(bytes, at) })
+        };
+        let keys = batch.hashes().iter().zip(starts.first.iter().zip(starts.second));
+        for (index, (&hash, (&first, &second))) in keys.enumerate() {
+            let (bytes, fingerprint) = (self.bytes(), shape.fingerprint(hash));
+            if is_large {
+                starts.prefetch(lanes, bytes, index + AHEAD);
+            }
+            if is_crowded
+                && let Some([first, second]) = starts.get(index + SEARCH_AHEAD)
+                && look(bytes, first, 0).free + look(bytes, second, 0).free == 0
+            {
+                self.prefetch_partners(shape.spot(batch.window()[index + SEARCH_AHEAD]));
+            }
+            let (first, second) =
+                (look(bytes, first, fingerprint), look(bytes, second, fingerprint));
+            let cell = match first.free + second.free {
+                0 => self.make_room(shape.spot(hash)),
+                _ => Some(select_unpredictable(
+                    second.free > first.free,
+                    second.first_free,
+                    first.first_free,
+                )),
+            };
+            let Some(cell) = cell else { return index };
+            self.put(cell, fingerprint);
+            report(index, !(first.has_match | second.has_match));
+        }
+        batch.hashes().len()
     }
 }
 
@@ -74,7 +249,6 @@ mod tests {
     use std::vec::Vec;
 
     use super::*;
-    use crate::table::Shape;
 
     #[test]
     fn every_path_and_width_answers_as_an_exact_set_of_spots() {

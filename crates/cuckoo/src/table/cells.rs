@@ -12,7 +12,7 @@ use super::shape::{CELLS, Shape, Spot};
 pub(crate) struct Table {
     pub(crate) shape: Shape,
     pub(super) lanes: Lanes,
-    pub(super) bytes: Buffer,
+    bytes: Buffer,
     /// The cells that are in use.
     len: u64,
 }
@@ -29,9 +29,26 @@ pub(super) struct Lanes {
     /// The highest bit of each fingerprint, and its others.
     highs: u64,
     lows: u64,
+    /// The place of that highest bit in its cell.
+    top: u64,
+}
+
+/// What a bucket is like.
+pub(super) struct Look {
+    pub(super) has_match: bool,
+    /// The number of free cells, and if there is any, the first.
+    pub(super) free: u32,
+    pub(super) first_free: u64,
 }
 
 impl Lanes {
+    /// The same lanes, of which the compiler can see that a bucket is one word.
+    #[inline(always)]
+    pub(super) fn in_one_word(self) -> Self {
+        debug_assert_eq!(self.words, 1);
+        Self { words: 1, ..self }
+    }
+
     fn of(shape: Shape) -> Self {
         let words = match shape.cell_bits {
             ..=16 => 1,
@@ -41,13 +58,45 @@ impl Lanes {
         let (cells, bits) = (CELLS / words, u64::from(shape.cell_bits));
         let ones: u64 = (0..cells).map(|cell| 1 << (cell * bits)).sum();
         let highs = ones << (shape.fingerprint_bits - 1);
-        Self { words, stride: cells * bits, ones, highs, lows: highs - ones }
+        Self {
+            words,
+            stride: cells * bits,
+            ones,
+            highs,
+            lows: highs - ones,
+            top: u64::from(shape.fingerprint_bits) - 1,
+        }
     }
 
     /// The highest bit of each fingerprint in `word` that is zero.
     #[inline(always)]
     pub(super) fn zeros(self, word: u64) -> u64 {
         !(((word & self.lows) + self.lows) | word) & self.highs
+    }
+
+    /// Looks at the bucket from bit `start` on. `load` gives the word that starts with a bit's byte.
+    #[inline(always)]
+    pub(super) fn look(self, start: u64, fingerprint: u64, load: impl Fn(u64) -> u64) -> Look {
+        let mut look = Look { has_match: false, free: 0, first_free: 0 };
+        for word in (0..self.words).rev() {
+            let at = start + word * self.stride;
+            let cells = load(at) >> (at % 8);
+            let free = self.zeros(cells);
+            let first = at + u64::from(free.trailing_zeros()) - self.top;
+            look.first_free =
+                select_unpredictable(free != 0 || self.words == 1, first, look.first_free);
+            look.free += free.count_ones();
+            look.has_match |= self.zeros(cells ^ (fingerprint * self.ones)) != 0;
+        }
+        look
+    }
+
+    /// Starts loading the bucket from bit `start` on. Its words may lie in two lines.
+    #[inline(always)]
+    pub(super) fn prefetch(self, bytes: &[u8], start: u64) {
+        let last_byte = ((self.words - 1) * self.stride).div_ceil(8) + 7;
+        prefetch(bytes, (start / 8) as usize);
+        prefetch(bytes, (start / 8 + last_byte) as usize);
     }
 }
 
@@ -72,11 +121,13 @@ impl Table {
             return Err(corrupt("bits are set past the last cell"));
         }
         let mut table = Self { shape, lanes: Lanes::of(shape), bytes, len: 0 };
-        let free = (0..shape.buckets).map(|bucket| u64::from(table.free_in(table.lanes, bucket).0));
+        let free =
+            (0..shape.buckets).map(|bucket| u64::from(table.look(table.lanes, bucket, 0).free));
         table.len = shape.cells() - free.sum::<u64>();
         Ok(table)
     }
 
+    #[inline(always)]
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.bytes
     }
@@ -98,22 +149,19 @@ impl Table {
         if self.bytes.len() > CACHED_BYTES { 2 } else { 0 }
     }
 
-    /// Starts loading the bucket whose first bit is at `start`. Its words may lie in two lines.
     #[inline(always)]
-    pub(super) fn prefetch_at(&self, start: u64) {
-        let last_word = start + (self.lanes.words - 1) * self.lanes.stride;
-        prefetch(&self.bytes, (start / 8) as usize);
-        prefetch(&self.bytes, (last_word / 8) as usize + 7);
+    pub(super) fn prefetch_bucket(&self, bucket: u64) {
+        self.lanes.prefetch(&self.bytes, self.shape.start_of(bucket));
     }
 
     #[inline(always)]
     pub(crate) fn prefetch(&self, spot: Spot) {
-        spot.buckets.iter().for_each(|&bucket| self.prefetch_at(self.shape.start_of(bucket)));
+        spot.buckets.iter().for_each(|&bucket| self.prefetch_bucket(bucket));
     }
 
     /// The word that starts with the byte of bit `at`.
     #[inline(always)]
-    pub(super) fn word_around(&self, at: u64) -> u64 {
+    fn word_around(&self, at: u64) -> u64 {
         let (start, mut word) = ((at / 8) as usize, [0; 8]);
         word.copy_from_slice(&self.bytes[start..start + 8]);
         u64::from_le_bytes(word)
@@ -126,7 +174,7 @@ impl Table {
 
     /// Hands `work` the lanes, with the usual number of words as a constant.
     #[inline(always)]
-    fn with_lanes<R>(&self, work: impl FnOnce(Lanes) -> R) -> R {
+    pub(super) fn with_lanes<R>(&self, work: impl FnOnce(Lanes) -> R) -> R {
         match self.lanes.words {
             1 => work(Lanes { words: 1, ..self.lanes }),
             _ => work(self.lanes),
@@ -134,52 +182,33 @@ impl Table {
     }
 
     #[inline(always)]
-    fn bucket_holds(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> bool {
-        let (start, mut found) = (self.shape.start_of(bucket), 0);
-        for word in 0..lanes.words {
-            found |=
-                lanes.zeros(self.word_at(start + word * lanes.stride) ^ (fingerprint * lanes.ones));
-        }
-        found != 0
-    }
-
-    /// The number of free cells in a bucket, and if there is any, the first.
-    #[inline(always)]
-    pub(super) fn free_in(&self, lanes: Lanes, bucket: u64) -> (u32, u64) {
-        let (mut count, mut first) = (0, 0);
-        for word in (0..lanes.words).rev() {
-            let at = self.shape.start_of(bucket) + word * lanes.stride;
-            let free = lanes.zeros(self.word_at(at));
-            let cell = at + u64::from(free.trailing_zeros() + 1 - self.shape.fingerprint_bits);
-            first = select_unpredictable(free != 0, cell, first);
-            count += free.count_ones();
-        }
-        (count, first)
+    pub(super) fn look(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> Look {
+        lanes.look(self.shape.start_of(bucket), fingerprint, |at| self.word_around(at))
     }
 
     /// Whether either of the spot's buckets has its fingerprint.
     #[inline(always)]
-    pub(crate) fn holds(&self, Spot { buckets: [first, second], fingerprint }: Spot) -> bool {
-        self.with_lanes(
-            #[inline(always)]
-            |lanes| {
-                self.bucket_holds(lanes, first, fingerprint)
-                    | self.bucket_holds(lanes, second, fingerprint)
-            },
-        )
+    pub(crate) fn holds(&self, spot: Spot) -> bool {
+        self.survey(spot).has_match
     }
 
     #[inline(always)]
-    pub(crate) fn survey(&self, spot: Spot) -> Survey {
+    pub(crate) fn survey(&self, Spot { buckets, fingerprint }: Spot) -> Survey {
         self.with_lanes(
             #[inline(always)]
             |lanes| {
-                let (first, second) =
-                    (self.free_in(lanes, spot.buckets[0]), self.free_in(lanes, spot.buckets[1]));
-                let cell = select_unpredictable(second.0 > first.0, second.1, first.1);
+                let (first, second) = (
+                    self.look(lanes, buckets[0], fingerprint),
+                    self.look(lanes, buckets[1], fingerprint),
+                );
+                let cell = select_unpredictable(
+                    second.free > first.free,
+                    second.first_free,
+                    first.first_free,
+                );
                 Survey {
-                    has_match: self.holds(spot),
-                    free: (first.0 + second.0 > 0).then_some(cell),
+                    has_match: first.has_match | second.has_match,
+                    free: (first.free + second.free > 0).then_some(cell),
                 }
             },
         )
@@ -196,8 +225,7 @@ impl Table {
                     for word in (0..lanes.words).rev() {
                         let at = self.shape.start_of(bucket) + word * lanes.stride;
                         let found = lanes.zeros(self.word_at(at) ^ (spot.fingerprint * lanes.ones));
-                        let cell = at
-                            + u64::from(found.trailing_zeros() + 1 - self.shape.fingerprint_bits);
+                        let cell = at + u64::from(found.trailing_zeros()) - lanes.top;
                         first = select_unpredictable(found != 0, cell, first);
                     }
                 }
@@ -237,7 +265,7 @@ impl Table {
                 let spot = self.shape.spot_at(bucket, fingerprints[cell]);
                 let is_repeat = fingerprints[..cell].contains(&spot.fingerprint)
                     || bucket % 2 == 1
-                        && self.bucket_holds(self.lanes, spot.buckets[1], spot.fingerprint);
+                        && self.look(self.lanes, spot.buckets[1], spot.fingerprint).has_match;
                 (spot.fingerprint != 0 && !is_repeat).then_some(spot)
             })
         })

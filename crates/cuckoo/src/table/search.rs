@@ -3,6 +3,8 @@
 //! The search is breadth first, so the loads of one level overlap. It moves nothing until it has
 //! found a free cell, so a failure loses no key.
 
+use bloomkit_core::internal::Simd;
+
 use super::cells::Table;
 use super::shape::{CELLS, Spot};
 
@@ -26,16 +28,21 @@ impl Table {
         if self.len() > self.shape.cells() - self.shape.cells() / 40 {
             return None;
         }
-        self.search::<SHALLOW>(spot).or_else(|| self.search::<DEEP>(spot))
+        let shallow = Simd::detect().run_on(
+            self,
+            #[inline(always)]
+            |table| table.search::<SHALLOW>(spot),
+        );
+        shallow.or_else(|| self.search::<DEEP>(spot))
     }
 
     /// Starts loading the buckets that a search from this spot would look at first.
     #[inline(always)]
-    pub(crate) fn prefetch_partners(&self, spot: Spot) {
+    pub(super) fn prefetch_partners(&self, spot: Spot) {
         for partner in
             self.partners(spot.buckets[0]).into_iter().chain(self.partners(spot.buckets[1]))
         {
-            self.prefetch_at(self.shape.start_of(partner.into()));
+            self.prefetch_bucket(partner.into());
         }
     }
 
@@ -56,14 +63,16 @@ impl Table {
             for node in level.clone() {
                 let partners = self.partners(tree[node].into());
                 tree[first_child(node)..][..partners.len()].copy_from_slice(&partners);
-                partners
-                    .iter()
-                    .for_each(|&bucket| self.prefetch_at(self.shape.start_of(bucket.into())));
+                partners.iter().for_each(|&bucket| self.prefetch_bucket(bucket.into()));
             }
             level = level.end..first_child(level.end);
             for node in level.clone() {
-                if let (1.., free) = self.free_in(self.lanes, tree[node].into()) {
-                    return Some(self.shift_along(&tree, node, free));
+                let look = self.with_lanes(
+                    #[inline(always)]
+                    |lanes| self.look(lanes, tree[node].into(), 0),
+                );
+                if look.free > 0 {
+                    return Some(self.shift_along(&tree, node, look.first_free));
                 }
             }
         }

@@ -115,12 +115,11 @@ impl Shape {
         self.spot_at(reduce(hash, self.buckets), self.fingerprint(hash))
     }
 
-    /// [`spot`](Self::spot) for vectors, which only multiply 32 bits by 32.
+    /// A key's first bucket, for vectors, which only multiply 32 bits by 32.
     #[inline(always)]
-    pub(super) fn spot_in_halves(self, hash: u64) -> Spot {
+    pub(super) fn bucket_in_halves(self, hash: u64) -> u64 {
         let buckets = low_half(self.buckets);
-        let first = ((hash >> 32) * buckets + ((low_half(hash) * buckets) >> 32)) >> 32;
-        self.spot_at(first, self.fingerprint(hash))
+        ((hash >> 32) * buckets + ((low_half(hash) * buckets) >> 32)) >> 32
     }
 
     #[inline(always)]
@@ -145,7 +144,7 @@ impl Shape {
     /// The place of a bucket's first bit.
     #[inline(always)]
     pub(super) fn start_of(self, bucket: u64) -> u64 {
-        low_half(bucket) * low_half(CELLS * u64::from(self.cell_bits))
+        u64::from(bucket as u32) * u64::from(CELLS as u32 * self.cell_bits)
     }
 }
 
@@ -172,7 +171,7 @@ mod tests {
             for hash in (0..10_000).map(|_| rng.u64(..)) {
                 let Spot { buckets: [first, second], fingerprint } = shape.spot(hash);
                 assert_eq!(shape.spot_at(second, fingerprint).buckets, [second, first]);
-                assert_eq!(shape.spot_in_halves(hash).buckets, [first, second]);
+                assert_eq!(shape.bucket_in_halves(hash), first);
                 assert_eq!((first + second) % 2, 1);
                 halves[0][(first * 2 / buckets) as usize] += 1;
                 halves[1][(second * 2 / buckets) as usize] += 1;

@@ -10,20 +10,16 @@ use bloomkit_core::internal::{Simd, try_filled};
 
 use crate::shard::{MAX_BLOCKS, SALTS, Shard};
 
-/// The bits of a slot that are worked out together, so that their steps overlap.
-const TOGETHER: usize = 4;
-
-/// An equation that starts in its own slot. The mask is 0 if the slot is free.
-#[derive(Clone, Copy, Default)]
-struct Row {
-    mask: u64,
-    sum: u64,
+/// For each slot, the equation that starts in it. The mask is 0 if the slot is free.
+struct Rows<'a> {
+    masks: &'a mut [u64],
+    sums: &'a mut [u64],
 }
 
 /// Room for solving, which is used again.
 #[derive(Default)]
 pub(super) struct Solver {
-    rows: Vec<Row>,
+    room: Vec<u64>,
 }
 
 impl Solver {
@@ -43,11 +39,12 @@ impl Solver {
             if slots < digests.len() {
                 break;
             }
-            if self.rows.len() < slots {
-                self.rows = try_filled(Row::default(), slots + slots / 8)?;
+            if self.room.len() < 2 * slots {
+                self.room = try_filled(0, 2 * slots + slots / 4)?;
             }
-            let rows = &mut self.rows[..slots];
-            rows.fill(Row::default());
+            self.room[..2 * slots].fill(0);
+            let (masks, sums) = self.room[..2 * slots].split_at_mut(slots);
+            let rows = &mut Rows { masks, sums };
             if Simd::detect().run_on(
                 rows,
                 #[inline(always)]
@@ -80,18 +77,18 @@ fn blocks_for(keys: u64, salt: u64) -> u64 {
 
 /// False if the equations contradict each other.
 #[inline(always)]
-fn eliminate(shard: Shard, digests: &[u64], rows: &mut [Row]) -> bool {
-    let wanted = (1 << shard.bits()) - 1;
+fn eliminate(shard: Shard, digests: &[u64], rows: &mut Rows<'_>) -> bool {
+    let (wanted, masks) = ((1 << shard.bits()) - 1, &mut *rows.masks);
+    let sums = &mut rows.sums[..masks.len()];
     for &hash in digests {
         let equation = shard.equation(hash);
         let (mut slot, mut mask, mut sum) = (equation.start as usize, equation.mask, hash & wanted);
         loop {
-            let row = &mut rows[slot];
-            if row.mask == 0 {
-                *row = Row { mask, sum };
+            if masks[slot] == 0 {
+                (masks[slot], sums[slot]) = (mask, sum);
                 break;
             }
-            (mask, sum) = (mask ^ row.mask, sum ^ row.sum);
+            (mask, sum) = (mask ^ masks[slot], sum ^ sums[slot]);
             match (mask, sum) {
                 (0, 0) => break,
                 (0, _) => return false,
@@ -103,23 +100,40 @@ fn eliminate(shard: Shard, digests: &[u64], rows: &mut [Row]) -> bool {
     true
 }
 
-/// Works out the slots from the last to the first.
+/// Works out the slots, a few of their bits at a time, so that the steps of those overlap.
 #[inline(always)]
-fn substitute(rows: &[Row], bits: usize, solution: &mut [[u8; 8]]) {
-    for first in (0..bits).step_by(TOGETHER) {
-        // For each of these bits, the 64 slots from the present one on.
-        let mut windows = [0u64; TOGETHER];
-        for (rows, words) in rows.chunks_exact(64).zip(solution.chunks_exact_mut(bits)).rev() {
-            for row in rows.iter().rev() {
-                for (bit, window) in windows.iter_mut().enumerate() {
-                    let others = u64::from((*window & row.mask >> 1).count_ones());
-                    *window = *window << 1 | (others ^ row.sum >> first >> bit) & 1;
-                }
-            }
-            words[first..]
-                .iter_mut()
-                .zip(windows)
-                .for_each(|(word, window)| *word = window.to_le_bytes());
-        }
+fn substitute(rows: &Rows<'_>, bits: usize, solution: &mut [[u8; 8]]) {
+    let mut first = 0;
+    while first < bits {
+        first += match bits - first {
+            ..=3 | 6 | 9 => substitute_some::<3>(rows, first, bits, solution),
+            _ => substitute_some::<4>(rows, first, bits, solution),
+        };
     }
+}
+
+/// Works out `N` bits of each slot, from the last slot to the first, and returns `N`.
+#[inline(always)]
+fn substitute_some<const N: usize>(
+    rows: &Rows<'_>,
+    first: usize,
+    bits: usize,
+    solution: &mut [[u8; 8]],
+) -> usize {
+    // For each of these bits, the 64 slots from the present one on.
+    let mut windows = [0u64; N];
+    let blocks = rows.masks.as_chunks::<64>().0.iter().zip(rows.sums.as_chunks::<64>().0);
+    for ((masks, sums), words) in blocks.zip(solution.chunks_exact_mut(bits)).rev() {
+        for (mask, sum) in masks.iter().zip(sums).rev() {
+            for (bit, window) in windows.iter_mut().enumerate() {
+                let others = u64::from((*window & mask >> 1).count_ones());
+                *window = *window << 1 | (others ^ sum >> first >> bit) & 1;
+            }
+        }
+        words[first..]
+            .iter_mut()
+            .zip(windows)
+            .for_each(|(word, window)| *word = window.to_le_bytes());
+    }
+    N
 }
