@@ -3,9 +3,10 @@
 use core::fmt;
 use core::ops::Deref;
 
-use bloomkit_core::internal::{
-    BATCH, Batch, Buffer, Census, SHORT_BATCH, Simd, digest_floor, prefetch,
-};
+use bloomkit_core::internal::batch::{BATCH, Batch, SHORT_BATCH};
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::model::{Census, digest_floor};
+use bloomkit_core::internal::simd::{Simd, prefetch};
 
 use crate::kernel::{self, Block};
 

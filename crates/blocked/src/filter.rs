@@ -1,8 +1,12 @@
 //! The filter: building, inserting, asking, merging.
 
-use bloomkit_core::internal::{
-    Batch, Buffer, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, check_same,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::checks::check_same;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy};
 
 use crate::BlockedParams;

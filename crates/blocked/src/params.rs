@@ -1,9 +1,9 @@
 //! Sizing, by the blocked filter's own model.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{
-    Digester, check_items, check_range, check_rate, corrupt, first_true,
-};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::first_true;
 
 use crate::kernel::BLOCK_BYTES;
 
@@ -85,7 +85,7 @@ impl BlockedParams {
     ///
     /// If `rate` is not strictly between 0 and 1.
     pub fn items_at(&self, rate: f64) -> Result<u64, Error> {
-        bloomkit_core::internal::items_at(rate, |items| self.rate_at(items))
+        bloomkit_core::internal::model::items_at(rate, |items| self.rate_at(items))
     }
 
     pub(crate) fn from_fields(

@@ -1,8 +1,11 @@
 //! A stored filter, asked where it lies.
 
-use bloomkit_core::internal::{
-    Batch, Census, Digester, Metadata, RawOccupancy, RawQuery, Unlock, borrow, corrupt,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::hashing::{Digester, Unlock};
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::{Metadata, borrow};
 use bloomkit_core::{Error, Membership, Occupancy, Secret, Variant};
 
 use crate::BlockedParams;

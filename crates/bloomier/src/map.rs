@@ -1,9 +1,12 @@
 //! The map: building and asking.
 
-use bloomkit_core::internal::{
-    Batch, Buffer, CACHED_BYTES, Digester, Metadata, RawQuery, Simd, answer_batches, digest_floor,
-    with_scratch,
-};
+use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, answer_batches, with_scratch};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::model::digest_floor;
+use bloomkit_core::internal::raw::RawQuery;
+use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Key, Membership};
 
 use crate::BloomierParams;

@@ -1,7 +1,8 @@
 //! Sizing.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Digester, check_rate, invalid};
+use bloomkit_core::internal::checks::{check_rate, invalid};
+use bloomkit_core::internal::hashing::Digester;
 
 /// The settings of a Bloomier map. Its size and the width of its values follow from its pairs.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -1,6 +1,7 @@
 //! Where a key's cells are, and how cells are packed.
 
-use bloomkit_core::internal::{Probes, hash_word, prefetch, reduce};
+use bloomkit_core::internal::hashing::{Probes, hash_word, reduce};
+use bloomkit_core::internal::simd::prefetch;
 
 /// A row of segments of cells. A key has one cell in each of three that adjoin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

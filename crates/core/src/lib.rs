@@ -60,46 +60,86 @@ pub use traits::{
 /// What the variant crates are built from. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::batch::{
-        Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches, chase,
-        collect_batches, hash_batches, hash_each,
-    };
-    pub use crate::buffer::{Buffer, try_filled, try_push};
-    pub use crate::census::Census;
-    pub use crate::digester::{Digester, Unlock};
+    /// Keys in batches, and working ahead in them.
+    pub mod batch {
+        pub use crate::batch::{
+            Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches, chase,
+            collect_batches, hash_batches, hash_each,
+        };
+        pub use crate::scratch::{AHEAD, BATCH, with_scratch};
+        #[cfg(feature = "rayon")]
+        pub use {crate::batch::PARALLEL_BATCH, rayon};
+    }
+
+    /// Checking arguments, and making errors.
+    pub mod checks {
+        pub use crate::error::{
+            check_items, check_range, check_rate, check_same, corrupt, invalid,
+        };
+    }
+
+    /// Filters that are asked in their files.
     #[cfg(all(feature = "std", any(unix, windows)))]
-    pub use crate::disk::{
-        Cursor, Disk, Lock, RawFile, Status, StoredFile, ask_many, ask_one, folder_of, follow_links,
-    };
-    pub use crate::error::{check_items, check_range, check_rate, check_same, corrupt, invalid};
-    #[cfg(feature = "std")]
-    pub use crate::format::Io;
-    pub use crate::format::{
-        DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink, Source, borrow,
-        header_len, read, read_claimed, read_slice, write, write_parts,
-    };
-    #[cfg(feature = "bincode")]
-    pub use crate::format::{decode, encode};
-    #[cfg(feature = "serde")]
-    pub use crate::format::{deserialize, serialize};
-    pub use crate::key::{Prehashed, write_field};
-    pub use crate::model::{digest_floor, first_true, items_at};
-    pub use crate::params::{params_from_fields, params_to_fields};
-    pub use crate::probe::{Probes, reduce};
-    pub use crate::scratch::{AHEAD, BATCH, with_scratch};
-    pub use crate::simd::{Isa, Simd, Vector, prefetch};
-    #[cfg(target_has_atomic = "64")]
-    pub use crate::table::AtomicTable;
-    pub use crate::table::{Cells, Table};
-    pub use crate::traits::raw::{
-        RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore, batch_pays,
-        insert_all, remove_in_turn,
-    };
-    pub use crate::xxh3::hash_word;
-    #[cfg(feature = "bincode")]
-    pub use bincode;
-    #[cfg(feature = "serde")]
-    pub use serde;
-    #[cfg(feature = "rayon")]
-    pub use {crate::batch::PARALLEL_BATCH, rayon};
+    pub mod disk {
+        pub use crate::disk::{
+            Cursor, Disk, Lock, RawFile, Status, StoredFile, ask_many, ask_one, folder_of,
+            follow_links,
+        };
+    }
+
+    /// From keys to digests, and from digests to positions.
+    pub mod hashing {
+        pub use crate::digester::{Digester, Unlock};
+        pub use crate::key::{Prehashed, write_field};
+        pub use crate::probe::{Probes, reduce};
+        pub use crate::xxh3::hash_word;
+    }
+
+    /// Memory whose lack is an error, and tables of bits or counters in it.
+    pub mod memory {
+        pub use crate::buffer::{Buffer, try_filled, try_push};
+        #[cfg(target_has_atomic = "64")]
+        pub use crate::table::AtomicTable;
+        pub use crate::table::{Cells, Table};
+    }
+
+    /// What rates and sizes are worked out from.
+    pub mod model {
+        pub use crate::census::Census;
+        pub use crate::model::{digest_floor, first_true, items_at};
+    }
+
+    /// What a variant implements to get the public traits.
+    pub mod raw {
+        pub use crate::traits::raw::{
+            RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore, batch_pays,
+            insert_all, remove_in_turn,
+        };
+    }
+
+    /// The vector paths.
+    pub mod simd {
+        pub use crate::simd::{Isa, Simd, Vector, prefetch};
+    }
+
+    /// The stored form, and serde and bincode over it.
+    pub mod stored {
+        #[cfg(feature = "std")]
+        pub use crate::format::Io;
+        pub use crate::format::{
+            DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink, Source,
+            borrow, header_len, read, read_claimed, read_slice, write, write_parts,
+        };
+        pub use crate::params::{params_from_fields, params_to_fields};
+        #[cfg(feature = "bincode")]
+        pub use {
+            crate::format::{decode, encode},
+            bincode,
+        };
+        #[cfg(feature = "serde")]
+        pub use {
+            crate::format::{deserialize, serialize},
+            serde,
+        };
+    }
 }

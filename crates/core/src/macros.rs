@@ -9,7 +9,7 @@ macro_rules! impl_extend {
     ($type:ty $(, $param:ident: $bound:path)?) => {
         impl<K: $crate::Key $(, $param: $bound)?> Extend<K> for $type {
             fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
-                $crate::internal::insert_all(self, keys);
+                $crate::internal::raw::insert_all(self, keys);
             }
         }
     };
@@ -20,12 +20,12 @@ macro_rules! impl_extend {
 #[macro_export]
 macro_rules! impl_store {
     ($type:ty $(, $param:ident: $bound:path)?) => {
-        impl<$($param: $bound)?> $crate::internal::RawMetadata for $type {
-            fn raw_metadata(&self) -> &$crate::internal::Metadata {
+        impl<$($param: $bound)?> $crate::internal::raw::RawMetadata for $type {
+            fn raw_metadata(&self) -> &$crate::internal::stored::Metadata {
                 &self.metadata
             }
 
-            fn raw_metadata_mut(&mut self) -> &mut $crate::internal::Metadata {
+            fn raw_metadata_mut(&mut self) -> &mut $crate::internal::stored::Metadata {
                 &mut self.metadata
             }
         }
@@ -42,17 +42,17 @@ macro_rules! impl_store {
 macro_rules! impl_serde {
     ($type:ty $(, $param:ident: $bound:path)?) => {
         const _: () = {
-            use $crate::internal::serde::{Deserialize, Deserializer, Serialize, Serializer};
+            use $crate::internal::stored::serde::{Deserialize, Deserializer, Serialize, Serializer};
 
             impl<$($param: $bound)?> Serialize for $type {
                 fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-                    $crate::internal::serialize(self, serializer)
+                    $crate::internal::stored::serialize(self, serializer)
                 }
             }
 
             impl<'de $(, $param: $bound)?> Deserialize<'de> for $type {
                 fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-                    $crate::internal::deserialize(deserializer)
+                    $crate::internal::stored::deserialize(deserializer)
                 }
             }
         };
@@ -72,19 +72,19 @@ macro_rules! impl_serde {
 macro_rules! impl_bincode {
     ($type:ty $(, $param:ident: $bound:path)?) => {
         const _: () = {
-            use $crate::internal::bincode::de::{BorrowDecode, BorrowDecoder, Decode, Decoder};
-            use $crate::internal::bincode::enc::{Encode, Encoder};
-            use $crate::internal::bincode::error::{DecodeError, EncodeError};
+            use $crate::internal::stored::bincode::de::{BorrowDecode, BorrowDecoder, Decode, Decoder};
+            use $crate::internal::stored::bincode::enc::{Encode, Encoder};
+            use $crate::internal::stored::bincode::error::{DecodeError, EncodeError};
 
             impl<$($param: $bound)?> Encode for $type {
                 fn encode<E: Encoder>(&self, encoder: &mut E) -> Result<(), EncodeError> {
-                    $crate::internal::encode(self, encoder)
+                    $crate::internal::stored::encode(self, encoder)
                 }
             }
 
             impl<Context $(, $param: $bound)?> Decode<Context> for $type {
                 fn decode<D: Decoder<Context = Context>>(decoder: &mut D) -> Result<Self, DecodeError> {
-                    $crate::internal::decode(decoder)
+                    $crate::internal::stored::decode(decoder)
                 }
             }
 
@@ -93,7 +93,7 @@ macro_rules! impl_bincode {
                 where
                     D: BorrowDecoder<'de, Context = Context>,
                 {
-                    $crate::internal::decode(decoder)
+                    $crate::internal::stored::decode(decoder)
                 }
             }
         };
@@ -122,7 +122,7 @@ macro_rules! impl_hashing {
             /// The same, keyed with a secret. That takes the place of any seed.
             #[must_use]
             pub fn with_secret(self, secret: $crate::Secret) -> Self {
-                self.with_digester($crate::internal::Digester::keyed(secret))
+                self.with_digester($crate::internal::hashing::Digester::keyed(secret))
             }
 
             /// The seed of the digest; 0 under a secret.
@@ -134,14 +134,17 @@ macro_rules! impl_hashing {
 
             #[doc(hidden)]
             #[must_use]
-            pub const fn with_digester(self, digester: $crate::internal::Digester) -> Self {
+            pub const fn with_digester(
+                self,
+                digester: $crate::internal::hashing::Digester,
+            ) -> Self {
                 Self { digester, ..self }
             }
 
             #[doc(hidden)]
             #[inline(always)]
             #[must_use]
-            pub const fn digester(&self) -> $crate::internal::Digester {
+            pub const fn digester(&self) -> $crate::internal::hashing::Digester {
                 self.digester
             }
         }

@@ -1,8 +1,11 @@
 //! The filter: building, inserting, asking.
 
-use bloomkit_core::internal::{
-    Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, Table,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::memory::Table;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Params};
 
 use crate::{FULL, Overflow, counter};

@@ -1,6 +1,6 @@
 //! Removing keys.
 
-use bloomkit_core::internal::{RawQuery, RawRemove};
+use bloomkit_core::internal::raw::{RawQuery, RawRemove};
 use bloomkit_core::{Removal, Remove};
 
 use crate::{CountingFilter, FULL, Overflow, counter};

@@ -1,7 +1,10 @@
 //! The stored form.
 
-use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawQuery, RawStore, Sink, Table, corrupt, params_from_fields,
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::memory::Table;
+use bloomkit_core::internal::raw::{RawQuery, RawStore};
+use bloomkit_core::internal::stored::{
+    Header, Layout, Metadata, Payload, Sink, params_from_fields,
 };
 use bloomkit_core::{Error, Membership, Variant};
 

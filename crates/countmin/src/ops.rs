@@ -1,6 +1,6 @@
 //! Merging sketches.
 
-use bloomkit_core::internal::check_same;
+use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::{Error, Merge};
 
 use crate::{CountMin, Counter};

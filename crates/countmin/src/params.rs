@@ -3,7 +3,8 @@
 use core::f64::consts::E;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Digester, check_range, check_rate, invalid};
+use bloomkit_core::internal::checks::{check_range, check_rate, invalid};
+use bloomkit_core::internal::hashing::Digester;
 
 const MAX_WIDTH: u64 = 1 << 48;
 const MAX_DEPTH: u64 = 64;

@@ -4,9 +4,12 @@ use core::f64::consts::E;
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use bloomkit_core::internal::{
-    Batch, Buffer, CACHED_BYTES, Digester, Metadata, Probes, RawInsert, RawQuery, chase, prefetch,
-};
+use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, chase};
+use bloomkit_core::internal::hashing::{Digester, Probes};
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::raw::{RawInsert, RawQuery};
+use bloomkit_core::internal::simd::prefetch;
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership};
 
 use crate::{CountMinParams, Counter, Update};

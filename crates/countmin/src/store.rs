@@ -2,9 +2,9 @@
 
 use core::marker::PhantomData;
 
-use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawStore, Sink, check_same, corrupt,
-};
+use bloomkit_core::internal::checks::{check_same, corrupt};
+use bloomkit_core::internal::raw::RawStore;
+use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Variant};
 
 use crate::{CountMin, CountMinParams, Counter, Update};

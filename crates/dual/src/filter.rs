@@ -1,9 +1,10 @@
 //! The filter: building, inserting, removing, asking.
 
-use bloomkit_core::internal::{
-    BATCH, Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove,
-    remove_in_turn, with_scratch,
-};
+use bloomkit_core::internal::batch::{BATCH, Batch, with_scratch};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove, remove_in_turn};
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
 use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::bits;

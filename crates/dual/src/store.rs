@@ -1,6 +1,7 @@
 //! The stored form.
 
-use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawQuery, RawStore, Sink};
+use bloomkit_core::internal::raw::{RawQuery, RawStore};
+use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Variant};
 use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
 

@@ -1,6 +1,7 @@
 //! Batches, with the lines of later probes loading while earlier ones are used.
 
-use bloomkit_core::internal::{BATCH, prefetch, with_scratch};
+use bloomkit_core::internal::batch::{BATCH, with_scratch};
+use bloomkit_core::internal::simd::prefetch;
 
 use crate::hash::Hash;
 use crate::shape::Shape;

@@ -3,7 +3,11 @@
 use std::fmt;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{BATCH, Buffer, Census, Simd, check_same, with_scratch};
+use bloomkit_core::internal::batch::{BATCH, with_scratch};
+use bloomkit_core::internal::checks::check_same;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::simd::Simd;
 
 use crate::batch::{self, is_set, set};
 use crate::hash::{Hash, Hasher};

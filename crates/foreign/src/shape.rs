@@ -3,7 +3,8 @@
 use std::f64::consts::LN_2;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{check_items, check_range, check_rate, invalid, reduce};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, invalid};
+use bloomkit_core::internal::hashing::reduce;
 
 use crate::Format;
 use crate::hash::{Hash, Hasher};

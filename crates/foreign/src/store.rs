@@ -3,9 +3,8 @@
 use std::io::{self, Read, Write};
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{
-    DEFAULT_UNPACK_LIMIT, Io, Source, check_rate, corrupt, invalid, read_claimed,
-};
+use bloomkit_core::internal::checks::{check_rate, corrupt, invalid};
+use bloomkit_core::internal::stored::{DEFAULT_UNPACK_LIMIT, Io, Source, read_claimed};
 use flate2::read::MultiGzDecoder;
 
 use crate::filter::Notes;

@@ -2,7 +2,11 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use bloomkit_core::internal::{Buffer, Census, RawFile, RawOccupancy, Source, StoredFile};
+use bloomkit_core::internal::disk::{RawFile, StoredFile};
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::RawOccupancy;
+use bloomkit_core::internal::stored::Source;
 use bloomkit_core::{Error, Occupancy, Variant};
 
 use crate::kernel::Kernel;

@@ -1,6 +1,11 @@
 //! The filter: building, inserting, asking, merging.
 
-use bloomkit_core::internal::{Batch, Buffer, Metadata, RawInsert, Simd, check_same};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::checks::check_same;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::raw::RawInsert;
+use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Merge};
 
 use crate::PagedParams;
@@ -61,7 +66,10 @@ impl PagedFilter {
 macro_rules! impl_lookups {
     ($type:ty) => {
         const _: () = {
-            use bloomkit_core::internal::{Batch, Census, Digester, RawOccupancy, RawQuery};
+            use bloomkit_core::internal::batch::Batch;
+            use bloomkit_core::internal::hashing::Digester;
+            use bloomkit_core::internal::model::Census;
+            use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
             use bloomkit_core::{Membership, Occupancy};
             use $crate::kernel::MIN_CACHED_BATCH;
             use $crate::tally::Tally;

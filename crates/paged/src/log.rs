@@ -7,7 +7,9 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Source, hash_word, try_push};
+use bloomkit_core::internal::hashing::hash_word;
+use bloomkit_core::internal::memory::try_push;
+use bloomkit_core::internal::stored::Source;
 
 use crate::kernel::Kernel;
 use crate::page::{BIT_BYTES, Page, page_of};

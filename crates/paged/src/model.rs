@@ -3,7 +3,7 @@
 
 use core::f64::consts::LN_2;
 
-use bloomkit_core::internal::{digest_floor, first_true};
+use bloomkit_core::internal::model::{digest_floor, first_true};
 
 use crate::page::{MAX_LINES, PAGE_BYTES, PAGE_LINES, sections};
 

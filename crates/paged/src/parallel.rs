@@ -3,8 +3,8 @@
 use alloc::vec::Vec;
 use std::sync::{Mutex, PoisonError};
 
-use bloomkit_core::internal::rayon::{self, prelude::*};
-use bloomkit_core::internal::{BATCH, Hashed, PARALLEL_BATCH, hash_batches};
+use bloomkit_core::internal::batch::rayon::{self, prelude::*};
+use bloomkit_core::internal::batch::{BATCH, Hashed, PARALLEL_BATCH, hash_batches};
 use bloomkit_core::{Insert, Key};
 
 use crate::PagedFilter;

@@ -1,7 +1,8 @@
 //! Sizing.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Digester, check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::hashing::Digester;
 
 use crate::model::{self, MAX_PAGES};
 use crate::page::{MAX_LINES, PAGE_BYTES};
@@ -97,7 +98,7 @@ impl PagedParams {
     ///
     /// If `rate` is not strictly between 0 and 1.
     pub fn items_at(&self, rate: f64) -> Result<u64, Error> {
-        bloomkit_core::internal::items_at(rate, |items| self.rate_at(items))
+        bloomkit_core::internal::model::items_at(rate, |items| self.rate_at(items))
     }
 
     /// The shape of so many of its pages, with their share of the capacity.

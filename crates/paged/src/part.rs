@@ -2,10 +2,10 @@
 
 use std::io::{Read, Write};
 
-use bloomkit_core::internal::{
-    Buffer, Encoding, Hashed, Header, Io, Metadata, Source, check_range, corrupt, hash_batches,
-    invalid, write_parts,
-};
+use bloomkit_core::internal::batch::{Hashed, hash_batches};
+use bloomkit_core::internal::checks::{check_range, corrupt, invalid};
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::stored::{Encoding, Header, Io, Metadata, Source, write_parts};
 use bloomkit_core::{Digest, Error, Variant};
 
 use crate::kernel::Kernel;

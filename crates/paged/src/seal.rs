@@ -1,6 +1,7 @@
 //! Pages as they are stored: each on a multiple of 4 KiB, and with its own checksum.
 
-use bloomkit_core::internal::{Header, Layout, Sink, corrupt, header_len};
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::stored::{Header, Layout, Sink, header_len};
 use bloomkit_core::{Digest, Error};
 
 use crate::PagedParams;
@@ -82,7 +83,7 @@ pub(crate) fn write(
 #[cfg(feature = "std")]
 pub(crate) fn read(
     params: PagedParams,
-    source: &mut dyn bloomkit_core::internal::Source,
+    source: &mut dyn bloomkit_core::internal::stored::Source,
     mut each: impl FnMut(&[u8]) -> Result<(), Error>,
 ) -> Result<(), Error> {
     let mut piece = [0; PIECE * PAGE_BYTES];

@@ -2,7 +2,8 @@
 
 use core::fmt;
 
-use bloomkit_core::internal::{Metadata, Unlock, borrow};
+use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::stored::{Metadata, borrow};
 use bloomkit_core::{Error, Secret, Variant};
 
 use crate::filter::impl_lookups;

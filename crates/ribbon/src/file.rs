@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{RawFile, Source, StoredFile, try_filled};
+use bloomkit_core::internal::disk::{RawFile, StoredFile};
+use bloomkit_core::internal::memory::try_filled;
+use bloomkit_core::internal::stored::Source;
 use bloomkit_core::{Error, Variant, with_isa};
 
 use crate::lookup::{Probe, rate_of};
@@ -87,7 +89,8 @@ impl RibbonFile {
     ///
     /// As [`verify`](Self::verify), or if there is no memory for it.
     pub fn load(&self) -> Result<RibbonFilter, Error> {
-        let mut payload = bloomkit_core::internal::Buffer::zeroed(self.summary.payload_len())?;
+        let mut payload =
+            bloomkit_core::internal::memory::Buffer::zeroed(self.summary.payload_len())?;
         self.stored.read_through(|source| {
             payload.chunks_mut(64 << 10).try_for_each(|piece| source.fill_exact(piece))
         })?;
@@ -158,7 +161,9 @@ impl RawFile for RibbonFile {
             let read = self.read_shard(shard_of(&keys[0]), &mut words);
             let (words, answers) = (&words, &mut *answers);
             outcome = outcome.and(read.map(|shard| {
-                with_isa!(bloomkit_core::internal::Simd::detect(), |isa| for &(hash, at) in keys {
+                with_isa!(bloomkit_core::internal::simd::Simd::detect(), |isa| for &(hash, at) in
+                    keys
+                {
                     answers[at] = Probe::new(shard, hash).holds(isa, words, hash);
                 })
             }));

@@ -1,6 +1,7 @@
 //! The filter: building and asking.
 
-use bloomkit_core::internal::{Buffer, Metadata};
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Key};
 
 use crate::RibbonParams;
@@ -62,7 +63,10 @@ macro_rules! impl_lookups {
     ($type:ty) => {
         const _: () = {
             use bloomkit_core::Membership;
-            use bloomkit_core::internal::{Batch, Digester, RawQuery, SHORT_BATCH, Simd};
+            use bloomkit_core::internal::batch::{Batch, SHORT_BATCH};
+            use bloomkit_core::internal::hashing::Digester;
+            use bloomkit_core::internal::raw::RawQuery;
+            use bloomkit_core::internal::simd::Simd;
             use $crate::lookup::Shards;
 
             impl $type {

@@ -1,6 +1,8 @@
 //! Asking the shards, wherever their bytes are.
 
-use bloomkit_core::internal::{Batch, CACHED_BYTES, Isa, Simd, Vector, digest_floor, prefetch};
+use bloomkit_core::internal::batch::{Batch, CACHED_BYTES};
+use bloomkit_core::internal::model::digest_floor;
+use bloomkit_core::internal::simd::{Isa, Simd, Vector, prefetch};
 use bloomkit_core::with_isa;
 
 use crate::params::chance_of;

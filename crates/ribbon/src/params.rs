@@ -1,7 +1,9 @@
 //! Sizing.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Digester, check_rate, digest_floor, invalid};
+use bloomkit_core::internal::checks::{check_rate, invalid};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::digest_floor;
 
 use crate::shard::{ENTRY_BYTES, MAX_BITS, MAX_WORDS, PADDING};
 

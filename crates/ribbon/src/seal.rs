@@ -1,6 +1,7 @@
 //! The header's fields, and the checks that let one shard be trusted without the others.
 
-use bloomkit_core::internal::{Header, Layout, check_range, corrupt};
+use bloomkit_core::internal::checks::{check_range, corrupt};
+use bloomkit_core::internal::stored::{Header, Layout};
 use bloomkit_core::{Digest, Error};
 
 use crate::RibbonParams;

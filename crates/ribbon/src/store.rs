@@ -1,6 +1,7 @@
 //! The stored form.
 
-use bloomkit_core::internal::{Header, Layout, Metadata, Payload, RawStore, Sink};
+use bloomkit_core::internal::raw::RawStore;
+use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Variant};
 
 use crate::RibbonFilter;

@@ -2,7 +2,11 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Batch, Census, Digester, Metadata, RawOccupancy, RawQuery};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Membership, Occupancy};
 use bloomkit_standard::internal::bits;
 

@@ -1,6 +1,6 @@
 //! When a stage is full.
 
-use bloomkit_core::internal::digest_floor;
+use bloomkit_core::internal::model::digest_floor;
 use bloomkit_standard::internal::bits;
 
 use crate::ScalableParams;

@@ -2,9 +2,8 @@
 
 use core::mem;
 
-use bloomkit_core::internal::{
-    BATCH, Batch, Hashed, RawInsert, RawQuery, answer_batches, with_scratch,
-};
+use bloomkit_core::internal::batch::{BATCH, Batch, Hashed, answer_batches, with_scratch};
+use bloomkit_core::internal::raw::{RawInsert, RawQuery};
 use bloomkit_core::{Digest, Error, Insert, Key, Membership};
 use bloomkit_standard::internal::bits_mut;
 

@@ -1,6 +1,7 @@
 //! The plan by which a filter grows.
 
-use bloomkit_core::internal::{Digester, check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::{Error, Params};
 use bloomkit_paged::PagedParams;
 

@@ -1,6 +1,9 @@
 //! One stage, of either kind.
 
-use bloomkit_core::internal::{Batch, Digester, Header, Payload, RawQuery};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::raw::RawQuery;
+use bloomkit_core::internal::stored::{Header, Payload};
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 use bloomkit_paged::{PagedFilter, PagedParams};
 use bloomkit_standard::StandardFilter;
@@ -112,7 +115,7 @@ impl Stage {
         match self {
             Self::Standard(filter) => {
                 let bits = bloomkit_standard::internal::bits(filter);
-                (bloomkit_core::internal::params_to_fields(bits.params()), bits.bytes())
+                (bloomkit_core::internal::stored::params_to_fields(bits.params()), bits.bytes())
             }
             Self::Paged(filter) => bloomkit_paged::internal::as_part(filter),
         }

@@ -2,7 +2,9 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Encoding, Header, Layout, Payload, RawStore, Sink, corrupt};
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::raw::RawStore;
+use bloomkit_core::internal::stored::{Encoding, Header, Layout, Payload, Sink};
 use bloomkit_core::{Error, Membership, Variant};
 
 use crate::filter::Shared;

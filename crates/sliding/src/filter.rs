@@ -1,8 +1,11 @@
 //! The filter: building, inserting, forgetting, asking.
 
-use bloomkit_core::internal::{
-    Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, invalid,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::checks::invalid;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy};
 use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::bits;

@@ -2,7 +2,8 @@
 
 use core::time::Duration;
 
-use bloomkit_core::internal::{Digester, check_range, check_rate, invalid};
+use bloomkit_core::internal::checks::{check_range, check_rate, invalid};
+use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::{Error, Params};
 
 use crate::GENERATIONS;

@@ -2,10 +2,12 @@
 
 use core::sync::atomic::Ordering::Relaxed;
 
-use bloomkit_core::internal::{
-    AtomicTable, Batch, Census, Digester, Header, Layout, Metadata, Payload, RawInsert,
-    RawOccupancy, RawQuery, RawStore, Sink, batch_pays, hash_batches, params_to_fields,
-};
+use bloomkit_core::internal::batch::{Batch, hash_batches};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::memory::AtomicTable;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery, RawStore, batch_pays};
+use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink, params_to_fields};
 use bloomkit_core::{Error, Insert, Key, Membership, Merge, Occupancy, Params, Variant};
 
 use crate::StandardFilter;
@@ -81,8 +83,8 @@ impl AtomicFilter {
     /// [`insert_many`](Self::insert_many) on rayon's threads. The bits are the same as with one.
     #[cfg(feature = "rayon")]
     pub fn par_insert_many<K: Key + Sync>(&self, keys: &[K]) {
-        use bloomkit_core::internal::PARALLEL_BATCH;
-        use bloomkit_core::internal::rayon::prelude::*;
+        use bloomkit_core::internal::batch::PARALLEL_BATCH;
+        use bloomkit_core::internal::batch::rayon::prelude::*;
         keys.par_chunks(PARALLEL_BATCH).for_each(|keys| self.insert_many(keys));
     }
 

@@ -1,8 +1,11 @@
 //! The filter: building, inserting, asking.
 
-use bloomkit_core::internal::{
-    Batch, Cells, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, Table,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::memory::{Cells, Table};
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 
 /// A Bloom filter: 9.6 bits a key at a rate of 1%, and never a false negative.

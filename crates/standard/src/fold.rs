@@ -1,7 +1,9 @@
 //! Shrinking a filter without its keys.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Table, check_range, params_from_fields};
+use bloomkit_core::internal::checks::check_range;
+use bloomkit_core::internal::memory::Table;
+use bloomkit_core::internal::stored::params_from_fields;
 
 use crate::StandardFilter;
 use crate::filter::bits;

@@ -1,6 +1,7 @@
 //! Two filters at once: union, intersection, and their sizes.
 
-use bloomkit_core::internal::{Census, Simd};
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::{Error, Merge, Occupancy};
 
 use crate::StandardFilter;

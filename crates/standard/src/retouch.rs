@@ -4,7 +4,7 @@ use alloc::collections::BinaryHeap;
 use alloc::vec::Vec;
 use core::cmp::Reverse;
 
-use bloomkit_core::internal::{try_filled, try_push};
+use bloomkit_core::internal::memory::{try_filled, try_push};
 use bloomkit_core::{Error, Key, Membership};
 
 use crate::filter::bits;

@@ -1,9 +1,11 @@
 //! A standard filter with some bits cleared.
 
-use bloomkit_core::internal::{
-    Batch, Census, Digester, Header, Layout, Metadata, Payload, RawOccupancy, RawQuery, RawStore,
-    Sink, check_range, corrupt,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::checks::{check_range, corrupt};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawOccupancy, RawQuery, RawStore};
+use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
 
 use crate::StandardFilter;

@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{
-    Digester, Header, Layout, Payload, RawQuery, RawStore, Sink, Table, params_from_fields,
-};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::memory::Table;
+use bloomkit_core::internal::raw::{RawQuery, RawStore};
+use bloomkit_core::internal::stored::{Header, Layout, Payload, Sink, params_from_fields};
 use bloomkit_core::{Error, Membership, Variant};
 
 use crate::filter::{bits, from_bits};

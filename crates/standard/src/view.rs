@@ -1,9 +1,11 @@
 //! A stored filter, asked where it lies.
 
-use bloomkit_core::internal::{
-    Batch, Cells, Census, Digester, Metadata, RawOccupancy, RawQuery, Unlock, borrow,
-    params_from_fields,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::hashing::{Digester, Unlock};
+use bloomkit_core::internal::memory::Cells;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
+use bloomkit_core::internal::stored::{Metadata, borrow, params_from_fields};
 use bloomkit_core::{Error, Membership, Occupancy, Params, Secret, Variant};
 
 /// A read-only [`StandardFilter`](crate::StandardFilter) over borrowed bytes, such as a memory

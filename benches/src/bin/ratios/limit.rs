@@ -5,7 +5,8 @@
 use std::hint::black_box;
 
 use bloomkit_benches::numbers;
-use bloomkit_core::internal::{Buffer, prefetch};
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::simd::prefetch;
 
 use crate::timing::{median, nanoseconds};
 

@@ -6,7 +6,8 @@
 mod inline;
 mod pairs;
 
-use bloomkit_core::internal::{Batch, CACHED_BYTES, Simd};
+use bloomkit_core::internal::batch::{Batch, CACHED_BYTES};
+use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::with_isa;
 
 pub(crate) const BLOCK_BYTES: usize = 32;

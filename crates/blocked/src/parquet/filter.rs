@@ -3,9 +3,10 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{
-    Buffer, Hashing, MIN_BATCH, Simd, answer_batches, check_range, hash_batches, hash_each,
-};
+use bloomkit_core::internal::batch::{Hashing, MIN_BATCH, answer_batches, hash_batches, hash_each};
+use bloomkit_core::internal::checks::check_range;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::simd::Simd;
 
 use super::{ParquetKey, header};
 use crate::BlockedParams;
@@ -137,6 +138,8 @@ impl<K: ParquetKey> Hashing<K> for Plain {
 impl<K: ParquetKey> Extend<K> for ParquetFilter {
     fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
         let hashes = keys.into_iter().map(|key| key.parquet_hash());
-        bloomkit_core::internal::collect_batches(hashes, |batch| self.blocks.insert_many(batch));
+        bloomkit_core::internal::batch::collect_batches(hashes, |batch| {
+            self.blocks.insert_many(batch)
+        });
     }
 }

@@ -4,7 +4,7 @@ use alloc::format;
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::corrupt;
+use bloomkit_core::internal::checks::corrupt;
 
 use super::thrift::{I32, Reader, STOP, STRUCT, write_varint};
 use crate::kernel::BLOCK_BYTES;

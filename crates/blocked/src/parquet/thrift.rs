@@ -4,7 +4,7 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::corrupt;
+use bloomkit_core::internal::checks::corrupt;
 
 pub(super) const STOP: u8 = 0;
 const TRUE: u8 = 1;

@@ -6,7 +6,10 @@ mod variants;
 use alloc::string::{String, ToString};
 use std::sync::LazyLock;
 
-use bloomkit_core::internal::{Batch, Digester, RawQuery, RawStore, check_same};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::checks::check_same;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::raw::{RawQuery, RawStore};
 
 pub use self::variants::AnyFilter;
 pub(crate) use self::variants::each;

@@ -4,9 +4,12 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use bloomkit_core::internal::{
-    self, DEFAULT_UNPACK_LIMIT, Encoding, Header, Io, Layout, Metadata, Payload, RawMetadata,
-    RawStore, Sink, Unlock, corrupt,
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::raw::{RawMetadata, RawStore};
+use bloomkit_core::internal::stored;
+use bloomkit_core::internal::stored::{
+    DEFAULT_UNPACK_LIMIT, Encoding, Header, Io, Layout, Metadata, Payload, Sink,
 };
 
 use super::variants::{self, AnyFilter, each};
@@ -20,7 +23,7 @@ impl AnyFilter {
     ///
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::from_bytes`].
     pub fn from_bytes_with_limit(bytes: &[u8], limit: u64) -> Result<Self, Error> {
-        internal::read_slice(bytes, Some(limit), Unlock::Unkeyed)
+        stored::read_slice(bytes, Some(limit), Unlock::Unkeyed)
     }
 
     /// [`Store::read_from`], with the limit of [`from_bytes_with_limit`](Self::from_bytes_with_limit).
@@ -29,7 +32,7 @@ impl AnyFilter {
     ///
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
     pub fn read_from_with_limit(reader: impl Read, limit: u64) -> Result<Self, Error> {
-        internal::read(&mut Io(reader), Some(limit), Unlock::Unkeyed)
+        stored::read(&mut Io(reader), Some(limit), Unlock::Unkeyed)
     }
 
     /// Loads the filter that is all of a file.
@@ -84,7 +87,7 @@ fn is_paged(mut file: &File) -> bool {
     use std::io::{Seek, SeekFrom};
 
     let (mut start, position) = ([0; crate::FileInfo::LEN], file.stream_position());
-    let read = internal::Cursor(file, 0).read_exact(&mut start);
+    let read = bloomkit_core::internal::disk::Cursor(file, 0).read_exact(&mut start);
     // On Windows, that has moved the file's own position.
     let restored = position.and_then(|position| file.seek(SeekFrom::Start(position)));
     read.and(restored).is_ok()
@@ -93,7 +96,7 @@ fn is_paged(mut file: &File) -> bool {
 
 /// Loads the filter that is all of `reader`.
 fn read_whole(mut reader: impl Read, limit: u64, unlock: Unlock) -> Result<AnyFilter, Error> {
-    let filter = internal::read(&mut Io(&mut reader), Some(limit), unlock)?;
+    let filter = stored::read(&mut Io(&mut reader), Some(limit), unlock)?;
     if reader.read(&mut [0])? > 0 {
         return Err(corrupt("bytes follow its end"));
     }

@@ -4,7 +4,9 @@ use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Header, Payload, RawStore, corrupt};
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::raw::RawStore;
+use bloomkit_core::internal::stored::{Header, Payload};
 
 use crate::{
     BlockedFilter, BloomierMap, CountMin, CountingFilter, CuckooFilter, DualFilter, Error, Insert,

@@ -3,10 +3,11 @@
 use alloc::boxed::Box;
 use std::path::Path;
 
-use bloomkit_core::internal::{
-    Cursor, Digester, Io, RawFile, RawQuery, Source, StoredFile, Unlock,
-};
-pub use bloomkit_core::internal::{Disk, Status};
+use bloomkit_core::internal::disk::{Cursor, RawFile, StoredFile};
+pub use bloomkit_core::internal::disk::{Disk, Status};
+use bloomkit_core::internal::hashing::{Digester, Unlock};
+use bloomkit_core::internal::raw::RawQuery;
+use bloomkit_core::internal::stored::{Io, Source};
 
 use super::memory::free_memory;
 use crate::any::AnyFilter;

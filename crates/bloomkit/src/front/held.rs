@@ -4,7 +4,10 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use std::io::Write;
 
-use bloomkit_core::internal::{BATCH, Census, RawQuery, invalid};
+use bloomkit_core::internal::batch::BATCH;
+use bloomkit_core::internal::checks::invalid;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::RawQuery;
 use bloomkit_foreign::internal::Hash;
 
 use super::keys::{Scheme, merged};

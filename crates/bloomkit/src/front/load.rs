@@ -2,7 +2,7 @@
 
 use std::io::Read;
 
-pub use bloomkit_core::internal::Unlock;
+pub use bloomkit_core::internal::hashing::Unlock;
 
 use super::held::Held;
 use crate::any::AnyFilter;
@@ -35,8 +35,11 @@ impl Loading {
         let Some(info) = self.own(bytes)? else {
             return self.read_foreign(bytes, std::io::empty());
         };
-        let filter =
-            bloomkit_core::internal::read_slice(bytes, Some(self.unpack_limit), self.unlock)?;
+        let filter = bloomkit_core::internal::stored::read_slice(
+            bytes,
+            Some(self.unpack_limit),
+            self.unlock,
+        )?;
         Ok(Loaded { filter: Held::Own(filter), compressed: info.is_compressed() })
     }
 

@@ -12,7 +12,7 @@ pub mod units;
 
 /// What a key is.
 pub mod keys {
-    pub use bloomkit_core::internal::{Digester, Prehashed};
+    pub use bloomkit_core::internal::hashing::{Digester, Prehashed};
     pub use bloomkit_foreign::internal::Hasher;
 
     pub use crate::keys::keyer::{Funnel, Keyer, Kind, Refusal, Scheme, Value, positions_of};
@@ -23,7 +23,7 @@ pub mod keys {
 /// Changing a file so that nothing is ever lost.
 #[cfg(any(unix, windows))]
 pub mod replace {
-    pub use bloomkit_core::internal::{Lock, folder_of};
+    pub use bloomkit_core::internal::disk::{Lock, folder_of};
 
     pub use crate::replace::replace_file;
 }

@@ -2,7 +2,8 @@
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{Digester, Probes, check_same, invalid, write_field};
+use bloomkit_core::internal::checks::{check_same, invalid};
+use bloomkit_core::internal::hashing::{Digester, Probes, write_field};
 use bloomkit_foreign::internal::Hasher;
 use bloomkit_foreign::{ForeignKey, Format, Int32, Int64, Utf16};
 

@@ -3,7 +3,7 @@
 use alloc::format;
 use alloc::string::{String, ToString};
 
-use bloomkit_core::internal::invalid;
+use bloomkit_core::internal::checks::invalid;
 
 use super::rules::{Form, TextRules};
 use crate::Error;

@@ -4,7 +4,8 @@ use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 use core::fmt;
 
-use bloomkit_core::internal::{check_range, check_same, invalid, write_field};
+use bloomkit_core::internal::checks::{check_range, check_same, invalid};
+use bloomkit_core::internal::hashing::write_field;
 
 use super::spelling::{Integer, Written, decode_hex, is_hex, trim, write_composed};
 use crate::{Error, Key, KeyWriter, Membership, Secret};

@@ -13,7 +13,8 @@ use std::fs::{self, File};
 use std::io;
 use std::path::Path;
 
-use bloomkit_core::internal::{folder_of, follow_links, invalid};
+use bloomkit_core::internal::checks::invalid;
+use bloomkit_core::internal::disk::{folder_of, follow_links};
 
 use crate::Error;
 

@@ -8,7 +8,7 @@ use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use bloomkit_core::internal::folder_of;
+use bloomkit_core::internal::disk::folder_of;
 use tempfile::NamedTempFile;
 use xattr::FileExt;
 

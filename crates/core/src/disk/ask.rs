@@ -56,7 +56,7 @@ fn answer_unless_changed<F: RawFile>(
     outcome.and(file.stored().check_unchanged().inspect_err(|_| answers.fill(true)))
 }
 
-/// Gives a [`RawFile`](crate::internal::RawFile) that has `fn from_stored` its ways of opening and
+/// Gives a [`RawFile`](crate::internal::disk::RawFile) that has `fn from_stored` its ways of opening and
 /// asking. `$rate` and `$size` answer for `Membership`.
 #[doc(hidden)]
 #[macro_export]
@@ -65,10 +65,10 @@ macro_rules! impl_file {
         const _: () = {
             use std::path::Path;
 
-            use $crate::internal::{
-                Batch, Digester, Disk, Hashed, RawFile, RawQuery, StoredFile, Unlock, ask_many,
-                ask_one,
-            };
+            use $crate::internal::batch::{Batch, Hashed};
+            use $crate::internal::disk::{Disk, RawFile, StoredFile, ask_many, ask_one};
+            use $crate::internal::hashing::{Digester, Unlock};
+            use $crate::internal::raw::RawQuery;
             use $crate::{Digest, Error, Key, Membership, Secret};
 
             impl $type {

@@ -30,8 +30,8 @@ pub use vector::{Isa, Vector};
 macro_rules! with_isa {
     ($simd:expr, |$isa:ident| $work:expr) => {{
         #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        use $crate::internal::Isa as _;
-        use $crate::internal::Simd;
+        use $crate::internal::simd::Isa as _;
+        use $crate::internal::simd::Simd;
         match $simd {
             Simd::Portable($isa) => $work,
             #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]

@@ -25,12 +25,12 @@ use crate::Params;
 /// does not compile:
 ///
 /// ```compile_fail,E0080
-/// use bloomkit_core::{Params, internal::Table};
+/// use bloomkit_core::{Params, internal::memory::Table};
 /// let _ = Table::<0>::new(Params::exact(64, 1).unwrap());
 /// ```
 ///
 /// ```compile_fail,E0080
-/// use bloomkit_core::{Params, internal::Cells};
+/// use bloomkit_core::{Params, internal::memory::Cells};
 /// let _ = Cells::<3>::new(Params::exact(64, 1).unwrap(), &[0; 24]);
 /// ```
 const fn byte_len<const BITS: u32>(params: Params) -> u64 {

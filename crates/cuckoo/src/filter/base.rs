@@ -1,8 +1,11 @@
 //! The filter: building, inserting, removing, asking.
 
-use bloomkit_core::internal::{
-    Batch, Census, Digester, Metadata, RawInsert, RawOccupancy, RawQuery, RawRemove, Simd,
-};
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove};
+use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Remove};
 
 use super::overflow::Saturated;

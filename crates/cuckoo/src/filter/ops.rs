@@ -1,6 +1,6 @@
 //! Merging.
 
-use bloomkit_core::internal::check_same;
+use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::{Count, Error, Merge};
 
 use super::base::CuckooFilter;

@@ -1,7 +1,10 @@
 //! The last resort: a bucket that has lost count of its keys, as a counter does at 15.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Buffer, Payload, Simd, corrupt};
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::internal::stored::Payload;
 
 use crate::table::{Shape, Spot};
 

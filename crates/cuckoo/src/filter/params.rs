@@ -1,7 +1,8 @@
 //! Sizing.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Digester, items_at};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::items_at;
 
 use super::overflow::Saturated;
 use crate::table::{Shape, Spill};

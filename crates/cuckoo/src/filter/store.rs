@@ -1,8 +1,8 @@
 //! The stored form.
 
-use bloomkit_core::internal::{
-    Header, Layout, Metadata, Payload, RawStore, Sink, check_items, corrupt,
-};
+use bloomkit_core::internal::checks::{check_items, corrupt};
+use bloomkit_core::internal::raw::RawStore;
+use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Membership, Variant};
 
 use super::base::CuckooFilter;

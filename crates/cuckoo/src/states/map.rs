@@ -1,8 +1,11 @@
 //! The map: inserting, changing, asking, sweeping.
 
-use bloomkit_core::internal::{
-    Batch, Digester, Metadata, RawQuery, Simd, answer_batches, check_range,
-};
+use bloomkit_core::internal::batch::{Batch, answer_batches};
+use bloomkit_core::internal::checks::check_range;
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::raw::RawQuery;
+use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Key, Membership};
 
 use super::group::{Group, Lookup, Record};

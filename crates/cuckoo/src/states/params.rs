@@ -1,7 +1,8 @@
 //! Sizing.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Digester, check_range, check_rate};
+use bloomkit_core::internal::checks::{check_range, check_rate};
+use bloomkit_core::internal::hashing::Digester;
 
 use crate::table::Shape;
 

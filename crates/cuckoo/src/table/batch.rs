@@ -4,7 +4,8 @@
 use core::hint::select_unpredictable;
 use core::iter::repeat_n;
 
-use bloomkit_core::internal::{Batch, Simd, with_scratch};
+use bloomkit_core::internal::batch::{Batch, with_scratch};
+use bloomkit_core::internal::simd::Simd;
 
 use super::cells::{Lanes, Table};
 use super::shape::Shape;

@@ -3,7 +3,11 @@
 use core::hint::select_unpredictable;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Buffer, CACHED_BYTES, Payload, corrupt, prefetch};
+use bloomkit_core::internal::batch::CACHED_BYTES;
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::simd::prefetch;
+use bloomkit_core::internal::stored::Payload;
 
 use super::shape::{CELLS, Shape, Spot};
 

@@ -1,9 +1,9 @@
 //! The size of a table, and where a key is in it. Places are part of the stored form.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{
-    check_items, check_range, check_rate, corrupt, digest_floor, reduce,
-};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::hashing::reduce;
+use bloomkit_core::internal::model::digest_floor;
 
 /// The cells of a bucket.
 pub(super) const CELLS: u64 = 4;

@@ -4,7 +4,9 @@ use alloc::vec::Vec;
 use core::fmt;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Payload, Sink, corrupt, try_filled};
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::memory::try_filled;
+use bloomkit_core::internal::stored::{Payload, Sink};
 
 use super::shape::{Shape, Spot};
 

@@ -1,6 +1,6 @@
 //! One line, outside a batch.
 
-use bloomkit_core::internal::Simd;
+use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::with_isa;
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]

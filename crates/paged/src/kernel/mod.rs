@@ -9,9 +9,8 @@ mod line;
 
 use core::fmt;
 
-use bloomkit_core::internal::{
-    BATCH, Batch, CACHED_BYTES, SHORT_BATCH, Simd, prefetch, with_scratch,
-};
+use bloomkit_core::internal::batch::{BATCH, Batch, CACHED_BYTES, SHORT_BATCH, with_scratch};
+use bloomkit_core::internal::simd::{Simd, prefetch};
 use bloomkit_core::with_isa;
 
 use self::line::Spot;
@@ -229,7 +228,7 @@ mod tests {
     use std::vec;
     use std::vec::Vec;
 
-    use bloomkit_core::internal::Digester;
+    use bloomkit_core::internal::hashing::Digester;
 
     use super::*;
     use crate::page::{MAX_LINES, PAGE_BYTES};

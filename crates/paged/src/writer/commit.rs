@@ -18,9 +18,10 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{
-    Cursor, Disk, Encoding, Header, Io, Source, hash_word, try_filled, try_push,
-};
+use bloomkit_core::internal::disk::{Cursor, Disk};
+use bloomkit_core::internal::hashing::hash_word;
+use bloomkit_core::internal::memory::{try_filled, try_push};
+use bloomkit_core::internal::stored::{Encoding, Header, Io, Source};
 
 use crate::kernel::Kernel;
 use crate::log::{self, Log, MOST_DIGESTS};

@@ -6,7 +6,9 @@ use std::io;
 use std::sync::{Arc, Mutex};
 use std::vec::Vec;
 
-use bloomkit_core::internal::{Disk, Header, Status, Unlock};
+use bloomkit_core::internal::disk::{Disk, Status};
+use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::stored::Header;
 use bloomkit_core::{Digest, Error, Insert, Membership, Store};
 use fastrand::Rng;
 

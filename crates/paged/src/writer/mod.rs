@@ -11,9 +11,11 @@ use core::fmt;
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use bloomkit_core::internal::{
-    BATCH, Hashed, Hashing, Lock, RawFile, RawQuery, StoredFile, Unlock, check_same, hash_batches,
-};
+use bloomkit_core::internal::batch::{BATCH, Hashed, Hashing, hash_batches};
+use bloomkit_core::internal::checks::check_same;
+use bloomkit_core::internal::disk::{Lock, RawFile, StoredFile};
+use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::raw::RawQuery;
 use bloomkit_core::{Digest, Error, Key, Secret};
 
 use crate::PagedFile;

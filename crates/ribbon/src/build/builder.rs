@@ -3,7 +3,8 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Buffer, check_same, try_push};
+use bloomkit_core::internal::checks::check_same;
+use bloomkit_core::internal::memory::{Buffer, try_push};
 
 use super::solve::Solver;
 use crate::RibbonParams;
@@ -141,7 +142,7 @@ fn solve_all(shards: &[(&[u64], u32)], is_parallel: bool) -> Result<Vec<Solved>,
     };
     #[cfg(feature = "rayon")]
     if is_parallel {
-        use bloomkit_core::internal::rayon::prelude::*;
+        use bloomkit_core::internal::batch::rayon::prelude::*;
         return shards.par_chunks(TASK).map_init(Solver::default, solve).collect();
     }
     let (_, mut solver) = (is_parallel, Solver::default());

@@ -6,7 +6,8 @@ mod sort;
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{collect_batches, try_filled, try_push};
+use bloomkit_core::internal::batch::collect_batches;
+use bloomkit_core::internal::memory::{try_filled, try_push};
 use bloomkit_core::{Error, Key};
 
 pub use self::builder::{Builder, Built};
@@ -60,7 +61,7 @@ pub(crate) fn from_keys_in_parallel<K: Key + Sync>(
     keys: &[K],
     params: RibbonParams,
 ) -> Result<Built, Error> {
-    use bloomkit_core::internal::rayon::{self, prelude::*};
+    use bloomkit_core::internal::batch::rayon::{self, prelude::*};
 
     let share = keys.len().div_ceil(rayon::current_num_threads()).max(1);
     let shares = keys.par_chunks(share).map(|keys| Piles::of(keys.iter(), params));

@@ -6,7 +6,8 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::{Simd, try_filled};
+use bloomkit_core::internal::memory::try_filled;
+use bloomkit_core::internal::simd::Simd;
 
 use crate::shard::{MAX_BLOCKS, SALTS, Shard};
 

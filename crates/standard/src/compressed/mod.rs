@@ -5,9 +5,12 @@ mod gaps;
 
 use alloc::vec::Vec;
 
-use bloomkit_core::internal::{
-    Encoding, Header, Layout, Payload, RawQuery, Table, Unlock, corrupt, params_from_fields,
-    read_slice, write_parts,
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::memory::Table;
+use bloomkit_core::internal::raw::RawQuery;
+use bloomkit_core::internal::stored::{
+    Encoding, Header, Layout, Payload, params_from_fields, read_slice, write_parts,
 };
 use bloomkit_core::{Error, Store, Variant};
 
@@ -79,8 +82,8 @@ impl StandardFilter {
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
     #[cfg(feature = "std")]
     pub fn read_from_with_limit(reader: impl std::io::Read, limit: u64) -> Result<Self, Error> {
-        bloomkit_core::internal::read(
-            &mut bloomkit_core::internal::Io(reader),
+        bloomkit_core::internal::stored::read(
+            &mut bloomkit_core::internal::stored::Io(reader),
             Some(limit),
             Unlock::Unkeyed,
         )

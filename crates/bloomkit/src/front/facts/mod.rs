@@ -6,7 +6,7 @@ mod settings;
 use alloc::format;
 use alloc::string::ToString;
 
-use bloomkit_core::internal::Census;
+use bloomkit_core::internal::model::Census;
 
 pub use self::list::{Fact, Facts, Value};
 use self::settings::Describe;
@@ -34,7 +34,7 @@ impl Facts {
     /// Describes a paged file as if it were loaded, holding a few of its pages at a time.
     #[cfg(any(unix, windows))]
     pub fn of_paged(file: &crate::PagedFile) -> Result<Self, Error> {
-        use bloomkit_core::internal::RawOccupancy;
+        use bloomkit_core::internal::raw::RawOccupancy;
 
         file.verify()?;
         let mut facts = Self::start_file(crate::Variant::Paged, file, file.metadata())?;

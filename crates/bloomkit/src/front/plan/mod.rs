@@ -4,7 +4,9 @@ mod shapes;
 
 use core::fmt;
 
-use bloomkit_core::internal::{Digester, check_items, check_rate, first_true, invalid};
+use bloomkit_core::internal::checks::{check_items, check_rate, invalid};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::first_true;
 
 pub use self::shapes::{CHOICES, Choice};
 use self::shapes::{Shape, Wish};

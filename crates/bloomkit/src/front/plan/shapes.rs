@@ -2,7 +2,8 @@
 
 use alloc::boxed::Box;
 
-use bloomkit_core::internal::{Digester, check_items};
+use bloomkit_core::internal::checks::check_items;
+use bloomkit_core::internal::hashing::Digester;
 
 use crate::any::AnyFilter;
 use crate::{
