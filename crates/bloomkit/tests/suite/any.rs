@@ -21,12 +21,15 @@ fn loaded<F: Subject + Into<AnyFilter>>(keys: &[u64]) -> AnyFilter {
 type Builder = fn(&[u64]) -> AnyFilter;
 
 /// Each variant, with what it can do.
-const VARIANTS: [(Builder, &str); 11] = [
+const VARIANTS: [(Builder, &str); 14] = [
     (loaded::<StandardFilter>, "insert merge occupancy"),
     (loaded::<BlockedFilter>, "insert merge occupancy"),
     (loaded::<PagedFilter>, "insert merge occupancy"),
     (loaded::<CountingFilter>, "insert remove merge occupancy"),
     (loaded::<DualFilter>, "insert remove merge occupancy"),
+    (loaded::<CuckooFilter>, "insert remove merge occupancy"),
+    (loaded::<RibbonFilter>, ""),
+    (loaded::<StateMap>, ""),
     (loaded::<ScalableFilter>, "insert occupancy"),
     (loaded::<SlidingFilter>, "insert occupancy"),
     (loaded::<CountMin<u8>>, "insert merge"),

@@ -155,6 +155,12 @@ fn each_variant_checks_its_own_fields() {
     refuses::<BloomierMap>(1, 33, "value bits");
     refuses::<BloomierMap>(2, 0, "check bits");
     refuses::<BloomierMap>(4, 49, "from 0 to 48, not 49");
+    refuses::<CuckooFilter>(0, 3, "buckets");
+    refuses::<CuckooFilter>(1, 0, "fingerprint bits");
+    refuses::<CuckooFilter>(2, 0, "items must be");
+    refuses::<StateMap>(4, 256, "states must be from 1 to 255");
+    refuses::<StateMap>(4, 8, "a state is out of range");
+    refuses::<RibbonFilter>(1, 2f64.to_bits(), "rate must be");
     refuses::<RetouchedFilter>(0, 190, "cleared bits");
     assert_refused(load::<ScalableFilter>(|file| file.fields.truncate(4)), "settings and stages");
     assert_refused(load::<ScalableFilter>(|file| file.fields.push(1)), "settings and stages");

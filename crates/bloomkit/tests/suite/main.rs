@@ -2,6 +2,7 @@
 
 mod any;
 mod forged;
+mod keyed;
 mod keys;
 mod serde_formats;
 mod shared;

@@ -1,10 +1,11 @@
 //! The rules for text keys. They are part of what is stored.
 
 use bloomkit::text::TextRules;
-use bloomkit::{Digest, Key};
+use bloomkit::{Digest, Key, StandardFilter};
 use unicode_normalization::UnicodeNormalization;
 use xxhash_rust::xxh3::Xxh3;
 
+use crate::support::subject::Subject;
 use crate::support::*;
 
 const FOLDED: TextRules = TextRules::NFC.with_trim().with_ignore_case();
@@ -71,4 +72,42 @@ fn no_character_of_unicode_18_ever_gets_another_key() {
         }
     }
     assert_eq!(all.digest(), 17_837_189_252_085_379_621);
+}
+
+#[test]
+fn integer_and_hexadecimal_text_is_the_key_of_what_it_spells() {
+    let int = |text: &str| TextRules::INTEGER.key(text).map(|key| digest(&key));
+    let hex = |text: &str| TextRules::HEX.key(text).map(|key| digest(&key));
+    assert_eq!(int(" +042\t").unwrap(), digest(&42u8));
+    assert_eq!(int("-1").unwrap(), digest(&-1i32));
+    assert_eq!(int("18446744073709551616").unwrap(), digest(&(1u128 << 64)));
+    assert_eq!(int(&u128::MAX.to_string()).unwrap(), digest(&u128::MAX));
+    assert_eq!(hex("00FFa0").unwrap(), digest(&[0u8, 255, 160]));
+    assert_eq!(hex(&"ab".repeat(200)).unwrap(), digest(&[0xabu8; 200]));
+
+    for text in ["4.0", "1e3", "0x10", "1_000", "٤٢", &"9".repeat(40)] {
+        assert_refused(TextRules::INTEGER.key(text), "an integer of up to 128 bits");
+    }
+    for text in ["abc", "0x00", "zz", "00 11"] {
+        assert_refused(TextRules::HEX.key(text), "pairs of hexadecimal digits");
+    }
+
+    let pair = TextRules::INTEGER.with_parts(2).unwrap();
+    assert_eq!(digest(&pair.key_of_parts(&["1", "-2"]).unwrap()), digest(&(1, -2)));
+    assert_refused(pair.key_of_parts(&["1", "x"]), "an integer");
+    assert_eq!(pair.to_metadata(), b"bloomkit-keys int parts=2");
+    assert_eq!(TextRules::from_metadata(b"bloomkit-keys hex").unwrap(), TextRules::HEX);
+}
+
+#[test]
+fn a_lookup_tries_both_spellings_only_where_members_may_have_either() {
+    let (composed, decomposed) = ("Zo\u{eb}", "Zoe\u{308}");
+    let filter = StandardFilter::build(10, 1e-9, 0, &[composed]).unwrap();
+    for metadata in [&b""[..], b"bloomkit-keys typed-or-nfc", b"bloomkit-keys nfc"] {
+        let rules = TextRules::from_metadata(metadata).unwrap();
+        assert!(rules.look_up(&filter, composed).unwrap());
+        assert!(rules.look_up(&filter, decomposed).unwrap());
+        assert!(!rules.look_up(&filter, "Zoe").unwrap());
+    }
+    assert!(!TextRules::RAW.look_up(&filter, decomposed).unwrap());
 }

@@ -67,7 +67,10 @@ fn the_librarys_filters_open_and_keep_their_metadata() {
         sandbox.run("check -c f", "caf\u{e9}\r\ncafe\u{301}\nthe\u{301}\ntea\n").ok(),
         "3\n"
     );
-    assert_eq!(sandbox.run("check -c f -i --key CAFE\u{301}", "").ok(), "1\n");
+    assert_eq!(
+        sandbox.run("check -c f -i --key CAFE\u{301}", "").out_with_warning("no rules"),
+        "1\n"
+    );
 
     sandbox.run("add f", "pa\u{302}te\n").ok();
     filter.insert("pa\u{302}te");
@@ -120,7 +123,9 @@ fn removing_says_what_did_not_go_as_asked() {
     sandbox.filter_of("--variant counting", "brian\n".repeat(20));
     sandbox.run("remove built", "brian\n").warns("saturated");
     sandbox.filter_of("", "brian\n");
-    sandbox.run("remove built", "brian\n").fails("the variants that can are counting and dual");
+    sandbox
+        .run("remove built", "brian\n")
+        .fails("the variants that can are counting, dual and cuckoo");
 }
 
 #[test]

@@ -2,13 +2,22 @@
 
 mod commands;
 mod compressed;
+mod foreign;
+mod in_place;
 mod json;
+mod keyed;
+mod keys;
 mod lists;
+#[cfg(unix)]
+mod manual;
 mod paged;
 mod quotes;
 mod reports;
 mod safety;
 mod sandbox;
+mod state;
 mod streams;
 mod tables;
 mod threads;
+mod traps;
+mod variants;

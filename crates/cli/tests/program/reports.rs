@@ -43,11 +43,20 @@ fn info_gives_a_dual_filters_false_negative_rate_and_copes_with_a_full_filter() 
 fn plan_gives_the_sizes_that_build_then_uses() {
     let sandbox = Sandbox::new();
     let plan = sandbox.json("plan --items 10k --rate 0.1%");
-    assert_eq!(plan.as_array().unwrap().len(), 7);
+    assert_eq!(plan.as_array().unwrap().len(), 9);
     for row in plan.as_array().unwrap() {
         let variant = row["variant"].as_str().unwrap();
-        sandbox.run(&format!("build -o f --items 10k --rate 0.1% --variant {variant}"), "").ok();
-        assert_eq!(sandbox.json("info f")["bytes"], row["bytes"], "{variant}");
+        let bytes_with = |options: &str, input: &str| {
+            let args = format!("build -o f {options} --rate 0.1% --variant {variant}");
+            sandbox.run(&args, input).ok();
+            sandbox.json("info f")["bytes"].as_f64().unwrap()
+        };
+        let planned = row["bytes"].as_f64().unwrap();
+        if variant == "ribbon" {
+            assert!((bytes_with("", &lines(0..10_000)) / planned - 1.0).abs() < 0.02);
+        } else {
+            assert_eq!(bytes_with("--items 10k", ""), planned, "{variant}");
+        }
     }
     let twice = |row: usize| plan[row]["overfilled"][1]["rate"].as_f64().unwrap();
     assert!((twice(0) - Params::for_rate(10_000, 0.001).unwrap().rate_at(20_000)).abs() < 1e-12);
@@ -63,7 +72,13 @@ fn plan_fills_a_memory_budget_with_items_or_with_strictness() {
     for given in ["--rate 1%", "--items 10M"] {
         for row in sandbox.json(&format!("plan --memory 64MiB {given}")).as_array().unwrap() {
             let used = row["bytes"].as_f64().unwrap() / f64::from(64 << 20);
-            assert!((0.99..=1.0).contains(&used), "{row}");
+            // A fingerprint grows by whole bits, and a ribbon stops at a rate of 2^-32.
+            let least = match row["variant"].as_str().unwrap() {
+                "cuckoo" => 0.97,
+                "ribbon" if given.contains("items") => 0.6,
+                _ => 0.99,
+            };
+            assert!((least..=1.0).contains(&used), "{row}");
         }
     }
     assert!(sandbox.json("plan --items 1G --rate 1e-10")[1]["error"].is_string());

@@ -83,6 +83,16 @@ impl Sandbox {
         command.spawn().unwrap()
     }
 
+    /// Runs a script, in which `bloomkit` is the program.
+    #[cfg(unix)]
+    pub fn shell(&self, script: &str) -> Run {
+        let folder = std::path::Path::new(PROGRAM).parent().unwrap().display();
+        let path = format!("{folder}:{}", std::env::var("PATH").unwrap());
+        let mut shell = Command::new("sh");
+        shell.args(["-ec", script]).env("PATH", path).current_dir(&self.0);
+        shell.stdin(Stdio::null()).output().unwrap().into()
+    }
+
     pub fn run(&self, args: &str, input: impl AsRef<[u8]>) -> Run {
         let (mut child, input) = (self.start(args), input.as_ref());
         let mut stdin = child.stdin.take().unwrap();

@@ -1,6 +1,6 @@
 //! What each variant says of its own shape.
 
-use super::list::Facts;
+use super::list::{Facts, Value};
 use crate::foreign::{ForeignFilter, Format};
 use crate::front::units::show_duration;
 use crate::{
@@ -94,7 +94,7 @@ describe! { |it, facts|
     ForeignFilter => {
         facts.count("slots", it.slots());
         facts.count("hashes", it.hashes());
-        facts.word("checksum", "none, so damage goes unnoticed");
+        facts.add("checksum", Value::Flag(false), "none, so damage goes unnoticed");
         if it.format() == Format::Dcso {
             facts.count("attached_bytes", it.attached_data().len() as u64);
         }

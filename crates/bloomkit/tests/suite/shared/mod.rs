@@ -6,7 +6,7 @@ mod merges;
 mod occupancy;
 mod rates;
 mod removals;
-mod storage;
+pub mod storage;
 
 macro_rules! tests {
     ($group:ident, $type:ty: $($name:ident)*) => {$(
@@ -46,6 +46,10 @@ macro_rules! group {
         tests! { rates, $type:
             the_rate_holds_from_one_key_up
             the_rate_holds_for_keys_with_a_long_shared_prefix
+        }
+    };
+    (sizes, $type:ty) => {
+        tests! { rates, $type:
             wild_parameters_are_errors
         }
     };
@@ -68,9 +72,13 @@ macro_rules! group {
     };
     (merges, $type:ty) => {
         tests! { merges, $type:
-            a_union_is_the_filter_of_all_the_keys
             an_intersection_keeps_the_shared_keys_and_adds_none
             a_mismatch_is_an_error_and_changes_nothing
+        }
+    };
+    (unions, $type:ty) => {
+        tests! { merges, $type:
+            a_union_is_the_filter_of_all_the_keys
         }
     };
     (occupancy, $type:ty) => {
@@ -95,15 +103,18 @@ macro_rules! variants {
 }
 
 variants! {
-    standard: StandardFilter => lookups storage rates inserts merges occupancy overfills;
-    atomic: AtomicFilter => lookups storage rates inserts merges occupancy overfills;
-    blocked: BlockedFilter => lookups storage rates inserts merges occupancy overfills;
-    paged: PagedFilter => lookups storage rates inserts merges occupancy overfills;
-    counting: CountingFilter => lookups storage rates inserts removals merges occupancy overfills;
-    dual: DualFilter => lookups storage rates inserts removals merges occupancy overfills;
-    scalable: ScalableFilter => lookups storage rates inserts occupancy;
-    sliding: SlidingFilter => lookups storage rates inserts occupancy;
-    countmin: CountMin<u8> => lookups storage inserts merges;
+    standard: StandardFilter => lookups storage rates sizes inserts merges unions occupancy overfills;
+    atomic: AtomicFilter => lookups storage rates sizes inserts merges unions occupancy overfills;
+    blocked: BlockedFilter => lookups storage rates sizes inserts merges unions occupancy overfills;
+    paged: PagedFilter => lookups storage rates sizes inserts merges unions occupancy overfills;
+    counting: CountingFilter => lookups storage rates sizes inserts removals merges unions occupancy overfills;
+    dual: DualFilter => lookups storage rates sizes inserts removals merges unions occupancy overfills;
+    cuckoo: CuckooFilter => lookups storage rates sizes inserts removals merges;
+    scalable: ScalableFilter => lookups storage rates sizes inserts occupancy;
+    sliding: SlidingFilter => lookups storage rates sizes inserts occupancy;
+    countmin: CountMin<u8> => lookups storage inserts merges unions;
     bloomier: BloomierMap => lookups storage;
+    ribbon: RibbonFilter => lookups storage rates;
+    state_map: StateMap => storage;
     retouched: RetouchedFilter => lookups storage occupancy;
 }

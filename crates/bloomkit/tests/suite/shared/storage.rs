@@ -78,7 +78,11 @@ pub fn a_flipped_bit_is_an_error_or_changes_nothing<F: Subject>() {
 }
 
 pub fn forged_fields_never_panic_or_take_much_memory<F: Subject>() {
-    let genuine = Forgery::of(&small::<F>().to_bytes());
+    assert_forged_fields_are_harmless(&small::<F>());
+}
+
+pub fn assert_forged_fields_are_harmless<F: Subject>(filter: &F) {
+    let genuine = Forgery::of(&filter.to_bytes());
     let values = [0, 1, 2, 63, 65, 1 << 31, 1 << 32, 1 << 40, 1 << 52, u64::MAX - 1, u64::MAX];
     for (field, value) in (0..genuine.fields.len()).flat_map(|at| values.map(|value| (at, value))) {
         for claimed_len in [genuine.payload_len, value / 64 * 8, value / 16 * 8] {

@@ -59,6 +59,7 @@ subjects! {
     StandardFilter => |n, p, seed| Self::new(Params::for_rate(n, p)?.with_seed(seed));
     AtomicFilter => |n, p, seed| Self::new(Params::for_rate(n, p)?.with_seed(seed));
     CountingFilter => |n, p, seed| Self::new(Params::for_rate(n, p)?.with_seed(seed));
+    CuckooFilter => |n, p, seed| Self::new(CuckooParams::for_rate(n, p)?.with_seed(seed));
     BlockedFilter => |n, p, seed| Self::new(BlockedParams::for_rate(n, p)?.with_seed(seed));
     SlidingFilter => |n, p, seed| Self::new(SlidingParams::for_rate(n, p)?.with_seed(seed));
     // It starts too small, so that it grows in every test.
@@ -94,5 +95,19 @@ impl Subject for BloomierMap {
 impl Subject for RetouchedFilter {
     fn build<K: Key>(items: u64, rate: f64, seed: u64, keys: &[K]) -> Result<Self, Error> {
         Ok(StandardFilter::build(items, rate, seed, keys)?.retouch::<K>(&[], None)?.0)
+    }
+}
+
+impl Subject for RibbonFilter {
+    fn build<K: Key>(_: u64, rate: f64, seed: u64, keys: &[K]) -> Result<Self, Error> {
+        Self::new(keys, RibbonParams::for_rate(rate)?.with_seed(seed))
+    }
+}
+
+impl Subject for StateMap {
+    fn build<K: Key>(items: u64, rate: f64, seed: u64, keys: &[K]) -> Result<Self, Error> {
+        let mut map = Self::new(StateMapParams::for_rate(items, 10, rate)?.with_seed(seed))?;
+        keys.iter().zip((0..10).cycle()).try_for_each(|(key, state)| map.insert(key, state))?;
+        Ok(map)
     }
 }

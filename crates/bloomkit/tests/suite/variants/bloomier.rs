@@ -38,6 +38,18 @@ fn a_million_keys_take_under_a_quarter_more_than_their_bits_and_keep_the_rate() 
 }
 
 #[test]
+fn maps_on_both_sides_of_the_change_of_layout_are_stored_whole() {
+    for items in [65_535, 65_536, 100_003] {
+        let pairs = || (0..items).map(|key| (key, key % 5));
+        let map = BloomierMap::with_rate(pairs().chain(pairs().take(9)), 0.01).unwrap();
+        let loaded = BloomierMap::from_bytes(&map.to_bytes()).unwrap();
+        assert!(loaded == map && pairs().all(|(key, value)| loaded.get(&key) == Some(value)));
+    }
+    let clash = (0..100_000).map(|key| (key, 1)).chain([(77, 2)]);
+    assert_refused(BloomierMap::with_rate(clash, 0.01), "1 in pair 77 and 2 in pair 100000");
+}
+
+#[test]
 fn a_key_with_two_values_is_an_error_that_says_so() {
     let built = BloomierMap::with_rate([("reg", 1), ("brian", 2), ("stan", 3), ("brian", 4)], 0.01);
     assert!(matches!(built, Err(Error::ConflictingValues { positions: [1, 3], values: [2, 4] })));

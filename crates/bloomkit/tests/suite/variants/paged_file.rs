@@ -1,4 +1,6 @@
 use std::fs;
+use std::io::Write;
+use std::time::SystemTime;
 
 use bloomkit::prelude::*;
 use bloomkit::{Digest, Error, PagedFile, PagedFilter, StandardFilter};
@@ -104,6 +106,31 @@ fn a_file_that_is_cut_or_written_over_under_a_reader_denies_nobody() {
         fs::write(&path, &filter().to_bytes()[..len]).unwrap();
         assert_damage_denies_nobody(&file, "cut short");
     }
+}
+
+/// As `rsync --inplace` leaves it when it is stopped.
+#[test]
+fn a_file_half_written_over_is_caught_under_a_reader_and_later_only_by_verifying() {
+    let (path, open) = stored(&filter().to_bytes());
+    let mut other = filter();
+    other.clear();
+    let (other, mut disk) = (other.to_bytes(), path.as_file());
+    disk.write_all(&other[..16 * 4_096]).unwrap();
+    // A real copy takes longer than a tick of the file system's clock.
+    disk.set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    assert_damage_denies_nobody(&open.unwrap(), "changed since it was opened");
+
+    let afresh = PagedFile::open(&path).unwrap();
+    assert!(!finds_all(&afresh, 0..MEMBERS));
+    assert_refused(afresh.verify(), "checksum");
+    assert_refused(afresh.load(), "checksum");
+}
+
+#[test]
+fn a_file_that_is_only_touched_goes_on_answering() {
+    let (path, file) = stored(&filter().to_bytes());
+    path.as_file().set_modified(SystemTime::UNIX_EPOCH).unwrap();
+    assert!(!file.unwrap().try_contains(&-7).unwrap());
 }
 
 #[cfg(unix)]

@@ -1,6 +1,7 @@
 use bloomkit::prelude::*;
-use bloomkit::{Error, Params, ScalableFilter, ScalableParams};
+use bloomkit::{Error, Params, ScalableFilter, ScalableParams, Stages};
 
+use crate::shared::storage::assert_forged_fields_are_harmless;
 use crate::support::allocator::with_limit;
 use crate::support::*;
 
@@ -120,4 +121,38 @@ fn without_memory_it_says_so_and_loses_no_key() {
     assert!(filter.is_overfull() && filter.stage_count() == 1);
     assert!(filter.try_insert("brian").unwrap() && finds_all(&filter, 0..1_500));
     assert!(filter.is_overfull(), "the first stage is still past its share of the rate");
+}
+
+fn of_paged_stages(items: u64, rate: f64) -> ScalableFilter {
+    let params = ScalableParams::for_rate(items, rate).unwrap();
+    ScalableFilter::new(params.with_stages(Stages::Paged)).unwrap()
+}
+
+#[test]
+fn paged_stages_keep_the_rate_while_growing() {
+    let mut filter = of_paged_stages(100, 0.01);
+    for step in 0..50 {
+        filter.extend(step * 10_000..(step + 1) * 10_000);
+        assert_at_most(filter.false_positive_rate(), 0.01);
+    }
+    assert!(filter.stage_count() > 3 && finds_all(&filter, 0..500_000) && !filter.is_overfull());
+    assert_near(measured_rate(&filter, 1_000_000), filter.false_positive_rate(), 0.0005);
+    assert_near(filter.estimated_items(), 500_000.0, 15_000.0);
+}
+
+#[test]
+fn paged_stages_are_the_same_singly_in_batches_and_across_reloads() {
+    let mut rng = fastrand::Rng::with_seed(1);
+    let keys = Vec::from_iter((0..60_000).map(|_| rng.u32(..50_000)));
+    let [mut single, mut batched] = [(); 2].map(|()| of_paged_stages(10, 1e-3));
+    let expected = Vec::from_iter(keys.iter().map(|key| single.insert(key)));
+
+    let mut reported = vec![false; keys.len()];
+    for (keys, new) in keys.chunks(7_001).zip(reported.chunks_mut(7_001)) {
+        batched.insert_many_reporting(keys, new);
+        batched = ScalableFilter::from_bytes(&batched.to_bytes()).unwrap();
+    }
+    assert!(batched == single && reported == expected && single.stage_count() > 2);
+    assert_eq!(batched.params().stages(), Stages::Paged);
+    assert_forged_fields_are_harmless(&of_paged_stages(10, 0.01));
 }

@@ -1,6 +1,9 @@
+use std::time::Duration;
+
 use bloomkit::prelude::*;
 use bloomkit::{Expiry, Params, SlidingFilter, SlidingParams};
 
+use crate::shared::storage::assert_forged_fields_are_harmless;
 use crate::support::*;
 
 /// The rate is so low that a false positive would be a fault.
@@ -59,4 +62,58 @@ fn the_present_rate_is_right_when_generations_overlap_much() {
     let mut filter = SlidingFilter::with_rate(10_000, 0.9).unwrap();
     filter.extend(0..14_999);
     assert_near(measured_rate(&filter, 100_000), filter.false_positive_rate(), 0.01);
+}
+
+fn with_ttl(items: u64, rate: f64, ttl: Duration) -> SlidingFilter {
+    SlidingFilter::new(SlidingParams::for_ttl(items, rate, ttl).unwrap()).unwrap()
+}
+
+/// The clock also goes back. A key's age counts from the latest time that the filter had been told.
+#[test]
+fn a_key_lasts_its_time_to_live_and_is_gone_after_half_as_long_again() {
+    fn property(ttl: u8, stream: Vec<(u8, i8)>) -> bool {
+        let ttl = u64::from(ttl) + 1;
+        let mut filter = with_ttl(200, 1e-12, Duration::from_nanos(ttl));
+        let (mut clock, mut latest, mut last_seen) = (1_000_000u64, 0, [None; 64]);
+        stream.iter().all(|&(key, step)| {
+            clock = clock.saturating_add_signed(i64::from(step) / 4 + 15);
+            latest = latest.max(clock);
+            filter = SlidingFilter::from_bytes(&filter.to_bytes()).unwrap();
+            filter.advance_to(Duration::from_nanos(clock));
+            filter.insert(&(key % 64));
+            last_seen[usize::from(key % 64)] = Some(latest);
+            (0..64).all(|key| match last_seen[key].map(|then| latest - then) {
+                Some(age) if age <= ttl => filter.contains(&key),
+                Some(age) if 2 * age < 3 * ttl => true,
+                _ => !filter.contains(&key),
+            })
+        })
+    }
+    check(200, property as fn(_, _) -> _);
+}
+
+#[test]
+fn a_gap_of_any_length_is_one_clearing() {
+    let mut filter = with_ttl(1_000_000, 0.01, Duration::from_nanos(1));
+    filter.advance_to(Duration::ZERO);
+    filter.insert("brian");
+    filter.advance_to(Duration::MAX);
+    assert_eq!(filter.fill_ratio(), 0.0);
+    assert_eq!(SlidingFilter::from_bytes(&filter.to_bytes()).unwrap().time(), filter.time());
+}
+
+#[test]
+fn by_time_the_rate_holds_for_steady_keys_and_a_burst_is_reported() {
+    let mut filter = with_ttl(10_000, 0.01, Duration::from_secs(100));
+    for second in 0..300 {
+        filter.advance_to(Duration::from_secs(second));
+        filter.extend(second * 100..(second + 1) * 100);
+        assert!(!filter.is_overfull());
+    }
+    assert_at_most(measured_rate(&filter, 400_000), 0.0103 + noise(0.01, 400_000));
+
+    filter.extend(100_000..150_000);
+    assert!(filter.is_overfull() && finds_all(&filter, 100_000..150_000));
+    assert_forged_fields_are_harmless(&with_ttl(10, 0.01, Duration::from_secs(1)));
+    assert_refused(SlidingParams::for_ttl(10, 0.01, Duration::ZERO), "ttl must be above zero");
 }
