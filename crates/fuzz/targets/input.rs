@@ -2,10 +2,12 @@
 
 #![no_main]
 
+#[path = "../../cli/src/choices.rs"]
+mod choices;
 #[allow(dead_code)]
 #[path = "../../cli/src/console.rs"]
 mod console;
-#[allow(dead_code)]
+#[allow(dead_code, unused_imports)]
 #[path = "../../cli/src/input/mod.rs"]
 mod input;
 #[path = "../../cli/src/pipeline.rs"]
@@ -14,9 +16,10 @@ mod pipeline;
 use std::io::{self, Cursor, Read};
 
 use bloomkit::Digest;
+use bloomkit::front::keys::Digester;
 use clap::Parser;
 
-const OPTIONS: [&str; 17] = [
+const OPTIONS: [&str; 23] = [
     "",
     "--raw",
     "--trim -i",
@@ -34,6 +37,12 @@ const OPTIONS: [&str; 17] = [
     "--field a.b",
     "--field a --field c.d --field c",
     "--comment #",
+    "--keys int",
+    "--keys hex --keep-going",
+    "--keys int --field a --field c --keep-going",
+    "--field a.b --keep-going",
+    "--column 2- --delimiter whitespace --comment #",
+    "--column 1- --delimiter , --quoting csv --keep-going",
 ];
 
 #[derive(Parser)]
@@ -55,14 +64,14 @@ impl Read for Pieces {
 /// The digests, and the text that `check -v` would print of an empty filter.
 fn read(input: &input::Input, bytes: &[u8], piece: u64) -> Option<(Vec<Digest>, Vec<u8>)> {
     let reader: Box<dyn Read + Send> = Box::new(Pieces(Cursor::new(bytes.to_vec()), piece));
-    let reading = input::Reading { rules: input.rules().unwrap(), seed: 0, prints_lines: false };
+    let reading = input.for_new(Digester::DEFAULT).unwrap();
     let collect = input::in_order(|(digests, text): &mut (Vec<Digest>, Vec<u8>), batch| {
         // A little compressed input can be a great deal of text.
         anyhow::ensure!(text.len() < 1 << 20);
-        let mut rows = Vec::new();
-        batch.select(&vec![false; batch.digests().len()], false, true, &mut rows);
+        let (absent, mut rows) = (vec![false; batch.digests().len()], Vec::new());
+        batch.select(&absent, false, true, &mut rows);
         let lines = rows.iter().filter(|&&byte| byte == b'\n').count();
-        assert!(lines >= batch.digests().len() + batch.keyless());
+        assert!(lines >= batch.count(&absent, false) + batch.keyless());
         digests.extend(batch.digests());
         text.extend(rows);
         Ok(())

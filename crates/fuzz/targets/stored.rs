@@ -3,12 +3,12 @@
 #![no_main]
 
 use bloomkit::*;
-use bloomkit_fuzz::{ask, for_each_variant, sealed};
+use bloomkit_fuzz::{ask, for_each_variant, is_in_place, sealed};
 
 fn load<F: Membership + Store + PartialEq>(bytes: &[u8]) {
     if let Ok(filter) = F::from_bytes(bytes) {
         ask(&filter);
-        assert_eq!(filter.to_bytes(), bytes);
+        assert!(filter.to_bytes() == bytes || is_in_place(bytes));
         assert!(F::read_from(bytes).unwrap() == filter);
     }
 }
@@ -21,12 +21,24 @@ fn change<F: Insert + Store + PartialEq>(bytes: &[u8]) -> Option<F> {
     Some(filter)
 }
 
-/// A paged file passes its check exactly if it loads.
-fn open(bytes: &[u8]) {
-    let path = tempfile::NamedTempFile::new().unwrap();
-    std::fs::write(&path, bytes).unwrap();
-    let verified = PagedFile::open(&path).inspect(ask).and_then(|file| file.verify());
-    assert_eq!(verified.is_ok(), PagedFilter::from_bytes(bytes).is_ok());
+fn change_cuckoo(bytes: &[u8]) {
+    let Some(mut filter) = change::<CuckooFilter>(bytes) else { return };
+    let twin = filter.clone();
+    filter.union_with(&twin).and_then(|()| filter.intersect_with(&twin)).unwrap();
+    assert!(filter.contains("brian"));
+    filter.remove_many(&Vec::from_iter(100..300));
+    assert!(CuckooFilter::from_bytes(&filter.to_bytes()).unwrap() == filter);
+}
+
+fn change_states(bytes: &[u8]) {
+    let Ok(mut map) = StateMap::from_bytes(bytes) else { return };
+    for key in 0..130 {
+        assert!(map.insert(&key, 0).is_err() || map.get(&key) != Lookup::Absent);
+        _ = map.set(&(key / 2), 1);
+        map.remove(&(key * 3));
+    }
+    map.sweep();
+    assert!(StateMap::from_bytes(&map.to_bytes()).unwrap() == map);
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
@@ -38,9 +50,11 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         StandardView::from_bytes(bytes).iter().for_each(ask);
         BlockedView::from_bytes(bytes).iter().for_each(ask);
         PagedView::from_bytes(bytes).iter().for_each(ask);
-        if FileInfo::peek(bytes).is_ok_and(|info| info.variant() == Variant::Paged) {
-            open(bytes);
-        }
+        RibbonView::from_bytes(bytes).iter().for_each(ask);
+        let secret = Secret::new(std::array::from_fn(|n| n as u8));
+        any::AnyFilter::from_bytes_with_secret(bytes, secret).iter().for_each(ask);
+        change_cuckoo(bytes);
+        change_states(bytes);
         assert!(change::<PagedFilter>(bytes).is_none_or(|filter| filter.contains("brian")));
         if let Some(filter) = change::<StandardFilter>(bytes) {
             assert!(filter.fold(2).ok().is_none_or(|folded| folded.contains("brian")));

@@ -15,14 +15,16 @@ import pytest
 
 def test_rusts_golden_files_hold_pythons_keys(root):
     files = sorted((root / "crates/bloomkit/tests/golden/v1").glob("*.bloom"))
-    assert len(files) >= 14
+    # The one expired long ago, and the other holds the program's text.
+    files = [file for file in files if file.stem not in ("sliding-ttl", "paged-program")]
+    assert len(files) >= 20
     for file in files:
-        loaded = bloomkit.load(file)
+        loaded = bloomkit.load(file, secret=bytes(range(16)) if "keyed" in file.stem else None)
         assert loaded.contains_many([*range(40), "brian", "", "Größe"]).all()
         assert loaded.contains_many(np.arange(40, dtype=np.int8)).all()
-        assert file.stem in ("sparse", "dense") or loaded.to_bytes() == file.read_bytes()
-        is_fixed = file.stem in ("bloomier", "countmin", "retouched")
-        assert (type(loaded) is bloomkit.Filter) == is_fixed
+        is_plain = not file.stem.startswith(("sparse", "dense", "in-place"))
+        assert not is_plain or loaded.to_bytes() == file.read_bytes()
+        assert (type(loaded) is bloomkit.Filter) == (file.stem in ("retouched", "statemap"))
 
 
 def test_the_program_reads_pythons_file(program, tmp_path):

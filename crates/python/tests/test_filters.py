@@ -96,7 +96,8 @@ def test_the_rate_and_the_estimates_follow_the_keys(variant):
     assert seen.estimated_items() == pytest.approx(50_000, rel=0.02) and not seen.is_overfull()
     name = seen.info()["variant"]
     assert seen.size_in_bytes == bloomkit.plan(name, items=50_000, rate=0.01).size_in_bytes
-    seen.update(range(50_000, 100_000))
+    with pytest.warns(UserWarning, match="overfull"):
+        seen.update(range(50_000, 100_000))
     assert seen.is_overfull() == (variant in MERGING)
 
 
@@ -157,7 +158,7 @@ def test_a_plan_gives_the_third_of_items_rate_and_memory():
         (lambda: bloomkit.StandardFilter(10**14, 0.01), MemoryError, "could not allocate"),
         (lambda: bloomkit.DualFilter(1, 0.1, seed=2**64), ValueError, "seed must"),
         (lambda: bloomkit.CountingFilter(1, 0.1, overflow="x"), ValueError, "'stick' or"),
-        (lambda: bloomkit.plan("cuckoo", items=1, rate=0.1), ValueError, "one of"),
+        (lambda: bloomkit.plan("hawk", items=1, rate=0.1), ValueError, "one of"),
         (lambda: bloomkit.plan(items=1), ValueError, "must be two"),
         (lambda: bloomkit.Filter(), TypeError, "Filter"),
     ],

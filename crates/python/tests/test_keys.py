@@ -144,8 +144,8 @@ def test_nulls_keep_their_places_in_a_long_batch(kind):
     ("batch", "error", "words"),
     [
         *((lone, TypeError, "put it in a list") for lone in ("brian", b"brian", bytearray(2))),
-        *((kind([1, np.nan]), TypeError, "Int64") for kind in (list, np.array, pd.Series)),
-        *((kind([1.0]), TypeError, "Int64") for kind in (pa.array, pl.Series)),
+        *((kind([1, np.nan]), TypeError, "Int64") for kind in (np.array, pd.Series)),
+        *((kind([1.0]), TypeError, "Int64") for kind in (list, pa.array, pl.Series)),
         (pa.array([1.0]).dictionary_encode(), TypeError, "Int64"),
         (np.array([True]), TypeError, "bool has no keys"),
         (pd.Series(pd.to_datetime(["2020"])), TypeError, "has no keys"),

@@ -1,24 +1,15 @@
-"""`bloomkit.spark`, on two executor processes. It needs Java 17 or later."""
+"""`bloomkit.spark`, on two executor processes."""
 
 import os
+import subprocess
 import sys
 
 import bloomkit
 import bloomkit.spark
 import pytest
-from pyspark import TaskContext
-from pyspark.sql import SparkSession
+from bloomkit._storage import Mounted
 
 KEYS = 200_000
-
-
-@pytest.fixture(scope="module")
-def spark():
-    os.environ.update(SPARK_LOCAL_IP="127.0.0.1", SPARK_SCALA_VERSION="2.13")
-    os.environ.update(PYSPARK_PYTHON=sys.executable, SPARK_HOME=sys.modules["pyspark"].__path__[0])
-    builder = SparkSession.builder.master("local-cluster[2,1,1024]")
-    with builder.config("spark.ui.enabled", False).getOrCreate() as session:
-        yield session
 
 
 def alone(keys, items, **options):
@@ -27,36 +18,15 @@ def alone(keys, items, **options):
     return seen
 
 
-def failing_once(step, marks):
-    """`step`, but each task's first attempt dies after it has given its first result."""
-
-    def flaky(*args):
-        context = TaskContext.get()
-        for result in step(*args):
-            yield result
-            if context.attemptNumber() == 0:
-                (marks / f"{step.__name__}-{context.partitionId()}").touch()
-                raise OSError("a failure on purpose")
-
-    return flaky
-
-
-def test_failing_tasks_still_give_the_file_of_one_process(spark, tmp_path_factory, monkeypatch):
-    folder, marks = tmp_path_factory.mktemp("out"), tmp_path_factory.mktemp("marks")
-    # As a function of its own, since executors cannot import this module.
-    scope = {"TaskContext": TaskContext, "__name__": "__main__"}
-    wrap = type(failing_once)(failing_once.__code__, scope)
-    for name in ("_route", "_build_parts"):
-        step = getattr(bloomkit.spark, name)
-        monkeypatch.setattr(bloomkit.spark, name, wrap(step, marks))
+def test_failing_tasks_still_give_the_file_of_one_process(spark, tmp_path, flaky_tasks):
     frame = spark.range(0, KEYS, numPartitions=3).selectExpr("concat('é', id) as `a.b`")
-    bloomkit.spark.build(frame, "`a.b`", folder / "f", rate=1e-6, seed=5)
+    bloomkit.spark.build(frame, "`a.b`", tmp_path / "f", rate=1e-6, seed=5)
 
-    assert (folder / "f").read_bytes() == alone(
+    assert (tmp_path / "f").read_bytes() == alone(
         (f"é{n}" for n in range(KEYS)), KEYS, seed=5
     ).to_bytes()
-    assert {name.split("-")[0] for name in os.listdir(marks)} == {"_route", "_build_parts"}
-    assert os.listdir(folder) == ["f"]
+    assert flaky_tasks() == {"_route", "_build_parts"}
+    assert os.listdir(tmp_path) == ["f"]
 
 
 def test_a_job_that_fails_for_good_leaves_the_old_file(spark, tmp_path):
@@ -102,3 +72,71 @@ def test_what_cannot_work_is_refused_before_any_job(spark, tmp_path, program):
     program("build -o text --variant paged", "1\n")
     with pytest.raises(TypeError, match="keys are text"):
         bloomkit.spark.keep(frame, "id", tmp_path / "text")
+
+
+def test_dotted_and_repeated_names_are_kept_apart(spark, tmp_path):
+    path, numbers = tmp_path / "f", spark.range(4)
+    alone([1], 9).save(path)
+    for columns, key in [
+        (["id", "id + 5 as `a.b`"], "id"),
+        (["id as `a.b`"], "a.b"),
+        (["id", "7 as twice", "8 as twice"], "id"),
+        (["struct(id) as user", "id + 1 as id"], "user.id"),
+    ]:
+        frame = numbers.selectExpr(*columns)
+        kept, rows = bloomkit.spark.keep(frame, key, path), frame.collect()
+        assert kept.schema == frame.schema and kept.collect() == [rows[1]]
+        assert bloomkit.spark.drop(frame, key, path).collect() == [rows[0], *rows[2:]]
+
+
+def test_a_collation_that_is_not_binary_is_refused(spark, tmp_path):
+    alone(["brian"], 9).save(tmp_path / "f")
+    frame = spark.sql("select collate('BRIAN', 'UTF8_LCASE') as name")
+    with pytest.raises(TypeError, match="UTF8_LCASE"):
+        bloomkit.spark.keep(frame, "name", tmp_path / "f")
+    with pytest.raises(TypeError, match="UTF8_LCASE"):
+        bloomkit.spark.build(frame, "name", tmp_path / "f", rate=0.1)
+
+
+@pytest.mark.parametrize("members", [10, 3_000_000])
+def test_a_ribbon_filter_selects_too(spark, tmp_path, members):
+    bloomkit.RibbonFilter(range(1 - members, 1), 1e-9).save(tmp_path / "f")
+    kept = bloomkit.spark.keep(spark.range(-2, 3), "id", tmp_path / "f")
+    assert [row.id for row in kept.collect()] == [-2, -1, 0]
+
+
+def test_keys_that_are_added_in_place_fail_a_job_that_was_planned_before(spark, tmp_path):
+    path, frame = tmp_path / "f", spark.range(4)
+    alone([1], 9).save(path)
+    for key in (2, 3):
+        stale = bloomkit.spark.keep(frame, "id", path)
+        assert stale.count() == key - 1
+        with bloomkit.PagedFile(path, writable=True) as file:
+            file.add(key)
+        with pytest.raises(Exception, match="has had keys added"):
+            stale.collect()
+
+
+def test_another_user_may_write_parts_but_not_list_their_folder(tmp_path):
+    folder = Mounted(str(tmp_path / "f")).make_folder()
+    assert os.stat(folder).st_mode & 0o007 == 0o007
+    assert os.stat(os.path.dirname(folder)).st_mode & 0o077 == 0o011
+
+
+def test_a_client_of_spark_connect_never_touches_the_storage(spark, tmp_path):
+    script = """if True:
+        import sys
+        import bloomkit.spark
+        from bloomkit._storage import Mounted
+        from pyspark.sql import SparkSession
+
+        # Tasks import the module afresh, so only the client is cut off.
+        Mounted.join = Mounted.remove_folder = Mounted.open = None
+        builder = SparkSession.builder.remote("local[2]").config("spark.ui.enabled", False)
+        spark = builder.config("spark.connect.grpc.binding.address", "127.0.0.1").getOrCreate()
+        bloomkit.spark.build(spark.range(5), "id", sys.argv[1], rate=1e-6)
+        print(bloomkit.spark.keep(spark.range(3, 9), "id", sys.argv[1]).count())
+        spark.stop()"""
+    printed = subprocess.check_output([sys.executable, "-c", script, tmp_path / "f"])
+    assert printed.split()[-1] == b"2" and os.listdir(tmp_path) == ["f"]
+    assert bloomkit.load(tmp_path / "f") == alone(range(5), 5)

@@ -1,6 +1,7 @@
-"""Threads, and Ctrl-C."""
+"""Threads, forks and Ctrl-C."""
 
 import itertools
+import multiprocessing
 import signal
 import threading
 from concurrent.futures import ThreadPoolExecutor
@@ -51,3 +52,29 @@ def test_ctrl_c_ends_a_long_batch_while_other_threads_run(endless):
         seen.update(endless)
     signal.signal(signal.SIGINT, previous)
     assert seen.add("reg")
+
+
+@pytest.mark.filterwarnings("ignore:.*fork", "ignore:.*overfull")
+def test_a_child_that_is_forked_during_a_batch_works():
+    seen, keys = bloomkit.StandardFilter(1_000_000, 0.01), np.arange(1_000_000)
+    done = threading.Event()
+
+    def work():
+        while not done.is_set():
+            seen.update(keys)
+
+    def child():
+        seen.update(["brian"])
+        assert "brian" in seen and seen.copy() == seen
+
+    with ThreadPoolExecutor(1) as pool:
+        pool.submit(work)
+        children = [multiprocessing.get_context("fork").Process(target=child) for _ in range(10)]
+        for process in children:
+            process.start()
+        for process in children:
+            # The limit only turns a hang into a failure.
+            process.join(60)
+            process.kill()
+        done.set()
+    assert [process.exitcode for process in children] == [0] * 10

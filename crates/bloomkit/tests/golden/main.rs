@@ -1,8 +1,11 @@
 //! Files of format version 1. They are never written again: a release that cannot read one whole
 //! has broken a promise.
 
+mod foreign;
+
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
+use std::time::Duration;
 
 use bloomkit::any::AnyFilter;
 use bloomkit::*;
@@ -106,6 +109,115 @@ fn paged() {
     }
 }
 
+/// `bloomkit build --variant paged --rate 1e-6 --ignore-case`, of the lines "Key 0" to "Key 2999".
+#[test]
+fn paged_by_the_program() {
+    let file = PagedFile::open(path_of("paged-program.bloom")).unwrap();
+    let rules = text::TextRules::from_metadata(file.metadata()).unwrap();
+    let holds = |number| rules.look_up(&file, &format!("KEY {number}")).unwrap();
+    assert!((0..3_000).all(holds) && !(3_000..6_000).any(holds));
+    assert!(file.load().unwrap().to_bytes() == read("paged-program.bloom"));
+}
+
+/// Both have had the numbers from 1,000 to 1,099 added in place. The second was cut off when their log
+/// was on the disk, and half of one page.
+#[test]
+fn paged_in_place() {
+    let params = PagedParams::for_memory(700, 3 * 4_096).unwrap().with_seed(SEED);
+    let mut expected = filled(PagedFilter::new(params));
+    expected.extend(1_000..1_100);
+    assert_eq!(PagedFilter::from_bytes(&read("in-place.bloom")).unwrap(), expected);
+    assert_eq!(PagedFile::open(path_of("in-place.bloom")).unwrap().load().unwrap(), expected);
+
+    // The next writer finishes what the log holds.
+    let (torn, path) = (read("in-place-torn.bloom"), tempfile::NamedTempFile::new().unwrap());
+    assert!(PagedFilter::from_bytes(&torn).unwrap().contains_each(0..40).all(|(_, found)| found));
+    std::fs::write(&path, torn).unwrap();
+    PagedWriter::open(&path).unwrap().insert("brian").unwrap();
+    assert_eq!(PagedFile::open(&path).unwrap().load().unwrap(), expected);
+}
+
+#[test]
+fn cuckoo() {
+    let params = CuckooParams::for_rate(600, 0.01).unwrap().with_seed(SEED);
+    let mut filter = filled(CuckooFilter::new(params));
+    filter.extend(1_000..1_550);
+    pin("cuckoo.bloom", &filter);
+
+    filter.insert_many(&["brian"; 20]);
+    filter.extend(2_000..2_400);
+    assert!(filter.saturated_buckets() > 0);
+    pin("cuckoo-overfull.bloom", &filter);
+}
+
+#[test]
+fn state_map() {
+    let params = StateMapParams::for_rate(100, 10, 0.001).unwrap().with_seed(SEED);
+    let mut map = StateMap::new(params).unwrap();
+    (0..40).for_each(|key| map.insert(&key, key % 10).unwrap());
+    map.sweep();
+    // The last has more copies than its buckets hold, and in several states.
+    WORDS
+        .iter()
+        .chain(&["Größe"; 9])
+        .zip(0..)
+        .for_each(|(key, n)| map.insert(key, n % 10).unwrap());
+    map.set_metadata(METADATA).unwrap();
+    pin("statemap.bloom", &map);
+    assert!((0..40).all(|key| map.get(&key) == Lookup::State(key % 10)));
+    assert_eq!((map.get("Größe"), map.sweep()), (Lookup::Unknown, 40));
+}
+
+#[test]
+fn ribbon() {
+    let numbers = (0..40).chain(1_000..6_000).map(|number: u64| number.to_le_bytes().to_vec());
+    let keys = Vec::from_iter(numbers.chain(WORDS.map(Vec::from)));
+    // At the first rate, shards differ in their bits. At the second, a slot has over eight.
+    for (name, rate) in [("ribbon.bloom", 0.012), ("ribbon-strict.bloom", 1e-6)] {
+        let params = RibbonParams::for_rate(rate).unwrap().with_seed(SEED);
+        let mut filter = RibbonFilter::new(&keys, params).unwrap();
+        filter.set_metadata(METADATA).unwrap();
+        pin(name, &filter);
+        let (file, mut answers) =
+            (RibbonFile::open(path_of(name)).unwrap(), vec![false; keys.len()]);
+        file.try_contains_many(&keys, &mut answers).unwrap();
+        assert!(!answers.contains(&false) && filter.contains_each(&keys).all(|(_, found)| found));
+    }
+}
+
+#[test]
+fn keyed() {
+    let secret: Secret = "000102030405060708090a0b0c0d0e0f".parse().unwrap();
+    // The first is also the first test vector of SipHash-1-3.
+    let digests = [secret.digest(""), secret.digest(&7), secret.digest(&("brian", 7))];
+    assert_eq!(
+        digests.map(Digest::value),
+        [0xabac_0158_050f_c4dc, 0x33d5_b322_9db2_73eb, 0x3e30_91b2_726b_e08d]
+    );
+
+    let filter = filled(StandardFilter::new(shape().with_secret(secret)));
+    let bytes = golden("keyed.bloom", &filter.to_bytes());
+    assert_eq!(StandardFilter::from_bytes_with_secret(&bytes, secret).unwrap(), filter);
+}
+
+#[test]
+fn scalable_of_paged_stages() {
+    let params = ScalableParams::for_rate(2, 1e-6).unwrap().with_stages(Stages::Paged);
+    let mut filter = filled(ScalableFilter::new(params.with_seed(SEED)));
+    filter.extend(1_000..2_500);
+    assert!(filter.stage_count() > 1);
+    pin("scalable-paged.bloom", &filter);
+}
+
+#[test]
+fn sliding_by_time() {
+    let params = SlidingParams::for_ttl(100, 0.01, Duration::from_secs(60)).unwrap();
+    let mut filter = filled(SlidingFilter::new(params.with_seed(SEED)));
+    filter.advance_to(Duration::from_secs(1_000));
+    filter.advance_to(Duration::from_secs(1_040));
+    pin("sliding-ttl.bloom", &filter);
+}
+
 #[test]
 fn scalable() {
     let params = ScalableParams::for_rate(2, 0.01).unwrap().with_growth(3).unwrap();
@@ -136,6 +248,15 @@ fn bloomier() {
     assert!(WORDS.iter().all(|word| map.get(word) == Some(word.len() as u32)));
     assert_eq!(map.params(), BloomierParams::for_rate(0.001).unwrap().with_seed(SEED));
     assert!(map.metadata() == METADATA && map.to_bytes() == bytes);
+}
+
+/// From 65,536 keys on, a key's cells lie near each other.
+#[test]
+fn bloomier_of_many_keys() {
+    let bytes = read("bloomier-large.bloom");
+    let map = BloomierMap::from_bytes(&bytes).unwrap();
+    assert!((0..66_000).all(|key| map.get(&key) == Some(key % 2)));
+    assert!(WORDS.iter().all(|word| map.get(word) == Some(1)) && map.to_bytes() == bytes);
 }
 
 #[test]

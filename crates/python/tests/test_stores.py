@@ -1,0 +1,141 @@
+"""`bloomkit.spark` on an S3 server. It needs `minio` on the path."""
+
+import itertools
+import time
+import uuid
+
+import bloomkit
+import bloomkit.spark
+import pyarrow.fs
+import pytest
+from store import PASSWORD, USER, Proxy, minio
+
+KEYS = 100_000
+
+
+@pytest.fixture(scope="module")
+def port(tmp_path_factory):
+    with minio(tmp_path_factory.mktemp("minio")) as port:
+        yield port
+
+
+class Bucket:
+    """A new bucket. Spark reaches it through the proxy, and the test itself directly."""
+
+    def __init__(self, port, proxy):
+        self.name, self.proxy = uuid.uuid4().hex, proxy
+        self.path = f"{self.name}/filters/f"
+        options = "scheme=http&region=us-east-1&endpoint_override=127.0.0.1"
+        self.url = f"s3://{USER}:{PASSWORD}@{self.path}?{options}:{proxy.server_port}"
+        direct = f"s3://{USER}:{PASSWORD}@{self.name}?allow_bucket_creation=true&{options}:{port}"
+        self.direct = pyarrow.fs.FileSystem.from_uri(direct)[0]
+        self.direct.create_dir(self.name)
+
+    def read(self):
+        with self.direct.open_input_file(self.path) as source:
+            return source.read()
+
+    def write(self, data):
+        with self.direct.open_output_stream(self.path) as sink:
+            sink.write(data)
+
+    def objects(self):
+        found = self.direct.get_file_info(pyarrow.fs.FileSelector(self.name, recursive=True))
+        return [it.path for it in found if it.is_file or ".bloomkit" in it.path]
+
+    def bytes_fetched(self):
+        return sum(size for method, _, size in self.proxy.requests if method == "GET")
+
+
+@pytest.fixture
+def bucket(port):
+    with Proxy(port) as proxy:
+        yield Bucket(port, proxy)
+        proxy.shutdown()
+
+
+def alone(keys, items):
+    seen = bloomkit.PagedFilter(items, 1e-6)
+    seen.update(keys)
+    return seen.to_bytes()
+
+
+def test_failed_tasks_and_failed_or_slow_requests_give_the_same_bytes(spark, bucket, flaky_tasks):
+    turns = itertools.count(1)
+
+    def fault(*_):
+        turn = next(turns)
+        if turn % 11 == 0:
+            time.sleep(0.2)
+        return 503 if turn % 7 == 0 else None
+
+    bucket.proxy.fault = fault
+    bloomkit.spark.build(spark.range(KEYS), "id", bucket.url, rate=1e-6)
+    assert bucket.read() == alone(range(KEYS), KEYS) and bucket.objects() == [bucket.path]
+    assert flaky_tasks() == {"_route", "_build_parts"} and next(turns) > 50
+    assert bloomkit.spark.drop(spark.range(KEYS + 5), "id", bucket.url).count() == 5
+
+
+def refuse_parts(method, path, _):
+    return 403 if method == "PUT" and "/3-" in path else None
+
+
+def refuse_reading(method, path, _):
+    return 403 if method == "GET" and "/5-" in path else None
+
+
+def refuse_the_last_step(_, path, headers):
+    return 403 if "x-amz-copy-source" in headers else None
+
+
+@pytest.mark.parametrize("fault", [refuse_parts, refuse_reading, refuse_the_last_step])
+def test_a_job_that_fails_at_any_step_leaves_the_old_object_alone(spark, bucket, fault):
+    bucket.write(b"old")
+    bucket.proxy.fault = fault
+    with pytest.raises(Exception, match="ACCESS_DENIED"):
+        bloomkit.spark.build(spark.range(KEYS), "id", bucket.url, rate=1e-6)
+    assert bucket.read() == b"old"
+    # A task that is still running cleans up after itself. The limit turns a hang into a failure.
+    for _ in range(600):
+        if bucket.objects() == [bucket.path]:
+            return
+        time.sleep(0.1)
+    pytest.fail(f"left behind: {bucket.objects()}")
+
+
+def test_a_file_too_large_to_copy_also_appears_whole_or_not_at_all(spark, bucket, monkeypatch):
+    monkeypatch.setattr("bloomkit._storage._MOST_COPIED", 0)
+    bucket.write(b"old")
+    bucket.proxy.fault = refuse_reading
+    with pytest.raises(Exception, match="ACCESS_DENIED"):
+        bloomkit.spark.build(spark.range(KEYS), "id", bucket.url, rate=1e-6)
+    assert bucket.read() == b"old"
+
+    bucket.proxy.fault = refuse_the_last_step
+    bloomkit.spark.build(spark.range(KEYS), "id", bucket.url, rate=1e-6)
+    assert bucket.read() == alone(range(KEYS), KEYS) and bucket.objects() == [bucket.path]
+
+
+@pytest.mark.parametrize("variant", ["paged", "ribbon"])
+def test_a_worker_reads_ranges_for_a_few_keys_and_the_file_once_for_many(spark, bucket, variant):
+    if variant == "paged":
+        data = alone(range(10), 5_000_000)
+    else:
+        data = bloomkit.RibbonFilter(range(-5_000_000, 10), 1e-9).to_bytes()
+    bucket.write(data)
+    assert bloomkit.spark.keep(spark.range(7, 12), "id", bucket.url).count() == 3
+    assert bucket.bytes_fetched() < len(data) / 100
+
+    many = spark.range(0, 10 * KEYS, numPartitions=8)
+    assert bloomkit.spark.keep(many, "id", bucket.url).count() == 10
+    assert len(data) <= bucket.bytes_fetched() < 2.1 * len(data), "once for each of two workers"
+
+
+def test_a_replaced_object_fails_the_job(spark, bucket):
+    options = {"path": bucket.path, "filesystem": bucket.direct}
+    bloomkit.spark.build(spark.range(3), "id", items=9, rate=1e-6, **options)
+    stale = bloomkit.spark.keep(spark.range(9), "id", **options)
+    assert stale.count() == 3
+    bucket.write(alone([5], 9))
+    with pytest.raises(Exception, match="replaced by another filter"):
+        stale.collect()
