@@ -35,7 +35,7 @@ fn compare() -> Result<()> {
     let (removed, kept) = keys.split_at(keys.len() / 10);
 
     println!("{n} keys at a rate of 1%; SIMD path: {}", simd_path());
-    println!("Counting and dual have had {} of them removed.\n", removed.len());
+    println!("Cuckoo, counting and dual have had {} of them removed.\n", removed.len());
     println!("                                false positives      false     ns a key");
     println!("variant         bytes bits/key predicted measured negatives insert lookup");
 
@@ -43,6 +43,14 @@ fn compare() -> Result<()> {
     table.row("atomic", table.fill(AtomicFilter::with_rate(n, RATE)?), &keys)?;
     table.row("blocked", table.fill(BlockedFilter::with_rate(n, RATE)?), &keys)?;
     table.row("paged", table.fill(PagedFilter::with_rate(n, RATE)?), &keys)?;
+
+    let start = Instant::now();
+    let ribbon = RibbonFilter::with_rate(&keys, RATE)?;
+    table.row("ribbon", (ribbon, nanoseconds_each(start, keys.len())), &keys)?;
+
+    let mut cuckoo = table.fill(CuckooFilter::with_rate(n, RATE)?);
+    cuckoo.0.remove_many(removed);
+    table.row("cuckoo", cuckoo, kept)?;
 
     let mut counting = table.fill(CountingFilter::with_rate(n, RATE)?);
     counting.0.remove_many(removed);
@@ -145,6 +153,8 @@ fn answer() -> Result<()> {
         "atomic" => Box::new(receive::<AtomicFilter>()?),
         "blocked" => Box::new(receive::<BlockedFilter>()?),
         "paged" => Box::new(receive::<PagedFilter>()?),
+        "ribbon" => Box::new(receive::<RibbonFilter>()?),
+        "cuckoo" => Box::new(receive::<CuckooFilter>()?),
         "counting" => Box::new(receive::<CountingFilter>()?),
         "dual" => Box::new(receive::<DualFilter>()?),
         "scalable" => Box::new(receive::<ScalableFilter>()?),

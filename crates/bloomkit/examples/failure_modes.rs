@@ -5,6 +5,7 @@ use bloomkit::*;
 fn main() -> Result<(), Error> {
     standard()?;
     counting()?;
+    cuckoo()?;
     dual()
 }
 
@@ -88,6 +89,27 @@ fn counting() -> Result<(), Error> {
         first.count("brian"),
         second.count("brian")
     );
+    Ok(())
+}
+
+fn cuckoo() -> Result<(), Error> {
+    let mut filter = CuckooFilter::with_rate(1_000, 0.01)?;
+    filter.extend(0..1_000);
+    let stranger = impostor(&filter);
+    println!("\nIn a cuckoo filter too, removing a key that was never inserted hides a member");
+    println!("  remove({stranger}): {:?}", filter.remove(&stranger));
+    println!(
+        "  Members now denied: {:?}",
+        Vec::from_iter((0..1_000).filter(|key| !filter.contains(key)))
+    );
+
+    filter.clear();
+    filter.extend(0..1_500);
+    let rate = percent(filter.false_positive_rate());
+    let stuck = (0..1_500).filter(|key| filter.remove(key) == Removal::Stuck).count();
+    println!("\nAn overfull cuckoo filter keeps every key, and cannot let all of them go");
+    println!("  Sized for 1000 keys at 1% and given 1500, its rate is {rate}.");
+    println!("  Of 1500 removals, {stuck} say Stuck.");
     Ok(())
 }
 

@@ -138,7 +138,3 @@ pub use bloomkit_sliding::{Expiry, SlidingFilter, SlidingParams};
 pub use bloomkit_standard::AtomicFilter;
 #[cfg(feature = "standard")]
 pub use bloomkit_standard::{RetouchReport, RetouchedFilter, StandardFilter, StandardView};
-
-#[cfg(all(doctest, feature = "standard"))]
-#[doc = include_str!("../README.md")]
-struct ReadmeExample;

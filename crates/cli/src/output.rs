@@ -45,10 +45,11 @@ impl Output {
             return Ok(Claim::Stream(Box::new(io::stdout())));
         }
         let claim = Claim::new(&self.output)?;
-        if let (Claim::File { path, lock: Some(_) }, false) = (&claim, self.force) {
-            if path.metadata()?.len() > 0 && !is_filter(File::open(path)?)? {
-                bail!("{} is not a filter; use --force to overwrite it", name(&self.output));
-            }
+        if let (Claim::File { path, lock: Some(_) }, false) = (&claim, self.force)
+            && path.metadata()?.len() > 0
+            && !is_filter(File::open(path)?)?
+        {
+            bail!("{} is not a filter; use --force to overwrite it", name(&self.output));
         }
         Ok(claim)
     }

@@ -1,5 +1,7 @@
 """Each variant against a `set`, and what only some can do."""
 
+import warnings
+
 import bloomkit
 import pytest
 from bloomkit import Removal
@@ -96,9 +98,10 @@ def test_the_rate_and_the_estimates_follow_the_keys(variant):
     assert seen.estimated_items() == pytest.approx(50_000, rel=0.02) and not seen.is_overfull()
     name = seen.info()["variant"]
     assert seen.size_in_bytes == bloomkit.plan(name, items=50_000, rate=0.01).size_in_bytes
-    with pytest.warns(UserWarning, match="overfull"):
+    with warnings.catch_warnings(record=True) as warned:
+        warnings.simplefilter("always")
         seen.update(range(50_000, 100_000))
-    assert seen.is_overfull() == (variant in MERGING)
+    assert seen.is_overfull() == (variant in MERGING) == (len(warned) == 1)
 
 
 def test_a_removal_says_what_came_of_it():

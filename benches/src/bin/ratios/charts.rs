@@ -1,26 +1,29 @@
-//! The charts of the manual.
+//! The charts of times, and of space against rate.
 
 use std::error::Error;
 use std::path::Path;
 
-use bloomkit_benches::{Mode, numbers, ours, peers};
+use bloomkit_benches::{Mode, numbers, ours, peers, relatives};
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::measure::{Op, Row, measured_rate};
+use crate::measure::{Row, measured_rate};
 use crate::tables::ALL;
 
-const FONT: &str = "sans-serif";
-const BATCH: RGBColor = RGBColor(0x00, 0x5a, 0x9e);
+pub const FONT: &str = "sans-serif";
+pub const BATCH: RGBColor = RGBColor(0x00, 0x5a, 0x9e);
 const SINGLE: RGBColor = RGBColor(0x6c, 0xae, 0xe0);
 const PEER: RGBColor = RGBColor(0xa8, 0xa8, 0xa8);
 
-const BARS: [(&str, Mode, RGBColor); 11] = [
+const BARS: [(&str, Mode, RGBColor); 14] = [
     ("blocked", Mode::Batch, BATCH),
     ("blocked", Mode::Single, SINGLE),
     ("sbbf-rs-safe+xxh3", Mode::Single, PEER),
     ("paged", Mode::Batch, BATCH),
     ("paged", Mode::Single, SINGLE),
+    ("cuckoo", Mode::Batch, BATCH),
+    ("cuckoo", Mode::Single, SINGLE),
+    ("qfilter", Mode::Single, PEER),
     ("standard", Mode::Batch, BATCH),
     ("standard", Mode::Single, SINGLE),
     ("fastbloom+foldhash", Mode::Single, PEER),
@@ -31,7 +34,7 @@ const BARS: [(&str, Mode, RGBColor); 11] = [
 
 /// One panel of bars for each size.
 pub fn speed(path: &Path, sizes: &[(usize, Vec<Row>)]) -> Result<(), Box<dyn Error>> {
-    let root = SVGBackend::new(path, (900, 385)).into_drawing_area();
+    let root = SVGBackend::new(path, (900, 470)).into_drawing_area();
     root.fill(&WHITE)?;
     let root = root.titled(
         "Nanoseconds a u64 key at 1% (geometric mean of insert, hit and miss)",
@@ -70,7 +73,7 @@ pub fn space(path: &Path) -> Result<(), Box<dyn Error>> {
         .margin(12)
         .x_label_area_size(44)
         .y_label_area_size(70)
-        .build_cartesian_2d(4.0..28.0, (3e-5..0.2).log_scale())?;
+        .build_cartesian_2d(2.0..28.0, (3e-5..0.2).log_scale())?;
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -80,11 +83,13 @@ pub fn space(path: &Path) -> Result<(), Box<dyn Error>> {
         .y_label_formatter(&|rate| format!("{rate:.0e}"))
         .draw()?;
 
-    let entries = [ours(), peers()].concat();
+    let entries = [ours(), relatives(), peers()].concat();
     let lines = [
         ("standard", BATCH, 4),
         ("blocked", SINGLE, 4),
         ("paged", RGBColor(0x2e, 0x8b, 0x57), 4),
+        ("cuckoo", RGBColor(0xd9, 0x82, 0x00), 4),
+        ("ribbon", RGBColor(0x7b, 0x3f, 0xa0), 4),
         ("fastbloom", RED, 1),
         ("qfilter", PEER, 2),
     ];
@@ -111,79 +116,4 @@ pub fn space(path: &Path) -> Result<(), Box<dyn Error>> {
         .background_style(WHITE)
         .draw()?;
     Ok(root.present()?)
-}
-
-/// Memory against the time of a lookup, in one panel for each rate. The points are numbered from the
-/// fastest, and named in a list beside them.
-pub fn trade_offs(
-    path: &Path,
-    size: usize,
-    rates: &[(f64, Vec<Row>)],
-) -> Result<(), Box<dyn Error>> {
-    let root = SVGBackend::new(path, (900, 1260)).into_drawing_area();
-    root.fill(&WHITE)?;
-    let title = format!("Lookups among {size} u64 keys: bloomkit's batches in blue, peers in grey");
-    let root = root.titled(&title, (FONT, 20))?;
-    for (panel, (rate, rows)) in root.split_evenly((rates.len(), 1)).iter().zip(rates) {
-        let mut points = Vec::from_iter(rows.iter().filter_map(Point::of));
-        points.sort_by(|one, other| one.time.total_cmp(&other.time));
-        let bits = points.iter().map(|point| point.bits);
-        let (least, most) = (bits.clone().fold(f64::MAX, f64::min), bits.fold(0.0, f64::max));
-        let steps = vec![10.0, 15.0, 20.0, 30.0, 50.0, 70.0, 100.0, 150.0, 200.0];
-
-        let (plot, list) = panel.split_horizontally(570);
-        let mut chart = ChartBuilder::on(&plot)
-            .caption(format!("Asked for {rate:e}"), (FONT, 18))
-            .margin(10)
-            .x_label_area_size(40)
-            .y_label_area_size(55)
-            .build_cartesian_2d(
-                (least / 1.15..most * 1.15).log_scale().with_key_points(
-                    steps.into_iter().filter(|step| (least..most).contains(step)).collect(),
-                ),
-                (2.0..2_000.0).log_scale(),
-            )?;
-        let whole = |value: &f64| format!("{value:.0}");
-        chart
-            .configure_mesh()
-            .max_light_lines(0)
-            .label_style((FONT, 14))
-            .x_label_formatter(&whole)
-            .y_label_formatter(&whole)
-            .x_desc("bits a key")
-            .y_desc("ns a key")
-            .draw()?;
-
-        let text =
-            |colour, side| (FONT, 14).into_font().color(colour).pos(Pos::new(side, VPos::Center));
-        for (number, Point { name, bits, time, colour }) in (1..).zip(&points) {
-            chart.draw_series([EmptyElement::at((*bits, *time))
-                + Circle::new((0, 0), 9, WHITE.filled())
-                + Circle::new((0, 0), 8, colour.filled())
-                + Text::new(number.to_string(), (0, 0), text(&WHITE, HPos::Center))])?;
-            let y = 14 + 16 * number;
-            list.draw_text(&number.to_string(), &text(colour, HPos::Right), (18, y))?;
-            list.draw_text(name, &text(colour, HPos::Left), (26, y))?;
-            list.draw_text(&format!("{bits:.1} bits"), &text(colour, HPos::Right), (256, y))?;
-            list.draw_text(&format!("{time:.0} ns"), &text(colour, HPos::Right), (316, y))?;
-        }
-    }
-    Ok(root.present()?)
-}
-
-/// A contender at its fastest.
-struct Point {
-    name: &'static str,
-    bits: f64,
-    time: f64,
-    colour: RGBColor,
-}
-
-impl Point {
-    fn of(row: &Row) -> Option<Self> {
-        let mode = *row.modes.last()?;
-        let colour = if mode == Mode::Batch { BATCH } else { RGBColor(0x70, 0x70, 0x70) };
-        let time = row.mean(mode, &[Op::Hit, Op::Miss])?;
-        Some(Self { name: row.name, bits: row.bits_per_key, time, colour })
-    }
 }

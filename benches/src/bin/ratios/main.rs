@@ -2,15 +2,17 @@
 //!
 //! `ratios [--charts DIR] [--only NAME,NAME] [--paths PATH,PATH] [--keys N] [SECTION...]` runs the
 //! named sections, or else those up to `atomic`. `--paths` runs them once for each SIMD path that is named
-//! and that the CPU has. `--keys` gives `removal` and `fixed` one size.
+//! and that the CPU has. `--keys` gives `removal`, `fixed` and `foreign` one size.
 
 mod atomic;
 mod batches;
 mod charts;
 mod families;
+mod foreign;
 mod limit;
 mod measure;
 mod paged;
+mod scatter;
 mod tables;
 mod timing;
 mod whole;
@@ -31,7 +33,7 @@ const SMALL: usize = 100_000;
 const MIDDLE: usize = 20_000_000;
 const LARGE: usize = 50_000_000;
 const STRICT: f64 = 1e-6;
-const SECTIONS: [&str; 13] = [
+const SECTIONS: [&str; 14] = [
     "small",
     "large",
     "small-strings",
@@ -44,6 +46,7 @@ const SECTIONS: [&str; 13] = [
     "paged",
     "removal",
     "fixed",
+    "foreign",
     "trade-offs",
 ];
 const DEFAULT_SECTIONS: usize = 6;
@@ -182,6 +185,9 @@ fn main() -> Result<(), Box<dyn Error>> {
     if options.wants("fixed") {
         families::print_fixed(&options.sizes_or(&[SMALL, 1_000_000, LARGE]));
     }
+    if options.wants("foreign") {
+        foreign::print(options.keys.unwrap_or(LARGE))?;
+    }
     let mut trade_offs = Vec::new();
     for rate in [1e-2, 1e-4, 1e-6].into_iter().filter(|_| options.wants("trade-offs")) {
         let entries = [ours(), relatives(), peers(), relatives_peers()].concat();
@@ -192,7 +198,8 @@ fn main() -> Result<(), Box<dyn Error>> {
         charts::space(&folder.join("space.svg"))?;
     }
     if let Some(folder) = options.charts.as_ref().filter(|_| !trade_offs.is_empty()) {
-        charts::trade_offs(&folder.join("trade-offs.svg"), MIDDLE, &trade_offs)?;
+        scatter::overview(&folder.join("overview.svg"), MIDDLE, &trade_offs[0].1)?;
+        scatter::trade_offs(&folder.join("trade-offs.svg"), MIDDLE, &trade_offs)?;
     }
     println!("\nTook {:.0} s.", start.elapsed().as_secs_f64());
     Ok(())

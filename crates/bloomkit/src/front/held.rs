@@ -27,6 +27,10 @@ pub const FORMATS: [(&str, Format); 5] = [
 
 /// A filter that takes the digests of a [`Keyer`](super::keys::Keyer) with its [`scheme`](Self::scheme).
 #[derive(Clone, Debug, PartialEq, Eq)]
+#[allow(
+    clippy::large_enum_variant,
+    reason = "there is one for a whole filter, and a box would slow each call"
+)]
 pub enum Held {
     /// One of ours.
     Own(AnyFilter),

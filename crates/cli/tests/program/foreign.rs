@@ -24,7 +24,7 @@ fn each_format_is_built_recognised_added_to_and_merged() {
 
         let info = sandbox.json("info built");
         assert!(info["variant"] == format.to_string() && info["checksum"] == false, "{info}");
-        sandbox.run("remove built", "b\n").fails("cannot remove");
+        sandbox.run("remove built", "b\n").fails("removes keys must be bloomkit's own");
     }
 }
 

@@ -211,8 +211,8 @@ impl Table {
         if is_large && batch.is_first() {
             (0..AHEAD).for_each(|index| starts.prefetch(lanes, self.bytes(), index));
         }
-        // SAFETY: these are the starts of buckets, and the offsets are those of cells in a bucket.
         let look = |bytes: &[u8], start: u64, fingerprint| {
+            // SAFETY: these are the starts of buckets, and the offsets are those of cells in a bucket.
             lanes.look(start, fingerprint, |at| unsafe { word_around(bytes, at) })
         };
         let keys = batch.hashes().iter().zip(starts.first.iter().zip(starts.second));

@@ -56,7 +56,7 @@ impl Lanes {
     fn of(shape: Shape) -> Self {
         let words = match shape.cell_bits {
             ..=16 => 1,
-            ..=29 => 2,
+            17..=29 => 2,
             _ => 4,
         };
         let (cells, bits) = (CELLS / words, u64::from(shape.cell_bits));

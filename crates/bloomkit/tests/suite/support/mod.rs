@@ -25,17 +25,17 @@ pub fn strangers(count: u64) -> Range<u64> {
     STRANGERS..STRANGERS + count
 }
 
-/// The keys that `filter` finds.
-pub fn found<K: Key>(filter: &impl Membership, keys: impl IntoIterator<Item = K>) -> Vec<K> {
-    filter.contains_each(keys).filter(|(_, found)| *found).map(|(key, _)| key).collect()
+/// The keys that `filter` finds. It is `dyn` so that this is not compiled again for each variant.
+pub fn found<K: Key>(filter: &dyn Membership, keys: impl IntoIterator<Item = K>) -> Vec<K> {
+    (&filter).contains_each(keys).filter(|(_, found)| *found).map(|(key, _)| key).collect()
 }
 
-pub fn finds_all<K: Key>(filter: &impl Membership, keys: impl IntoIterator<Item = K>) -> bool {
-    filter.contains_each(keys).all(|(_, found)| found)
+pub fn finds_all<K: Key>(filter: &dyn Membership, keys: impl IntoIterator<Item = K>) -> bool {
+    (&filter).contains_each(keys).all(|(_, found)| found)
 }
 
 /// The share of `trials` strangers that pass.
-pub fn measured_rate(filter: &impl Membership, trials: u64) -> f64 {
+pub fn measured_rate(filter: &dyn Membership, trials: u64) -> f64 {
     found(filter, strangers(trials)).len() as f64 / trials as f64
 }
 

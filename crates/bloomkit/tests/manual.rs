@@ -1,0 +1,9 @@
+//! The Rust examples of the manual, as documentation tests.
+
+#![cfg(doctest)]
+
+#[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../../../docs/cli.md")]
+#[doc = include_str!("../../../docs/guarantees.md")]
+#[doc = include_str!("../../../docs/sharing.md")]
+struct Manual;
