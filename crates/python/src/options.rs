@@ -92,7 +92,7 @@ pub fn choose<T: Copy>(name: &str, word: &str, choices: &[(&str, T)]) -> PyResul
         let mut quoted = Vec::from_iter(choices.iter().map(|(known, _)| format!("'{known}'")));
         let last = quoted.pop().unwrap_or_default();
         PyValueError::new_err(format!(
-            "{name} must be {} or {last}, not {word:?}",
+            "{name} must be one of {} or {last}, not {word:?}",
             quoted.join(", ")
         ))
     };

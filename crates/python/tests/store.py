@@ -54,8 +54,19 @@ class Relay(http.server.BaseHTTPRequestHandler):
     protocol_version = "HTTP/1.1"
     disable_nagle_algorithm = True
 
+    def read_body(self):
+        """As it was sent: chunks keep their framing."""
+        if self.headers.get("Transfer-Encoding") != "chunked":
+            return self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        body, size = bytearray(), None
+        while size != 0:
+            line = self.rfile.readline()
+            size = int(line, 16)
+            body += line + self.rfile.read(size + len(b"\r\n"))
+        return body
+
     def relay(self):
-        body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+        body = self.read_body()
         status, headers, answer = self.server.fault(self.command, self.path, self.headers), [], b""
         if status is None:
             upstream = http.client.HTTPConnection("127.0.0.1", self.server.upstream)

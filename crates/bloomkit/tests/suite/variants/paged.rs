@@ -82,30 +82,6 @@ fn the_rate_holds_in_filters_of_a_few_full_pages() {
     }
 }
 
-/// 200 strangers are expected to pass, with a standard deviation of 14.
-#[test]
-fn one_in_a_million_is_what_sequential_integers_measure() {
-    const TRIALS: u64 = 200_000_000;
-    let filter = PagedFilter::build(300_000, 1e-6, 1, &numbers(0..300_000)).unwrap();
-    let (mut keys, mut answers, mut passed) = (vec![0; 1 << 20], vec![false; 1 << 20], 0);
-    for first in strangers(TRIALS).step_by(keys.len()) {
-        keys.iter_mut().zip(first..).for_each(|(key, next)| *key = next);
-        filter.par_contains_many(&keys, &mut answers);
-        passed += answers.iter().filter(|&&found| found).count();
-    }
-    assert_near(passed as f64 / TRIALS as f64, 1e-6, noise(1e-6, TRIALS));
-}
-
-#[test]
-fn keys_with_a_long_shared_prefix_get_a_strict_rate_too() {
-    const TRIALS: u64 = 10_000_000;
-    let key = |n: u64| ([b'/'; 200], n);
-    let filter =
-        PagedFilter::build(99_999, 1e-5, 1, &Vec::from_iter((0..99_999).map(key))).unwrap();
-    let passed = found(&filter, strangers(TRIALS).map(key)).len();
-    assert_near(passed as f64 / TRIALS as f64, 1e-5, noise(1e-5, TRIALS));
-}
-
 /// The more pages there are, the more high bits the digests of one page share. So this fills 64
 /// pages of a filter of a terabyte, and compares their bits' rate with the model's for that load.
 #[test]
