@@ -1,6 +1,7 @@
 //! How one filter hashes its keys: under a seed, or under a secret.
 
 use alloc::string::ToString;
+use core::convert::identity;
 use core::fmt;
 
 use crate::{DEFAULT_SEED, Digest, Error, Key, Secret};
@@ -65,9 +66,15 @@ impl Digester {
     /// The value of the key's digest.
     #[inline(always)]
     pub fn value<K: Key + ?Sized>(self, key: &K) -> u64 {
+        self.with_value(key, identity)
+    }
+
+    /// Hands `work` the value of the key's digest.
+    #[inline(always)]
+    pub fn with_value<K: Key + ?Sized, R>(self, key: &K, work: impl FnOnce(u64) -> R) -> R {
         match self.secret {
-            None => key.digest_value(self.tag),
-            Some(secret) => keyed_value(key, secret),
+            None => work(key.digest_value(self.tag)),
+            Some(secret) => with_keyed_value(key, secret, work),
         }
     }
 
@@ -101,11 +108,12 @@ impl Digester {
     }
 }
 
-/// Out of line, so that the loops of unkeyed filters keep their registers.
+/// Out of line with all its work, so that the compiler moves the test for a secret out of a caller's
+/// loop. Left inside, it makes a lookup in an unkeyed filter a sixth slower.
 #[cold]
 #[inline(never)]
-fn keyed_value<K: Key + ?Sized>(key: &K, secret: Secret) -> u64 {
-    key.keyed_value(secret)
+fn with_keyed_value<K: Key + ?Sized, R>(key: &K, secret: Secret, work: impl FnOnce(u64) -> R) -> R {
+    work(key.keyed_value(secret))
 }
 
 #[cold]

@@ -164,6 +164,16 @@ impl Wide for Line {
         };
     }
 
+    /// A shuffle within the halves of a register is faster than one across them.
+    #[inline(always)]
+    fn reordered(self) -> Self {
+        let [a, b] = self.0;
+        // SAFETY: `self` proves AVX2.
+        unsafe {
+            Self([_mm256_permute2x128_si256::<0x20>(a, b), _mm256_permute2x128_si256::<0x31>(a, b)])
+        }
+    }
+
     #[inline(always)]
     fn high_halves(self, other: Self) -> Self {
         let (firsts, seconds) = (Self([self.0[0], other.0[0]]), Self([self.0[1], other.0[1]]));
@@ -173,8 +183,7 @@ impl Wide for Line {
             // SAFETY: `self` proves AVX2.
             |a, b| unsafe {
                 let (a, b) = (_mm256_castsi256_ps(a), _mm256_castsi256_ps(b));
-                let mixed = _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b));
-                _mm256_permute4x64_epi64::<0b11_01_10_00>(mixed)
+                _mm256_castps_si256(_mm256_shuffle_ps::<0b11_01_11_01>(a, b))
             },
         )
     }

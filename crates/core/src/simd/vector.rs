@@ -107,7 +107,14 @@ pub(crate) trait Wide: Vector {
     /// The whole products of the low 32 bits of the 64-bit lanes.
     fn mul_low(self, other: Self) -> Self;
 
-    /// The high 32 bits of each 64-bit lane of this vector, and then of the other.
+    /// The 64-bit lanes in the order that [`high_halves`](Self::high_halves) is fastest with, or back.
+    #[inline(always)]
+    fn reordered(self) -> Self {
+        self
+    }
+
+    /// The high 32 bits of each 64-bit lane of this vector, and then of the other, as they were before
+    /// both were [`reordered`](Self::reordered).
     fn high_halves(self, other: Self) -> Self;
 
     /// The lesser of each pair of 32-bit lanes.

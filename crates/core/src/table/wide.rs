@@ -21,8 +21,10 @@ impl<I: Isa<Vector: Wide>> Group<I> {
     #[inline(always)]
     fn new(isa: I, states: &[u64; 16], slots: u64) -> Self {
         let halves = states.as_chunks().0;
-        let states = [isa.lanes(halves[0]), isa.lanes(halves[1])];
-        Self { isa, states, slots: isa.splat64(slots) }
+        let states = [isa.lanes(halves[0]).reordered(), isa.lanes(halves[1]).reordered()];
+        // If the compiler sees that the high halves are zero, it stops ignoring them, and then
+        // multiplies by them too.
+        Self { isa, states, slots: black_box(isa.splat64(slots)) }
     }
 
     /// Takes half the states one probe further. The high 32 bits of each lane are its position.
@@ -45,8 +47,8 @@ impl<I: Isa<Vector: Wide>> Group<I> {
 
     #[inline(always)]
     fn store(&self, states: &mut [u64; 16]) {
-        states[..8].copy_from_slice(&self.states[0].to_lanes());
-        states[8..].copy_from_slice(&self.states[1].to_lanes());
+        states[..8].copy_from_slice(&self.states[0].reordered().to_lanes());
+        states[8..].copy_from_slice(&self.states[1].reordered().to_lanes());
     }
 }
 

@@ -28,7 +28,7 @@ pub trait Membership: RawQuery {
     where
         Self: Sized,
     {
-        self.contains_hash(self.digester().value(key))
+        self.digester().with_value(key, #[inline(always)] |hash| self.contains_hash(hash))
     }
 
     /// Sets `answers[i]` to `contains(&keys[i])`, with vector instructions and prefetching.
