@@ -19,12 +19,12 @@ const OVERVIEW: [(&str, HPos); 14] = [
     ("cuckoo", HPos::Right),
     ("counting", HPos::Right),
     ("pleat", HPos::Left),
-    ("xorf BinaryFuse8", HPos::Left),
+    ("xorf BinaryFuse8", HPos::Right),
     ("fastbloom+foldhash", HPos::Left),
     ("bloomfilter", HPos::Left),
     ("sbbf-rs-safe+xxh3", HPos::Right),
     ("qfilter", HPos::Right),
-    ("autoscale cuckoo", HPos::Right),
+    ("autoscale cuckoo", HPos::Left),
     ("fastbloom-rs counting", HPos::Left),
 ];
 

@@ -28,7 +28,11 @@ pub trait Membership: RawQuery {
     where
         Self: Sized,
     {
-        self.digester().with_value(key, #[inline(always)] |hash| self.contains_hash(hash))
+        self.digester().with_value(
+            key,
+            #[inline(always)]
+            |hash| self.contains_hash(hash),
+        )
     }
 
     /// Sets `answers[i]` to `contains(&keys[i])`, with vector instructions and prefetching.
