@@ -22,7 +22,7 @@ impl Piles {
         let (mut piles, digester, mut outcome) =
             (try_filled(Vec::new(), 256)?, params.digester(), Ok(()));
         // Piles that grow are copied. Most iterators know how large they will be.
-        let expected = keys.size_hint().0.min(1 << 32) / piles.len();
+        let expected = keys.size_hint().0.min(u32::MAX as usize) / piles.len();
         piles.iter_mut().for_each(|pile: &mut Vec<u64>| {
             _ = pile.try_reserve_exact(expected + 4 * expected.isqrt())
         });
