@@ -5,6 +5,7 @@ use std::io::Read;
 pub use bloomkit_core::internal::hashing::Unlock;
 
 use super::held::Held;
+#[cfg(any(unix, windows))]
 use crate::any::AnyFilter;
 use crate::foreign::{ForeignFilter, Format};
 use crate::{Error, FileInfo};
