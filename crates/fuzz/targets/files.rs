@@ -3,7 +3,7 @@
 #![no_main]
 
 use bloomkit::*;
-use bloomkit_fuzz::{ask, sealed};
+use bloomkit_fuzz::{ask, is_in_place, sealed};
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| {
     let path = tempfile::NamedTempFile::new().unwrap();
@@ -22,8 +22,13 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         let flushed = writer.flush();
         assert!(flushed.is_err() || writer.file().contains("brian"));
         if let (Ok(mut expected), Ok(())) = (loaded, flushed) {
+            let flushed = writer.file().load().unwrap();
             expected.insert("brian");
-            assert!(writer.file().load().unwrap() == expected);
+            // A flush also finishes one that was cut short, and so may add its keys.
+            if is_in_place(bytes) {
+                expected.union_with(&flushed).unwrap();
+            }
+            assert!(flushed == expected);
         }
     }
 });

@@ -51,7 +51,7 @@ struct Options {
     input: input::Input,
 }
 
-/// A slow pipe. Its first piece is whole, since that decides the encoding.
+/// A slow pipe. Its first piece is whole, since that tells the format.
 struct Pieces(Cursor<Vec<u8>>, u64);
 
 impl Read for Pieces {
@@ -87,7 +87,9 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let Options { input } = Options::parse_from(args.split_whitespace());
     let (whole, cut) = (read(&input, bytes, u64::MAX), read(&input, bytes, u64::from(*piece) + 1));
     // Where the input is cut must not matter, except to guesses that go by what has arrived.
-    let guesses = options.contains("--column") && !options.contains("--delimiter");
+    let guesses_delimiter = options.contains("--column") && !options.contains("--delimiter");
+    let is_marked = bytes.starts_with(b"\xff\xfe") || bytes.starts_with(b"\xfe\xff");
+    let guesses_encoding = bytes.contains(&0) && !is_marked && !options.contains("--raw");
     let is_packed = bytes.iter().take(16).any(|&byte| byte < 9 || byte == 0x18 || byte >= 0xfd);
-    assert!(guesses || is_packed || whole == cut);
+    assert!(guesses_delimiter || guesses_encoding || is_packed || whole == cut);
 });

@@ -9,7 +9,7 @@ use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2};
 
 use super::cells::{Comment, Row};
 use super::json::Field;
-use super::layout::{Layout, Request};
+use super::layout::{Layout, Request, SAMPLE_BYTES};
 use super::notes::{Concern, Notes};
 use super::peek::Reader;
 use super::source::{self, Decoding};
@@ -158,7 +158,13 @@ impl Splitter {
         notes: &mut Notes,
     ) -> Result<Layout> {
         loop {
+            let known = chunk.len;
             self.read_more(chunk)?;
+            // Only whole rows count, and each look starts from the top.
+            let ends_a_line = memchr2(b'\n', b'\r', &chunk.text()[known..]).is_some();
+            if !ends_a_line && !self.has_ended && chunk.len < SAMPLE_BYTES {
+                continue;
+            }
             if let Some(layout) = request.detect(chunk.text(), self.has_ended, notes)? {
                 return Ok(layout);
             }

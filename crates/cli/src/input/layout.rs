@@ -19,7 +19,7 @@ const OTHER_DELIMITERS: [(char, &str); 3] = [('|', "'|'"), (':', "':'"), (' ', "
 
 /// The header must be among so many rows, and within so many bytes.
 const SAMPLE_ROWS: usize = 100;
-const SAMPLE_BYTES: usize = 1 << 20;
+pub const SAMPLE_BYTES: usize = 1 << 20;
 
 /// A column that the user asked for.
 #[derive(Clone, Debug)]
