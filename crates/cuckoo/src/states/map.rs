@@ -172,27 +172,36 @@ impl StateMap {
     /// Forgets the keys that were not inserted, set or given a transition since the last sweep, and
     /// returns their number. It reads the whole map.
     pub fn sweep(&mut self) -> u64 {
-        let (flag, states, before) =
-            (1 << self.table.shape.fingerprint_bits, self.params.states, self.len);
+        let before = self.len;
+        self.sweep_table();
+        self.sweep_spill();
+        self.recount();
+        before - self.len
+    }
+
+    fn sweep_table(&mut self) {
+        let touched = 1 << self.table.shape.fingerprint_bits;
         for bucket in 0..self.table.shape.buckets {
             for at in self.table.cells_of(bucket) {
-                match self.table.get(at) {
-                    0 => {}
-                    cell if cell & flag != 0 => self.table.set(at, cell ^ flag),
-                    _ => _ = self.table.take(at),
+                let cell = self.table.get(at);
+                if cell & touched != 0 {
+                    self.table.set(at, cell ^ touched);
+                } else if cell != 0 {
+                    self.table.take(at);
                 }
             }
         }
-        self.spill.update_all(|value| {
-            let spared = Group::from_spilled(value, states).filter(|group| group.record.is_touched);
-            let untouched = |group: Group| Group {
-                record: Record { is_touched: false, ..group.record },
-                ..group
-            };
-            spared.map_or(0, |group| untouched(group).to_spilled(states))
+    }
+
+    fn sweep_spill(&mut self) {
+        let states = self.params.states;
+        self.spill.update_all(|value| match Group::from_spilled(value, states) {
+            Some(mut group) if group.record.is_touched => {
+                group.record.is_touched = false;
+                group.to_spilled(states)
+            }
+            _ => 0,
         });
-        self.recount();
-        before - self.len
     }
 
     /// Forgets every key. The settings and the metadata stay.

@@ -28,13 +28,12 @@ impl StateMapParams {
         check_range("states", states.into(), 1..=u8::MAX.into())?;
         check_rate("rate", rate)?;
         // A key is confused with those that were there before it, and with as many that come later.
-        let shape =
-            Shape::for_rate(items, rate / 2.0, payload_bits(states)).map_err(
-                |error| match error {
-                    Error::InvalidParameter { name: "items", .. } => error,
-                    _ => Error::RateUnreachable { items, rate },
-                },
-            )?;
+        let shape = match Shape::for_rate(items, rate / 2.0, payload_bits(states)) {
+            Ok(shape) => shape,
+            Err(error @ Error::InvalidParameter { name: "items", .. }) => return Err(error),
+            // Any other would quote the halved rate.
+            Err(_) => return Err(Error::RateUnreachable { items, rate }),
+        };
         Ok(Self { shape, states, capacity: items, digester: Digester::DEFAULT })
     }
 

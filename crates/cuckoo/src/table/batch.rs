@@ -229,13 +229,11 @@ impl Table {
             }
             let (first, second) =
                 (look(bytes, first, fingerprint), look(bytes, second, fingerprint));
-            let cell = match first.free + second.free {
-                0 => self.make_room(shape.spot(hash)),
-                _ => Some(select_unpredictable(
-                    second.free > first.free,
-                    second.first_free,
-                    first.first_free,
-                )),
+            let cell = if first.free + second.free == 0 {
+                self.make_room(shape.spot(hash))
+            } else {
+                let second_is_emptier = second.free > first.free;
+                Some(select_unpredictable(second_is_emptier, second.first_free, first.first_free))
             };
             let Some(cell) = cell else { return index };
             self.put(cell, fingerprint);

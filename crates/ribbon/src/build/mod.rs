@@ -19,14 +19,19 @@ struct Piles(Vec<Vec<u64>>);
 
 impl Piles {
     fn of<K: Key>(keys: impl Iterator<Item = K>, params: RibbonParams) -> Result<Self, Error> {
-        let (mut piles, digester, mut outcome) =
-            (try_filled(Vec::new(), 256)?, params.digester(), Ok(()));
-        // Piles that grow are copied. Most iterators know how large they will be.
+        let mut piles: Vec<Vec<u64>> = try_filled(Vec::new(), 256)?;
+
+        // Piles that grow are copied, and most iterators know how large they will be. If there is no
+        // memory for that, the first push that fails will say so.
         let expected = keys.size_hint().0.min(u32::MAX as usize) / piles.len();
-        piles.iter_mut().for_each(|pile: &mut Vec<u64>| {
-            _ = pile.try_reserve_exact(expected + 4 * expected.isqrt())
-        });
+        let with_margin = expected + 4 * expected.isqrt();
+        for pile in &mut piles {
+            _ = pile.try_reserve_exact(with_margin);
+        }
+
+        let digester = params.digester();
         let has_failed = core::cell::Cell::new(false);
+        let mut outcome = Ok(());
         let hashes = keys.take_while(|_| !has_failed.get()).map(|key| digester.value(&key));
         collect_batches(hashes, |batch| {
             let deal = |&hash: &u64| try_push(&mut piles[(hash >> 56) as usize], hash);
