@@ -34,10 +34,20 @@ fn compare() -> Result<()> {
     let (n, table) = (keys.len() as u64, Table { keys: &keys, strangers: &strangers });
     let (removed, kept) = keys.split_at(keys.len() / 10);
 
-    println!("{n} keys at a rate of 1%; SIMD path: {}", simd_path());
-    println!("Cuckoo, counting and dual have had {} of them removed.\n", removed.len());
-    println!("                                false positives      false     ns a key");
-    println!("variant         bytes bits/key predicted measured negatives insert lookup");
+    writeln!(io::stdout(), "{n} keys at a rate of 1%; SIMD path: {}", simd_path())?;
+    writeln!(
+        io::stdout(),
+        "Cuckoo, counting and dual have had {} of them removed.\n",
+        removed.len()
+    )?;
+    writeln!(
+        io::stdout(),
+        "                                false positives      false     ns a key"
+    )?;
+    writeln!(
+        io::stdout(),
+        "variant         bytes bits/key predicted measured negatives insert lookup"
+    )?;
 
     table.row("standard", table.fill(StandardFilter::with_rate(n, RATE)?), &keys)?;
     table.row("atomic", table.fill(AtomicFilter::with_rate(n, RATE)?), &keys)?;
@@ -130,14 +140,15 @@ impl Table<'_> {
             decode_from_slice(&child.wait_with_output()?.stdout, legacy())?;
 
         let bytes = filter.size_in_bytes();
-        println!(
+        writeln!(
+            io::stdout(),
             "{name:10} {bytes:10} {:8.1} {:8.3}% {:7.3}% {:9} {insert_time:6.1} {:6.1}",
             bytes as f64 * 8.0 / self.keys.len() as f64,
             predicted_rate * 100.0,
             measured_rate * 100.0,
             false_negatives,
             lookup_time,
-        );
+        )?;
         Ok(())
     }
 }
