@@ -2,6 +2,8 @@
 //! has broken a promise.
 
 mod foreign;
+mod keyed;
+mod sizes;
 
 use std::fmt::Debug;
 use std::path::{Path, PathBuf};
@@ -150,6 +152,18 @@ fn cuckoo() {
     pin("cuckoo-overfull.bloom", &filter);
 }
 
+/// The numbers below 1,000 were inserted five times over, which left buckets saturated.
+#[test]
+fn cuckoo_with_repeats_in_its_cells() {
+    let bytes = read("more/cuckoo-repeats.bloom");
+    let mut filter = CuckooFilter::from_bytes(&bytes).unwrap();
+    assert!(filter.to_bytes() == bytes);
+    for left in (1..=5).rev() {
+        assert!((0..1_000).all(|key| filter.count(&key).may_reach(left) && filter.contains(&key)));
+        assert_eq!(filter.remove_many(&Vec::from_iter(0..1_000)).absent, 0);
+    }
+}
+
 #[test]
 fn state_map() {
     let params = StateMapParams::for_rate(100, 10, 0.001).unwrap().with_seed(SEED);
@@ -183,21 +197,6 @@ fn ribbon() {
         file.try_contains_many(&keys, &mut answers).unwrap();
         assert!(!answers.contains(&false) && filter.contains_each(&keys).all(|(_, found)| found));
     }
-}
-
-#[test]
-fn keyed() {
-    let secret: Secret = "000102030405060708090a0b0c0d0e0f".parse().unwrap();
-    // The first is also the first test vector of SipHash-1-3.
-    let digests = [secret.digest(""), secret.digest(&7), secret.digest(&("brian", 7))];
-    assert_eq!(
-        digests.map(Digest::value),
-        [0xabac_0158_050f_c4dc, 0x33d5_b322_9db2_73eb, 0x3e30_91b2_726b_e08d]
-    );
-
-    let filter = filled(StandardFilter::new(shape().with_secret(secret)));
-    let bytes = golden("keyed.bloom", &filter.to_bytes());
-    assert_eq!(StandardFilter::from_bytes_with_secret(&bytes, secret).unwrap(), filter);
 }
 
 #[test]
@@ -237,6 +236,14 @@ fn count_min() {
     let mut sketch = filled(CountMin::<u16>::new(params.with_seed(SEED)));
     sketch.add("brian", 1_000);
     pin("countmin.bloom", &sketch);
+}
+
+#[test]
+fn count_min_of_the_other_widths() {
+    let params = CountMinParams::exact(31, 3).unwrap().with_seed(SEED);
+    pin("more/countmin-8.bloom", &filled(CountMin::<u8>::new(params)));
+    pin("more/countmin-32.bloom", &filled(CountMin::<u32>::new(params)));
+    pin("more/countmin-64.bloom", &filled(CountMin::<u64>::new(params)));
 }
 
 /// Many arrays of cells give the same values, so which one a build finds is not pinned.
