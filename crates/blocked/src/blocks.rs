@@ -3,15 +3,18 @@
 use core::fmt;
 use core::ops::Deref;
 
+use bloomkit_core::Membership;
 use bloomkit_core::internal::batch::{BATCH, Batch, SHORT_BATCH};
+use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::model::{Census, digest_floor};
+use bloomkit_core::internal::model::{FillStats, digest_floor};
 use bloomkit_core::internal::simd::{Simd, prefetch};
 
+use crate::BlockedParams;
 use crate::kernel::{self, Block};
 
 /// A batch of blocks has no rounds to set up, so it pays sooner than others.
-pub(crate) const MIN_CACHED_BATCH: usize = 32;
+const MIN_CACHED_BATCH: usize = 32;
 
 /// At least one block, and the CPU's way with them.
 #[derive(Clone, PartialEq, Eq)]
@@ -55,9 +58,9 @@ impl<B: Deref<Target = [u8]>> Blocks<B> {
         if self.is_large() { SHORT_BATCH } else { BATCH }
     }
 
-    pub(crate) fn census(&self, capacity: u64) -> Census {
+    pub(crate) fn fill_stats(&self, capacity: u64) -> FillStats {
         let ones = self.simd.sum_words(&self.bytes, u64::count_ones);
-        Census::new(ones, self.bytes.len() as u64 * 8, 8, capacity)
+        FillStats::new(ones, self.bytes.len() as u64 * 8, 8, capacity)
     }
 
     /// The mean, over the blocks, of the chance that eight random bits are set.
@@ -70,8 +73,43 @@ impl<B: Deref<Target = [u8]>> Blocks<B> {
         let (blocks, every_pattern) = (self.as_slice(), 32u64.pow(8) as f64);
         let rate = blocks.iter().map(passing).sum::<f64>() / every_pattern / blocks.len() as f64;
         // Of a key's 64 bits, the block keeps only enough to tell the blocks apart, and 32 more.
-        let floor = digest_floor(self.census(1).items) * (1u64 << 32) as f64 / blocks.len() as f64;
+        let floor =
+            digest_floor(self.fill_stats(1).items) * (1u64 << 32) as f64 / blocks.len() as f64;
         (rate + floor).min(1.0)
+    }
+}
+
+/// What a filter and a view answer with.
+pub(crate) struct Lookups<'a, B>(pub(crate) BlockedParams, pub(crate) &'a Blocks<B>);
+
+impl<B: Deref<Target = [u8]>> Membership for Lookups<'_, B> {
+    #[inline(always)]
+    fn contains_raw(&self, hash: u64) -> bool {
+        self.1.contains(hash)
+    }
+
+    fn false_positive_rate(&self) -> f64 {
+        self.1.false_positive_rate()
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.1.bytes.len()
+    }
+
+    fn digester(&self) -> Digester {
+        self.0.digester()
+    }
+
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.1.contains_many(batch, answers);
+    }
+
+    fn min_cached_batch(&self) -> usize {
+        MIN_CACHED_BATCH
+    }
+
+    fn batch_len(&self) -> usize {
+        self.1.batch_len()
     }
 }
 

@@ -4,13 +4,12 @@ use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy};
 
 use crate::BlockedParams;
-use crate::blocks::{Blocks, MIN_CACHED_BATCH};
+use crate::blocks::{Blocks, Lookups};
 
 /// A split-block Bloom filter: 10.5 bits a key at a rate of 1%, one cache line a key, and never a
 /// false negative.
@@ -58,49 +57,15 @@ impl BlockedFilter {
     }
 }
 
-impl RawQuery for BlockedFilter {
+bloomkit_core::forward_membership!(BlockedFilter => |it| Lookups(it.params, &it.blocks));
+
+impl Insert for BlockedFilter {
     #[inline(always)]
-    fn digester(&self) -> Digester {
-        self.params.digester()
-    }
-
-    #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.blocks.contains(hash)
-    }
-
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.blocks.contains_many(batch, answers);
-    }
-
-    #[inline]
-    fn min_cached_batch(&self) -> usize {
-        MIN_CACHED_BATCH
-    }
-
-    #[inline]
-    fn batch_len(&self) -> usize {
-        self.blocks.batch_len()
-    }
-}
-
-impl Membership for BlockedFilter {
-    fn false_positive_rate(&self) -> f64 {
-        self.blocks.false_positive_rate()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        self.blocks.bytes.len()
-    }
-}
-
-impl RawInsert for BlockedFilter {
-    #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         self.blocks.insert(hash)
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         self.blocks.insert_many(batch);
     }
 
@@ -110,12 +75,10 @@ impl RawInsert for BlockedFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         self.blocks.prefetch(hash);
     }
-}
 
-impl Insert for BlockedFilter {
     fn clear(&mut self) {
         self.blocks.bytes.fill(0);
     }
@@ -132,12 +95,11 @@ impl Merge for BlockedFilter {
     }
 }
 
-impl RawOccupancy for BlockedFilter {
-    fn census(&self) -> Census {
-        self.blocks.census(self.params.capacity())
+impl Occupancy for BlockedFilter {
+    fn fill_stats(&self) -> FillStats {
+        self.blocks.fill_stats(self.params.capacity())
     }
 }
 
-impl Occupancy for BlockedFilter {}
-
 bloomkit_core::impl_extend!(BlockedFilter);
+bloomkit_core::impl_with_rate!(BlockedFilter);

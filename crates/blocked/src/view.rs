@@ -3,13 +3,12 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::corrupt;
 use bloomkit_core::internal::hashing::{Digester, Unlock};
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow};
-use bloomkit_core::{Error, Membership, Occupancy, Secret, Variant};
+use bloomkit_core::{Error, LoadOptions, Membership, Occupancy, Secret, Variant};
 
 use crate::BlockedParams;
-use crate::blocks::{Blocks, MIN_CACHED_BATCH};
+use crate::blocks::{Blocks, Lookups};
 
 /// A read-only [`BlockedFilter`](crate::BlockedFilter) over borrowed bytes, such as a memory map.
 /// The blocks are not copied. They need no alignment, but a key costs a single cache line only if
@@ -28,7 +27,7 @@ impl<'a> BlockedView<'a> {
     ///
     /// If the bytes are foreign, damaged, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::Unkeyed)
+        Self::from_bytes_with(bytes, LoadOptions::new())
     }
 
     /// [`from_bytes`](Self::from_bytes) for a keyed filter.
@@ -37,11 +36,16 @@ impl<'a> BlockedView<'a> {
     ///
     /// The same, and [`Error::WrongSecret`].
     pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::With(secret))
+        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
     }
 
-    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Blocked, unlock)?;
+    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Blocked, options.unlock())?;
         let params = BlockedParams::from_fields(header.fields()?, header.layout.digester)?;
         if payload.len() as u64 != params.size_in_bytes() {
             return Err(corrupt(format_args!(
@@ -66,46 +70,10 @@ impl<'a> BlockedView<'a> {
     }
 }
 
-impl RawQuery for BlockedView<'_> {
-    #[inline(always)]
-    fn digester(&self) -> Digester {
-        self.params.digester()
-    }
+bloomkit_core::forward_membership!(BlockedView<'_> => |it| Lookups(it.params, &it.blocks));
 
-    #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.blocks.contains(hash)
-    }
-
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.blocks.contains_many(batch, answers);
-    }
-
-    #[inline]
-    fn min_cached_batch(&self) -> usize {
-        MIN_CACHED_BATCH
-    }
-
-    #[inline]
-    fn batch_len(&self) -> usize {
-        self.blocks.batch_len()
+impl Occupancy for BlockedView<'_> {
+    fn fill_stats(&self) -> FillStats {
+        self.blocks.fill_stats(self.params.capacity())
     }
 }
-
-impl Membership for BlockedView<'_> {
-    fn false_positive_rate(&self) -> f64 {
-        self.blocks.false_positive_rate()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        self.blocks.bytes.len()
-    }
-}
-
-impl RawOccupancy for BlockedView<'_> {
-    fn census(&self) -> Census {
-        self.blocks.census(self.params.capacity())
-    }
-}
-
-impl Occupancy for BlockedView<'_> {}

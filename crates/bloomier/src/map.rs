@@ -4,7 +4,6 @@ use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, answer_batches, with_s
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_core::internal::model::digest_floor;
-use bloomkit_core::internal::raw::RawQuery;
 use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Key, Membership};
@@ -103,7 +102,7 @@ impl BloomierMap {
                     salted,
                     #[inline(always)]
                     |salted| {
-                        batch.with_window(salted).roll(
+                        batch.with_window(salted).for_each_prefetched(
                             found,
                             lines,
                             #[inline(always)]
@@ -120,23 +119,21 @@ impl BloomierMap {
     }
 }
 
-impl RawQuery for BloomierMap {
+impl Membership for BloomierMap {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.digester
     }
 
     #[inline]
-    fn contains_hash(&self, hash: u64) -> bool {
+    fn contains_raw(&self, hash: u64) -> bool {
         self.get_hash(hash).is_some()
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.look_up(batch, |index, value| answers[index] = value.is_some());
     }
-}
 
-impl Membership for BloomierMap {
     fn false_positive_rate(&self) -> f64 {
         chance_of(self.shape.check_bits) + digest_floor(self.items as f64)
     }

@@ -63,25 +63,21 @@
 //! ```
 
 #![no_std]
-#![cfg_attr(not(windows), forbid(unsafe_code))]
+#![forbid(unsafe_code)]
 
-#[cfg(feature = "text")]
-extern crate alloc;
+/// A filter whose variant is known only at run time. Needs the feature `any`.
+// Not at the top: programs that import `bloomkit::*` have an `AnyFilter` of their own.
 #[cfg(feature = "any")]
-extern crate std;
+pub mod any {
+    pub use bloomkit_any::AnyFilter;
+}
 
-// Not re-exported here: programs that import `bloomkit::*` have an `AnyFilter` of their own.
-#[cfg(feature = "any")]
-pub mod any;
-#[cfg(feature = "any")]
-#[doc(hidden)]
-pub mod front;
+/// How text becomes a key. A filter's metadata records this, so it is part of what is stored and
+/// can never change. Needs the feature `text`.
 #[cfg(feature = "text")]
-mod keys;
-#[cfg(all(feature = "any", any(unix, windows)))]
-mod replace;
-#[cfg(feature = "text")]
-pub mod text;
+pub mod text {
+    pub use bloomkit_keys::{TextKey, TextRules};
+}
 
 /// The Bloom filters of Spark, Guava and DCSO's `bloom`, bit for bit. Their files have no checksum,
 /// and do not record the type of their keys.
@@ -92,7 +88,7 @@ pub mod foreign {
 
 /// The traits, whose methods are most of the API.
 pub mod prelude {
-    pub use bloomkit_core::{Insert, Key, Membership, Merge, Occupancy, Remove, Store};
+    pub use bloomkit_core::{Insert, Key, Membership, Merge, Occupancy, Remove, Store, WithRate};
 }
 
 #[cfg(feature = "parquet")]
@@ -109,8 +105,8 @@ pub use bloomkit_core::random_seed;
 pub use bloomkit_core::serde_hex;
 pub use bloomkit_core::{
     ByHash, ContainsEach, Count, DEFAULT_SEED, Digest, Error, FileInfo, Insert, Key, KeyWriter,
-    MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Removal, Removals, Remove, Secret,
-    Store, Variant, simd_path,
+    LoadOptions, MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Removal, Removals,
+    Remove, Secret, Store, Variant, WithRate, simd_path,
 };
 #[cfg(feature = "counting")]
 pub use bloomkit_counting::{CountingFilter, Overflow};

@@ -5,12 +5,12 @@ use std::path::Path;
 use anyhow::{Result, anyhow};
 use bloomkit::Error;
 use bloomkit::foreign::Format;
-use bloomkit::front::file::AnyFile;
-use bloomkit::front::held::{FORMATS, now};
-use bloomkit::front::keys::Scheme;
-use bloomkit::front::load::{Loaded, Loading, Unlock};
-use bloomkit::front::units::parse_bytes;
 use bloomkit::text::TextRules;
+use bloomkit_front::file::AnyFile;
+use bloomkit_front::held::{FORMATS, now};
+use bloomkit_front::load::{Loaded, Loading, Unlock};
+use bloomkit_keys::Scheme;
+use bloomkit_units::parse_bytes;
 use clap::Args;
 
 use crate::choices::one_of;

@@ -5,9 +5,9 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
-use bloomkit::front::held::Held;
-use bloomkit::front::load::is_filter;
-use bloomkit::front::replace::{Lock, folder_of, replace_file};
+use bloomkit_front::held::Held;
+use bloomkit_front::load::is_filter;
+use bloomkit_replace::{Lock, folder_of, replace_file};
 use clap::Args;
 
 use crate::console;

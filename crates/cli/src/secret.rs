@@ -6,7 +6,7 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail};
 use bloomkit::Secret;
-use bloomkit::front::keys::Digester;
+use bloomkit_keys::Digester;
 use clap::Args;
 
 /// Where the secret is, if there is one.

@@ -23,14 +23,15 @@ extern crate std;
 
 mod batch;
 mod buffer;
-mod census;
 mod digest;
 mod digester;
 #[cfg(all(feature = "std", any(unix, windows)))]
 mod disk;
 mod error;
+mod fill_stats;
 mod format;
 mod key;
+mod load_options;
 mod macros;
 mod model;
 mod params;
@@ -50,11 +51,13 @@ pub use digest::{DEFAULT_SEED, Digest};
 pub use error::Error;
 pub use format::{FileInfo, MAX_METADATA_BYTES, Variant};
 pub use key::{ByHash, Key, KeyWriter};
+pub use load_options::LoadOptions;
 pub use params::Params;
 pub use secret::Secret;
 pub use simd::simd_path;
 pub use traits::{
     ContainsEach, Count, Insert, Membership, Merge, Occupancy, Removal, Removals, Remove, Store,
+    WithRate,
 };
 
 /// What the variant crates are built from. It may change in any release.
@@ -63,8 +66,8 @@ pub mod internal {
     /// Keys in batches, and working ahead in them.
     pub mod batch {
         pub use crate::batch::{
-            Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches, chase,
-            collect_batches, hash_batches, hash_each,
+            Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches,
+            collect_batches, hash_batches, hash_each, probe_interleaved,
         };
         pub use crate::scratch::{AHEAD, BATCH, with_scratch};
         #[cfg(feature = "rayon")]
@@ -90,7 +93,7 @@ pub mod internal {
     /// From keys to digests, and from digests to positions.
     pub mod hashing {
         pub use crate::digester::{Digester, Unlock};
-        pub use crate::key::{Prehashed, write_field};
+        pub use crate::key::{DigestValue, write_field};
         pub use crate::probe::{Probes, reduce};
         pub use crate::xxh3::hash_word;
     }
@@ -105,15 +108,14 @@ pub mod internal {
 
     /// What rates and sizes are worked out from.
     pub mod model {
-        pub use crate::census::Census;
+        pub use crate::fill_stats::FillStats;
         pub use crate::model::{digest_floor, first_true, items_at};
     }
 
-    /// What a variant implements to get the public traits.
+    /// What the public traits are built on.
     pub mod raw {
         pub use crate::traits::raw::{
-            RawInsert, RawMetadata, RawOccupancy, RawQuery, RawRemove, RawStore, batch_pays,
-            insert_all, remove_in_turn,
+            RawMetadata, RawStore, batch_pays, insert_all, remove_in_turn,
         };
     }
 

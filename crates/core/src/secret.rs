@@ -12,7 +12,7 @@ use crate::{Digest, Error, Key};
 ///
 /// Give it to the `with_secret` of any variant's parameters. The digest is then SipHash-1-3, so
 /// nobody without the secret can work out a false positive, or test a guess against the file. It is
-/// never stored or printed: keep it yourself, and load with the `…_with_secret` calls.
+/// never stored or printed: keep it yourself, and load with [`LoadOptions`](crate::LoadOptions).
 ///
 /// ```
 /// use bloomkit_core::{Params, Secret};

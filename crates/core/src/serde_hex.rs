@@ -7,6 +7,7 @@
 use serde::{Deserializer, Serializer};
 
 use crate::Store;
+use crate::digester::Unlock;
 use crate::format::{Hex, Loader};
 
 /// Writes the stored form as a hexadecimal string.
@@ -24,5 +25,5 @@ pub fn serialize<T: Store, S: Serializer>(filter: &T, serializer: S) -> Result<S
 ///
 /// If the deserializer fails, or as [`Store::from_bytes`].
 pub fn deserialize<'de, T: Store, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
-    deserializer.deserialize_str(Loader::new())
+    deserializer.deserialize_str(Loader::new(Unlock::Unkeyed))
 }

@@ -3,8 +3,7 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Table;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Params};
 
@@ -80,7 +79,7 @@ impl CountingFilter {
         if self.demands(hash).any(|(value, probes)| value + probes > FULL) {
             return Err(Error::CounterFull);
         }
-        Ok(self.insert_hash(hash))
+        Ok(self.insert_raw(hash))
     }
 
     /// How often `key` was inserted and not removed, at most.
@@ -111,35 +110,11 @@ impl CountingFilter {
     }
 }
 
-impl RawQuery for CountingFilter {
+bloomkit_core::forward_membership!(CountingFilter => |filter| filter.counters.cells());
+
+impl Insert for CountingFilter {
     #[inline(always)]
-    fn digester(&self) -> Digester {
-        self.params().digester()
-    }
-
-    #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.counters.cells().contains(hash)
-    }
-
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.counters.cells().contains_many(batch, answers);
-    }
-}
-
-impl Membership for CountingFilter {
-    fn false_positive_rate(&self) -> f64 {
-        self.counters.cells().false_positive_rate()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        self.counters.cells().bytes().len()
-    }
-}
-
-impl RawInsert for CountingFilter {
-    #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         let mut new = false;
         self.counters.update(hash, |word, shift| {
             new |= counter(word, shift) == 0;
@@ -148,7 +123,7 @@ impl RawInsert for CountingFilter {
         new
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         self.counters.update_many(batch, |word, one| {
             let has_room = !word & (one * FULL as u32) != 0;
             word + core::hint::select_unpredictable(has_room, one, 0)
@@ -161,23 +136,20 @@ impl RawInsert for CountingFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         self.counters.cells().prefetch(hash);
     }
-}
 
-impl Insert for CountingFilter {
     fn clear(&mut self) {
         self.counters.bytes_mut().fill(0);
     }
 }
 
-impl RawOccupancy for CountingFilter {
-    fn census(&self) -> Census {
-        self.counters.cells().census()
+impl Occupancy for CountingFilter {
+    fn fill_stats(&self) -> FillStats {
+        self.counters.cells().fill_stats()
     }
 }
 
-impl Occupancy for CountingFilter {}
-
 bloomkit_core::impl_extend!(CountingFilter);
+bloomkit_core::impl_with_rate!(CountingFilter);

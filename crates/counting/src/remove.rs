@@ -1,23 +1,8 @@
 //! Removing keys.
 
-use bloomkit_core::internal::raw::{RawQuery, RawRemove};
-use bloomkit_core::{Removal, Remove};
+use bloomkit_core::{Membership, Removal, Remove};
 
 use crate::{CountingFilter, FULL, Overflow, counter};
-
-impl RawRemove for CountingFilter {
-    #[inline]
-    fn remove_hash(&mut self, hash: u64) -> Removal {
-        // Nearly always, no counter is full and none runs out, so count down until one is or does.
-        let (mut done, mut plain) = (0, true);
-        self.counters.update(hash, |word, shift| {
-            plain &= (1..FULL).contains(&counter(word, shift));
-            done += u32::from(plain);
-            word - (u64::from(plain) << shift)
-        });
-        if plain { Removal::Removed } else { self.remove_with_care(hash, done) }
-    }
-}
 
 impl CountingFilter {
     /// Undoes the first `done` decrements, and starts again with every case in mind.
@@ -29,7 +14,7 @@ impl CountingFilter {
 
         // A key that probes a counter twice put 2 there, so a 1 proves it absent.
         let falls_short = |(value, probes): (u64, u64)| value < probes.min(FULL);
-        if !self.contains_hash(hash) || self.demands(hash).any(falls_short) {
+        if !self.contains_raw(hash) || self.demands(hash).any(falls_short) {
             return Removal::Absent;
         }
         let (sticky, mut outcome) = (self.overflow == Overflow::Stick, Removal::Removed);
@@ -45,4 +30,16 @@ impl CountingFilter {
     }
 }
 
-impl Remove for CountingFilter {}
+impl Remove for CountingFilter {
+    #[inline]
+    fn remove_raw(&mut self, hash: u64) -> Removal {
+        // Nearly always, no counter is full and none runs out, so count down until one is or does.
+        let (mut done, mut plain) = (0, true);
+        self.counters.update(hash, |word, shift| {
+            plain &= (1..FULL).contains(&counter(word, shift));
+            done += u32::from(plain);
+            word - (u64::from(plain) << shift)
+        });
+        if plain { Removal::Removed } else { self.remove_with_care(hash, done) }
+    }
+}

@@ -2,7 +2,7 @@
 
 use bloomkit_core::internal::checks::corrupt;
 use bloomkit_core::internal::memory::Table;
-use bloomkit_core::internal::raw::{RawQuery, RawStore};
+use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{
     Header, Layout, Metadata, Payload, Sink, params_from_fields,
 };

@@ -4,10 +4,9 @@ use core::f64::consts::E;
 use core::marker::PhantomData;
 use core::ops::Range;
 
-use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, chase};
+use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, probe_interleaved};
 use bloomkit_core::internal::hashing::{Digester, Probes};
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::raw::{RawInsert, RawQuery};
 use bloomkit_core::internal::simd::prefetch;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership};
@@ -131,21 +130,21 @@ impl<C: Counter> CountMin<C> {
     }
 }
 
-impl<C: Counter> RawQuery for CountMin<C> {
+impl<C: Counter> Membership for CountMin<C> {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.params.digester()
     }
 
     #[inline]
-    fn contains_hash(&self, hash: u64) -> bool {
+    fn contains_raw(&self, hash: u64) -> bool {
         self.least(hash) > 0
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         if self.distant_lines() == 0 {
             let keys = answers.iter_mut().zip(batch.hashes());
-            return keys.for_each(|(answer, &hash)| *answer = self.contains_hash(hash));
+            return keys.for_each(|(answer, &hash)| *answer = self.contains_raw(hash));
         }
         let (counters, width) = (&*self.counters, self.params.width());
         let fetch = |state, row| {
@@ -155,11 +154,9 @@ impl<C: Counter> RawQuery for CountMin<C> {
             (series.state(), start)
         };
         let passes = |start: usize| C::read(&counters[start..start + size_of::<C>()]) > 0;
-        chase(batch, answers, self.params.depth(), fetch, passes);
+        probe_interleaved(batch, answers, self.params.depth(), fetch, passes);
     }
-}
 
-impl<C: Counter> Membership for CountMin<C> {
     fn false_positive_rate(&self) -> f64 {
         let width = self.params.width() as f64;
         self.rows().map(|row| row.filter(|&counter| counter > 0).count() as f64 / width).product()
@@ -170,16 +167,17 @@ impl<C: Counter> Membership for CountMin<C> {
     }
 }
 
-impl<C: Counter> RawInsert for CountMin<C> {
+impl<C: Counter> Insert for CountMin<C> {
     #[inline]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         self.add_hash(hash, 1) == 0
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         let lines = self.distant_lines();
-        batch
-            .roll(self, lines, Self::prefetch_hash, |sketch, _, hash| _ = sketch.add_hash(hash, 1));
+        batch.for_each_prefetched(self, lines, Self::prefetch_raw, |sketch, _, hash| {
+            _ = sketch.add_hash(hash, 1)
+        });
     }
 
     #[inline]
@@ -188,12 +186,10 @@ impl<C: Counter> RawInsert for CountMin<C> {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         self.places(hash).for_each(|place| prefetch(&self.counters, place.start));
     }
-}
 
-impl<C: Counter> Insert for CountMin<C> {
     fn clear(&mut self) {
         self.counters.fill(0);
         self.total = 0;

@@ -2,8 +2,8 @@
 
 use bloomkit_core::internal::batch::{BATCH, Batch, with_scratch};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove, remove_in_turn};
+use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::raw::remove_in_turn;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
 use bloomkit_standard::StandardFilter;
@@ -51,6 +51,17 @@ impl DualFilter {
         })
     }
 
+    /// An empty filter with room for `items` additions and as many deletions. Both its false positive
+    /// and its false negative rate are then at most `rate`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Params::for_rate`] and [`new`](Self::new).
+    pub fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        let half = Params::for_rate(items, rate)?;
+        Self::new(half, half)
+    }
+
     /// The shapes of the additions and of the deletions.
     #[must_use]
     pub fn params(&self) -> (Params, Params) {
@@ -73,7 +84,7 @@ impl DualFilter {
     #[must_use]
     pub fn status<K: Key + ?Sized>(&self, key: &K) -> Status {
         let hash = self.digest(key).value();
-        match (self.additions.contains_hash(hash), self.deletions.contains_hash(hash)) {
+        match (self.additions.contains_raw(hash), self.deletions.contains_raw(hash)) {
             (false, _) => Status::NeverAdded,
             (true, false) => Status::Present,
             (true, true) => Status::Deleted,
@@ -87,10 +98,10 @@ impl DualFilter {
     /// [`Error::Deleted`] if the key was deleted, or looks so. Nothing changes.
     pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
         let hash = self.digest(key).value();
-        if self.deletions.contains_hash(hash) {
+        if self.deletions.contains_raw(hash) {
             Err(Error::Deleted)
         } else {
-            Ok(self.insert_hash(hash))
+            Ok(self.insert_raw(hash))
         }
     }
 
@@ -101,26 +112,24 @@ impl DualFilter {
     }
 }
 
-impl RawQuery for DualFilter {
+/// The false positive rate is an upper bound: a stranger that resembles a deleted key in the
+/// additions tends to resemble it in the deletions too.
+impl Membership for DualFilter {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.additions.digester()
     }
 
     #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.additions.contains_hash(hash) && !self.deletions.contains_hash(hash)
+    fn contains_raw(&self, hash: u64) -> bool {
+        self.additions.contains_raw(hash) && !self.deletions.contains_raw(hash)
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.additions.contains_hashes(batch, answers);
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.additions.contains_batch(batch, answers);
         bits(&self.deletions).flip_if_present(batch, answers, true);
     }
-}
 
-/// The false positive rate is an upper bound: a stranger that resembles a deleted key in the
-/// additions tends to resemble it in the deletions too.
-impl Membership for DualFilter {
     fn false_positive_rate(&self) -> f64 {
         self.additions.false_positive_rate() * (1.0 - self.false_negative_rate())
     }
@@ -130,14 +139,14 @@ impl Membership for DualFilter {
     }
 }
 
-impl RawInsert for DualFilter {
+impl Insert for DualFilter {
     #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
-        self.additions.insert_hash(hash)
+    fn insert_raw(&mut self, hash: u64) -> bool {
+        self.additions.insert_raw(hash)
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
-        self.additions.insert_hashes(batch);
+    fn insert_batch(&mut self, batch: Batch<'_>) {
+        self.additions.insert_batch(batch);
     }
 
     #[inline]
@@ -146,37 +155,35 @@ impl RawInsert for DualFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.additions.prefetch_hash(hash);
+    fn prefetch_raw(&self, hash: u64) {
+        self.additions.prefetch_raw(hash);
     }
-}
 
-impl Insert for DualFilter {
     fn clear(&mut self) {
         self.additions.clear();
         self.deletions.clear();
     }
 }
 
-impl RawRemove for DualFilter {
+impl Remove for DualFilter {
     #[inline(always)]
-    fn remove_hash(&mut self, hash: u64) -> Removal {
-        let removed = self.additions.contains_hash(hash) && self.deletions.insert_hash(hash);
+    fn remove_raw(&mut self, hash: u64) -> Removal {
+        let removed = self.additions.contains_raw(hash) && self.deletions.insert_raw(hash);
         if removed { Removal::Removed } else { Removal::Absent }
     }
 
-    fn remove_hashes(&mut self, batch: Batch<'_>, tally: &mut Removals) {
+    fn remove_batch(&mut self, batch: Batch<'_>, tally: &mut Removals) {
         if !bits(&self.additions).is_large() {
             return remove_in_turn(self, batch, tally);
         }
         let hashes = batch.hashes();
         let answers = &mut [false; BATCH][..hashes.len()];
-        self.additions.contains_hashes(batch, answers);
+        self.additions.contains_batch(batch, answers);
         let added =
             hashes.iter().zip(&*answers).filter(|(_, added)| **added).map(|(&hash, _)| hash);
         let removed = with_scratch(added, |added| {
             let new = &mut [false; BATCH][..added.len()];
-            self.deletions.insert_hashes_reporting(Batch::alone(added), new);
+            self.deletions.insert_batch_reporting(Batch::alone(added), new);
             new.iter().filter(|&&new| new).count()
         });
         tally.removed += removed as u64;
@@ -184,18 +191,15 @@ impl RawRemove for DualFilter {
     }
 }
 
-impl Remove for DualFilter {}
-
-impl RawOccupancy for DualFilter {
-    fn census(&self) -> Census {
-        let (added, deleted) = (self.additions.census(), self.deletions.census());
+/// The fill is that of the additions, and the estimate is additions less deletions. It is overfull
+/// if either half is.
+impl Occupancy for DualFilter {
+    fn fill_stats(&self) -> FillStats {
+        let (added, deleted) = (self.additions.fill_stats(), self.deletions.fill_stats());
         let items = (added.items - deleted.items).max(0.0);
-        Census { fill: added.fill, items, overfull: added.overfull || deleted.overfull }
+        FillStats { fill: added.fill, items, overfull: added.overfull || deleted.overfull }
     }
 }
 
-/// The fill is that of the additions, and the estimate is additions less deletions. It is overfull
-/// if either half is.
-impl Occupancy for DualFilter {}
-
 bloomkit_core::impl_extend!(DualFilter);
+bloomkit_core::impl_with_rate!(DualFilter);

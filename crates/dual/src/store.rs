@@ -1,8 +1,8 @@
 //! The stored form.
 
-use bloomkit_core::internal::raw::{RawQuery, RawStore};
+use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
-use bloomkit_core::{Error, Variant};
+use bloomkit_core::{Error, Membership, Variant};
 use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
 
 use crate::DualFilter;

@@ -6,7 +6,7 @@ use bloomkit_core::Error;
 use bloomkit_core::internal::batch::{BATCH, with_scratch};
 use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::simd::Simd;
 
 use crate::batch::{self, is_set, set};
@@ -98,7 +98,7 @@ impl ForeignFilter {
     /// [`weakness`](Self::weakness). It reads the whole filter.
     #[must_use]
     pub fn false_positive_rate(&self) -> f64 {
-        self.census().rate(self.shape.hashes)
+        self.fill_stats().rate(self.shape.hashes)
     }
 
     /// `true`: probably present. `false`: certainly absent as a key of this type.
@@ -197,13 +197,13 @@ impl ForeignFilter {
     /// are set, with room for the rounding of their probes.
     #[doc(hidden)]
     #[must_use]
-    pub fn census(&self) -> Census {
+    pub fn fill_stats(&self) -> FillStats {
         let (slots, hashes) = (self.shape.usable_bits(), self.shape.hashes);
         let ones = Simd::detect().sum_words(&self.bytes, u64::count_ones).min(slots);
         let half_full = slots as f64 * std::f64::consts::LN_2 / (f64::from(hashes) - 0.5);
         let capacity =
             if self.format() == Format::Dcso { self.notes.capacity } else { half_full as u64 };
-        Census::new(ones, slots, hashes, capacity)
+        FillStats::new(ones, slots, hashes, capacity)
     }
 
     fn count(&mut self, more: u64) {

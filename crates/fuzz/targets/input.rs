@@ -16,7 +16,7 @@ mod pipeline;
 use std::io::{self, Cursor, Read};
 
 use bloomkit::Digest;
-use bloomkit::front::keys::Digester;
+use bloomkit_keys::Digester;
 use clap::Parser;
 
 const OPTIONS: [&str; 23] = [

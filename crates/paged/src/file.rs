@@ -4,8 +4,7 @@ use std::sync::{Mutex, PoisonError};
 
 use bloomkit_core::internal::disk::{RawFile, StoredFile};
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::RawOccupancy;
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Source;
 use bloomkit_core::{Error, Occupancy, Variant};
 
@@ -209,11 +208,9 @@ impl RawFile for PagedFile {
     }
 }
 
-impl RawOccupancy for PagedFile {
-    fn census(&self) -> Census {
-        let full = Census { fill: 1.0, items: f64::INFINITY, overfull: true };
-        self.tally().map_or(full, |tally| tally.census())
+impl Occupancy for PagedFile {
+    fn fill_stats(&self) -> FillStats {
+        let full = FillStats { fill: 1.0, items: f64::INFINITY, overfull: true };
+        self.tally().map_or(full, |tally| tally.fill_stats())
     }
 }
-
-impl Occupancy for PagedFile {}

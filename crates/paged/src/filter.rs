@@ -3,13 +3,15 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::raw::RawInsert;
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
-use bloomkit_core::{Error, Insert, Merge};
+use bloomkit_core::{Error, Insert, Merge, Occupancy};
 
 use crate::PagedParams;
 use crate::kernel::Kernel;
+use crate::pages::Pages;
+use crate::tally::Tally;
 
 /// A paged Bloom filter: 31.6 bits a key at a rate of one in a million, one page a key, and never a
 /// false negative.
@@ -62,76 +64,21 @@ impl PagedFilter {
     }
 }
 
-/// Implements the traits that only read, for a type with the fields `params`, `kernel` and `pages`.
-macro_rules! impl_lookups {
-    ($type:ty) => {
-        const _: () = {
-            use bloomkit_core::internal::batch::Batch;
-            use bloomkit_core::internal::hashing::Digester;
-            use bloomkit_core::internal::model::Census;
-            use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
-            use bloomkit_core::{Membership, Occupancy};
-            use $crate::kernel::MIN_CACHED_BATCH;
-            use $crate::tally::Tally;
+bloomkit_core::forward_membership!(PagedFilter => |it| Pages::new(it.params, it.kernel, &it.pages));
 
-            impl RawQuery for $type {
-                #[inline(always)]
-                fn digester(&self) -> Digester {
-                    self.params.digester()
-                }
-
-                #[inline(always)]
-                fn contains_hash(&self, hash: u64) -> bool {
-                    self.kernel.contains(&self.pages, hash)
-                }
-
-                fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-                    self.kernel.contains_many(&self.pages, batch, answers);
-                }
-
-                #[inline]
-                fn min_cached_batch(&self) -> usize {
-                    MIN_CACHED_BATCH
-                }
-
-                #[inline]
-                fn batch_len(&self) -> usize {
-                    self.kernel.batch_len(&self.pages)
-                }
-            }
-
-            impl Membership for $type {
-                fn false_positive_rate(&self) -> f64 {
-                    Tally::of(self.params, &self.pages).false_positive_rate()
-                }
-
-                fn size_in_bytes(&self) -> usize {
-                    self.pages.len()
-                }
-            }
-
-            impl RawOccupancy for $type {
-                fn census(&self) -> Census {
-                    Tally::of(self.params, &self.pages).census()
-                }
-            }
-
-            impl Occupancy for $type {}
-        };
-    };
+impl Occupancy for PagedFilter {
+    fn fill_stats(&self) -> FillStats {
+        Tally::of(self.params, &self.pages).fill_stats()
+    }
 }
 
-pub(crate) use impl_lookups;
-
-impl_lookups!(PagedFilter);
-
-impl RawInsert for PagedFilter {
+impl Insert for PagedFilter {
     #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         self.kernel.insert(&mut self.pages, hash)
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         self.kernel.insert_many(&mut self.pages, batch, |_, _| {});
     }
 
@@ -141,17 +88,15 @@ impl RawInsert for PagedFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         self.kernel.prefetch(&self.pages, hash);
     }
 
-    fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
+    fn insert_batch_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
         new.fill(false);
         self.kernel.insert_many(&mut self.pages, batch, |at, changed| new[at] |= changed);
     }
-}
 
-impl Insert for PagedFilter {
     fn clear(&mut self) {
         self.pages.fill(0);
     }
@@ -169,3 +114,4 @@ impl Merge for PagedFilter {
 }
 
 bloomkit_core::impl_extend!(PagedFilter);
+bloomkit_core::impl_with_rate!(PagedFilter);

@@ -35,6 +35,7 @@ mod kernel;
 mod log;
 mod model;
 mod page;
+mod pages;
 #[cfg(feature = "rayon")]
 mod parallel;
 mod params;

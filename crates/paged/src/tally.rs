@@ -1,6 +1,6 @@
 //! What the set bits say about a filter, gathered a few pages at a time.
 
-use bloomkit_core::internal::model::{Census, digest_floor};
+use bloomkit_core::internal::model::{FillStats, digest_floor};
 use bloomkit_core::internal::simd::Simd;
 
 use crate::PagedParams;
@@ -64,14 +64,14 @@ impl Tally {
         patterns
     }
 
-    pub(crate) fn census(&self) -> Census {
+    pub(crate) fn fill_stats(&self) -> FillStats {
         let (params, slots) = (self.params, self.params.pages() * BIT_BYTES as u64 * 8);
         // A key loses the bits that fall on a checksum, as the page loses those slots.
-        let census = Census::new(self.ones, slots, params.lines() * 8, params.capacity());
-        Census { items: census.items * PAGE_BYTES as f64 / BIT_BYTES as f64, ..census }
+        let stats = FillStats::new(self.ones, slots, params.lines() * 8, params.capacity());
+        FillStats { items: stats.items * PAGE_BYTES as f64 / BIT_BYTES as f64, ..stats }
     }
 
     pub(crate) fn false_positive_rate(&self) -> f64 {
-        (self.passing / self.params.pages() as f64 + digest_floor(self.census().items)).min(1.0)
+        (self.passing / self.params.pages() as f64 + digest_floor(self.fill_stats().items)).min(1.0)
     }
 }

@@ -3,12 +3,14 @@
 use core::fmt;
 
 use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow};
-use bloomkit_core::{Error, Secret, Variant};
+use bloomkit_core::{Error, LoadOptions, Occupancy, Secret, Variant};
 
-use crate::filter::impl_lookups;
 use crate::kernel::Kernel;
 use crate::log::Log;
+use crate::pages::Pages;
+use crate::tally::Tally;
 use crate::{PagedParams, seal};
 
 /// A read-only [`PagedFilter`](crate::PagedFilter) over borrowed bytes. The pages are not copied.
@@ -28,7 +30,7 @@ impl<'a> PagedView<'a> {
     ///
     /// If the bytes are foreign, damaged, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::Unkeyed)
+        Self::from_bytes_with(bytes, LoadOptions::new())
     }
 
     /// [`from_bytes`](Self::from_bytes) for a keyed filter.
@@ -37,11 +39,16 @@ impl<'a> PagedView<'a> {
     ///
     /// The same, and [`Error::WrongSecret`].
     pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::With(secret))
+        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
     }
 
-    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Paged, unlock)?;
+    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Paged, options.unlock())?;
         let params = seal::params_of(&header)?;
         let (padding, pages) = payload.split_at(seal::padding(&header.metadata).len());
         seal::check_padding(padding)?;
@@ -63,7 +70,13 @@ impl<'a> PagedView<'a> {
     }
 }
 
-impl_lookups!(PagedView<'_>);
+bloomkit_core::forward_membership!(PagedView<'_> => |it| Pages::new(it.params, it.kernel, it.pages));
+
+impl Occupancy for PagedView<'_> {
+    fn fill_stats(&self) -> FillStats {
+        Tally::of(self.params, self.pages).fill_stats()
+    }
+}
 
 impl fmt::Debug for PagedView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -1,9 +1,9 @@
 //! A stored filter, described and asked.
 
-use bloomkit::front::facts::Facts;
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::{Integer, Keyer, Kind, Refusal, is_open};
-use bloomkit::front::load::{Loaded, Loading, Unlock};
+use bloomkit_front::facts::Facts;
+use bloomkit_front::held::Held;
+use bloomkit_front::load::{Loaded, Loading, Unlock};
+use bloomkit_keys::{Integer, Keyer, Kind, Refusal, is_open};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -56,7 +56,7 @@ impl Opened {
         let mut spellings = Vec::new();
         if *integer && self.takes_integers() {
             let number = parts.concat().trim().parse().map_err(|_| "that is not a whole number")?;
-            let value = bloomkit::front::keys::Value::Integer(Integer::Signed(number));
+            let value = bloomkit_keys::Value::Integer(Integer::Signed(number));
             spellings.push(self.keyer.value(value).map_err(|refusal| match refusal {
                 Refusal::Type(reason) => reason.to_owned(),
                 Refusal::Value(error) => error.to_string(),

@@ -1,10 +1,8 @@
 //! Sizing, with the curves and the lines of code that go with a choice.
 
-use bloomkit::front::plan::{CHOICES, Plan};
-use bloomkit::front::units::{
-    parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate,
-};
 use bloomkit::{Params, Variant};
+use bloomkit_plan::{CHOICES, Plan};
+use bloomkit_units::{parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate};
 use serde::Deserialize;
 use serde_json::{Value, json};
 

@@ -1,10 +1,10 @@
 //! A small filter beside the real set, so that each answer can be judged.
 
 use bloomkit::any::AnyFilter;
-use bloomkit::front::keys::positions_of;
-use bloomkit::front::units::show_rate;
 use bloomkit::prelude::*;
 use bloomkit::{CountingFilter, DualFilter, Params, Removal, StandardFilter};
+use bloomkit_keys::positions_of;
+use bloomkit_units::show_rate;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 

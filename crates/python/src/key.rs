@@ -1,7 +1,7 @@
 //! Python's objects as the library's values. What those are as keys is the library's to say.
 
 use bloomkit::Digest;
-use bloomkit::front::keys::{Digester, Integer, Keyer, Kind, Refusal, Scheme, Value, is_open};
+use bloomkit_keys::{Digester, Integer, Keyer, Kind, Refusal, Scheme, Value, is_open};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;

@@ -2,8 +2,8 @@
 
 use bloomkit::any::AnyFilter;
 use bloomkit::foreign::Format;
-use bloomkit::front::held::FORMATS;
-use bloomkit::front::keys::{Digester, Funnel, KeyOptions, KeyType, Keyer};
+use bloomkit_front::held::FORMATS;
+use bloomkit_keys::{Digester, Funnel, KeyOptions, KeyType, Keyer};
 use bloomkit::text::TextRules;
 use bloomkit::{Error, Secret, Store};
 use pyo3::exceptions::{PyTypeError, PyValueError};

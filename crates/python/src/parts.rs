@@ -5,7 +5,7 @@ use std::io::{self, BufReader, BufWriter, Read};
 use std::mem;
 use std::path::PathBuf;
 
-use bloomkit::front::replace::replace_file;
+use bloomkit_replace::replace_file;
 use bloomkit::{Digest, PagedParams, PagedPart};
 use pyo3::prelude::*;
 

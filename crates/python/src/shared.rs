@@ -10,7 +10,7 @@ use std::cell::UnsafeCell;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
 use std::sync::{PoisonError, RwLock};
 
-use bloomkit::front::held::{Held, now};
+use bloomkit_front::held::{Held, now};
 use pyo3::prelude::*;
 
 use crate::fork::between_forks;

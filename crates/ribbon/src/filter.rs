@@ -1,11 +1,15 @@
 //! The filter: building and asking.
 
+use bloomkit_core::internal::batch::{Batch, SHORT_BATCH};
+use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
-use bloomkit_core::{Error, Key};
+use bloomkit_core::{Error, Key, Membership};
 
 use crate::RibbonParams;
 use crate::build;
+use crate::lookup::Shards;
 use crate::seal::Summary;
 
 /// A ribbon filter: 7.1 bits a key at a rate of 1%, never a false negative, and no change once it is
@@ -56,77 +60,60 @@ impl RibbonFilter {
     pub fn from_built(build::Built(summary, payload): build::Built) -> Self {
         Self { summary, payload, metadata: Metadata::default() }
     }
+
+    /// The filter's settings.
+    #[must_use]
+    pub fn params(&self) -> RibbonParams {
+        self.summary.params
+    }
+
+    /// The number of different keys that it was built from.
+    #[must_use]
+    pub fn items(&self) -> u64 {
+        self.summary.items
+    }
 }
 
-/// Implements what only reads, for a type with the fields `summary` and `payload`.
-macro_rules! impl_lookups {
-    ($type:ty) => {
-        const _: () = {
-            use bloomkit_core::Membership;
-            use bloomkit_core::internal::batch::{Batch, SHORT_BATCH};
-            use bloomkit_core::internal::hashing::Digester;
-            use bloomkit_core::internal::raw::RawQuery;
-            use bloomkit_core::internal::simd::Simd;
-            use $crate::lookup::Shards;
+bloomkit_core::forward_membership!(RibbonFilter => |it| Lookups(&it.summary, &it.payload));
 
-            impl $type {
-                /// The filter's settings.
-                #[must_use]
-                pub fn params(&self) -> $crate::RibbonParams {
-                    self.summary.params
-                }
+/// What a filter and a view answer with: the header's facts, and the payload.
+pub(crate) struct Lookups<'a>(pub(crate) &'a Summary, pub(crate) &'a [u8]);
 
-                /// The number of different keys that it was built from.
-                #[must_use]
-                pub fn items(&self) -> u64 {
-                    self.summary.items
-                }
-
-                #[inline(always)]
-                pub(crate) fn shards(&self) -> Shards<'_> {
-                    Shards::new(&self.payload, self.summary.shards)
-                }
-            }
-
-            impl RawQuery for $type {
-                #[inline(always)]
-                fn digester(&self) -> Digester {
-                    self.summary.params.digester()
-                }
-
-                #[inline]
-                fn contains_hash(&self, hash: u64) -> bool {
-                    self.shards().contains(Simd::detect(), hash)
-                }
-
-                fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-                    self.shards().contains_many(Simd::detect(), batch, answers);
-                }
-
-                #[inline]
-                fn min_cached_batch(&self) -> usize {
-                    32
-                }
-
-                #[inline]
-                fn batch_len(&self) -> usize {
-                    SHORT_BATCH
-                }
-            }
-
-            impl Membership for $type {
-                fn false_positive_rate(&self) -> f64 {
-                    self.shards().false_positive_rate(self.summary.items)
-                }
-
-                fn size_in_bytes(&self) -> usize {
-                    self.payload.len()
-                }
-            }
-        };
-    };
+impl<'a> Lookups<'a> {
+    #[inline]
+    pub(crate) fn shards(&self) -> Shards<'a> {
+        Shards::new(self.1, self.0.shards)
+    }
 }
 
-pub(crate) use impl_lookups;
+impl Membership for Lookups<'_> {
+    #[inline]
+    fn contains_raw(&self, hash: u64) -> bool {
+        self.shards().contains(Simd::detect(), hash)
+    }
 
-impl_lookups!(RibbonFilter);
+    fn false_positive_rate(&self) -> f64 {
+        self.shards().false_positive_rate(self.0.items)
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.1.len()
+    }
+
+    #[inline]
+    fn digester(&self) -> Digester {
+        self.0.params.digester()
+    }
+
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.shards().contains_many(Simd::detect(), batch, answers);
+    }
+
+    fn min_cached_batch(&self) -> usize {
+        32
+    }
+
+    fn batch_len(&self) -> usize {
+        SHORT_BATCH
+    }
+}

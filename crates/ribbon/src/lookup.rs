@@ -195,19 +195,17 @@ mod tests {
     fn every_path_answers_as_a_plain_model() {
         for rate in [0.7, 0.3, 0.01, 1.0 / 256.0, 0.003, 1e-6, 2.4e-10] {
             let filter = RibbonFilter::with_rate(0..9_000, rate).unwrap();
+            let shards = Shards::new(&filter.payload, filter.summary.shards);
             let hashes = Vec::from_iter(
                 (8_500..9_500).map(|key| bloomkit_core::Digest::new(&key, 0).value()),
             );
-            let expected =
-                Vec::from_iter(hashes.iter().map(|&hash| plainly(filter.shards(), hash)));
+            let expected = Vec::from_iter(hashes.iter().map(|&hash| plainly(shards, hash)));
             assert!(expected[..500].iter().all(|&found| found) && expected.contains(&false));
             for simd in Simd::all() {
                 let mut answers = Vec::from_iter(expected.iter().map(|found| !found));
-                filter.shards().contains_many(simd, Batch::alone(&hashes), &mut answers);
+                shards.contains_many(simd, Batch::alone(&hashes), &mut answers);
                 assert_eq!(answers, expected, "{simd:?} at {rate}");
-                assert!(
-                    hashes.iter().map(|&hash| filter.shards().contains(simd, hash)).eq(answers)
-                );
+                assert!(hashes.iter().map(|&hash| shards.contains(simd, hash)).eq(answers));
             }
         }
     }

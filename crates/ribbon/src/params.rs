@@ -1,5 +1,7 @@
 //! Sizing.
 
+use core::hash::{Hash, Hasher};
+
 use bloomkit_core::Error;
 use bloomkit_core::internal::checks::{check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
@@ -30,6 +32,12 @@ pub struct RibbonParams {
 
 // The rate is never NaN.
 impl Eq for RibbonParams {}
+
+impl Hash for RibbonParams {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.rate.to_bits(), self.digester).hash(state);
+    }
+}
 
 bloomkit_core::impl_hashing!(RibbonParams);
 

@@ -4,9 +4,10 @@ use core::fmt;
 
 use bloomkit_core::internal::hashing::Unlock;
 use bloomkit_core::internal::stored::{Metadata, borrow};
-use bloomkit_core::{Error, Secret, Variant};
+use bloomkit_core::{Error, LoadOptions, Secret, Variant};
 
-use crate::filter::impl_lookups;
+use crate::RibbonParams;
+use crate::filter::Lookups;
 use crate::seal::Summary;
 
 /// A read-only [`RibbonFilter`](crate::RibbonFilter) over borrowed bytes, which are not copied and
@@ -25,7 +26,7 @@ impl<'a> RibbonView<'a> {
     ///
     /// If the bytes are foreign, damaged, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::Unkeyed)
+        Self::from_bytes_with(bytes, LoadOptions::new())
     }
 
     /// [`from_bytes`](Self::from_bytes) for a keyed filter.
@@ -34,14 +35,31 @@ impl<'a> RibbonView<'a> {
     ///
     /// The same, and [`Error::WrongSecret`].
     pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::With(secret))
+        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
     }
 
-    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Ribbon, unlock)?;
+    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Ribbon, options.unlock())?;
         let summary = Summary::of(&header)?;
         summary.check(payload)?;
         Ok(Self { summary, payload, metadata: header.metadata })
+    }
+
+    /// The filter's settings.
+    #[must_use]
+    pub fn params(&self) -> RibbonParams {
+        self.summary.params
+    }
+
+    /// The number of different keys that it was built from.
+    #[must_use]
+    pub fn items(&self) -> u64 {
+        self.summary.items
     }
 
     /// The metadata that was stored with the filter.
@@ -51,7 +69,7 @@ impl<'a> RibbonView<'a> {
     }
 }
 
-impl_lookups!(RibbonView<'_>);
+bloomkit_core::forward_membership!(RibbonView<'_> => |it| Lookups(&it.summary, it.payload));
 
 impl fmt::Debug for RibbonView<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {

@@ -4,8 +4,7 @@ use alloc::vec::Vec;
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Membership, Occupancy};
 use bloomkit_standard::internal::bits;
@@ -122,37 +121,34 @@ impl ScalableFilter {
                 _ => break,
             }
         }
-        self.closed.iter().rev().any(|stage| stage.contains_hash(hash))
+        self.closed.iter().rev().any(|stage| stage.contains_raw(hash))
     }
 
     /// Turns the answer to `true` for each key that a closed stage holds, from number `first` on.
     pub(crate) fn mark_closed(&self, first: usize, batch: Batch<'_>, answers: &mut [bool]) {
         for stage in self.closed[first..].iter().rev() {
-            batch.flip_if_present(answers, false, |batch, found| {
-                stage.contains_hashes(batch, found)
-            });
+            batch
+                .flip_if_present(answers, false, |batch, found| stage.contains_batch(batch, found));
         }
     }
 }
 
-impl RawQuery for ScalableFilter {
+impl Membership for ScalableFilter {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.params.digester()
     }
 
     #[inline]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.open.contains_hash(hash) || self.closed_contains(hash)
+    fn contains_raw(&self, hash: u64) -> bool {
+        self.open.contains_raw(hash) || self.closed_contains(hash)
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.open.contains_hashes(batch, answers);
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.open.contains_batch(batch, answers);
         self.mark_closed(0, batch, answers);
     }
-}
 
-impl Membership for ScalableFilter {
     fn false_positive_rate(&self) -> f64 {
         self.stages()
             .map(Membership::false_positive_rate)
@@ -164,24 +160,24 @@ impl Membership for ScalableFilter {
     }
 }
 
-impl RawOccupancy for ScalableFilter {
-    fn census(&self) -> Census {
-        let open = self.open.occupancy().census();
+/// The fill is that of the newest stage. It is overfull only if it once could not grow.
+impl Occupancy for ScalableFilter {
+    fn fill_stats(&self) -> FillStats {
+        let open = self.open.occupancy().fill_stats();
         let (mut items, mut overfull) = (open.items, self.headroom.is_overdrawn());
         for (index, stage) in self.closed.iter().enumerate() {
-            let census = stage.occupancy().census();
-            items += census.items;
+            let stats = stage.occupancy().fill_stats();
+            items += stats.items;
             overfull |= match **stage {
                 Stage::Standard(_) => Headroom::of(&self.params, index, stage, 0).is_overdrawn(),
                 Stage::Paged(_) => {
-                    census.overfull
+                    stats.overfull
                         && stage.false_positive_rate() > 2.0 * self.params.stage_rate(index)
                 }
             };
         }
-        Census { fill: open.fill, items, overfull }
+        FillStats { fill: open.fill, items, overfull }
     }
 }
 
-/// The fill is that of the newest stage. It is overfull only if it once could not grow.
-impl Occupancy for ScalableFilter {}
+bloomkit_core::impl_with_rate!(ScalableFilter);

@@ -3,7 +3,6 @@
 use core::mem;
 
 use bloomkit_core::internal::batch::{BATCH, Batch, Hashed, answer_batches, with_scratch};
-use bloomkit_core::internal::raw::{RawInsert, RawQuery};
 use bloomkit_core::{Digest, Error, Insert, Key, Membership};
 use bloomkit_standard::internal::bits_mut;
 
@@ -21,7 +20,7 @@ impl ScalableFilter {
     /// [`Error::OutOfMemory`], or [`Error::RateUnreachable`]. Nothing changes.
     pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
         let hash = self.digest(key).value();
-        if self.contains_hash(hash) {
+        if self.contains_raw(hash) {
             return Ok(false);
         }
         if self.headroom.is_used_up() {
@@ -41,7 +40,7 @@ impl ScalableFilter {
     ) -> Result<usize, Error> {
         self.digester().accept_all(digests)?;
         Ok(answer_batches(digests, new, Hashed, BATCH, |batch, new| {
-            self.insert_batch(asked, batch, new)
+            self.insert_unasked(asked, batch, new)
         }))
     }
 
@@ -78,7 +77,7 @@ impl ScalableFilter {
     /// Inserts a key that no closed stage holds.
     #[inline]
     fn insert_open(&mut self, hash: u64) -> bool {
-        if self.headroom.is_used_up() && !self.open.contains_hash(hash) {
+        if self.headroom.is_used_up() && !self.open.contains_raw(hash) {
             // A key is never refused: if there is no new stage, the open one overfills.
             _ = self.grow();
         }
@@ -93,24 +92,24 @@ impl ScalableFilter {
                 used += !word >> bit & 1;
                 word | 1 << bit
             }),
-            Stage::Paged(filter) => used = filter.insert_hash(hash).into(),
+            Stage::Paged(filter) => used = filter.insert_raw(hash).into(),
         }
         self.headroom.used = self.headroom.used.saturating_add(used);
         used > 0
     }
 
     /// Inserts keys that the first `asked` closed stages do not hold.
-    fn insert_batch(&mut self, asked: usize, batch: Batch<'_>, new: &mut [bool]) {
+    fn insert_unasked(&mut self, asked: usize, batch: Batch<'_>, new: &mut [bool]) {
         let old = &mut [false; BATCH][..new.len()];
         self.mark_closed(asked, batch, old);
         let (closed, lines) = (self.closed.len(), self.distant_lines());
         if matches!(self.open, Stage::Paged(_)) && self.headroom.keys_left() >= new.len() as u64 {
             return self.insert_all_but(old, batch, new);
         }
-        batch.roll(self, lines, Self::prefetch_hash, |filter, index, hash| {
+        batch.for_each_prefetched(self, lines, Self::prefetch_raw, |filter, index, hash| {
             // Stages that close during the batch have not been asked yet.
             let is_old =
-                old[index] || filter.closed[closed..].iter().any(|stage| stage.contains_hash(hash));
+                old[index] || filter.closed[closed..].iter().any(|stage| stage.contains_raw(hash));
             new[index] = !is_old && filter.insert_open(hash);
         });
     }
@@ -122,27 +121,27 @@ impl ScalableFilter {
             let others = batch.hashes().iter().zip(old).filter(|(_, is_old)| !**is_old);
             with_scratch(others.map(|(&hash, _)| hash), |hashes| {
                 let fresh = &mut [false; BATCH][..hashes.len()];
-                either!(open, filter => filter.insert_hashes_reporting(Batch::alone(hashes), fresh));
+                either!(open, filter => filter.insert_batch_reporting(Batch::alone(hashes), fresh));
                 let mut fresh = fresh.iter();
                 new.iter_mut()
                     .zip(old)
                     .for_each(|(new, &is_old)| *new = !is_old && fresh.next() == Some(&true));
             });
         } else {
-            either!(open, filter => filter.insert_hashes_reporting(batch, new));
+            either!(open, filter => filter.insert_batch_reporting(batch, new));
         }
         self.headroom.used += new.iter().map(|&is_new| u64::from(is_new)).sum::<u64>();
     }
 }
 
-impl RawInsert for ScalableFilter {
+impl Insert for ScalableFilter {
     #[inline]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         !self.closed_contains(hash) && self.insert_open(hash)
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
-        self.insert_batch(0, batch, &mut [false; BATCH][..batch.hashes().len()]);
+    fn insert_batch(&mut self, batch: Batch<'_>) {
+        self.insert_unasked(0, batch, &mut [false; BATCH][..batch.hashes().len()]);
     }
 
     #[inline]
@@ -151,16 +150,14 @@ impl RawInsert for ScalableFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        either!(&self.open, filter => filter.prefetch_hash(hash));
+    fn prefetch_raw(&self, hash: u64) {
+        either!(&self.open, filter => filter.prefetch_raw(hash));
     }
 
-    fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
-        self.insert_batch(0, batch, new);
+    fn insert_batch_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
+        self.insert_unasked(0, batch, new);
     }
-}
 
-impl Insert for ScalableFilter {
     /// Also gives back the memory of all stages but the first.
     fn clear(&mut self) {
         if let Some(first) = mem::take(&mut self.closed).into_iter().next() {

@@ -1,5 +1,7 @@
 //! The plan by which a filter grows.
 
+use core::hash::{Hash, Hasher};
+
 use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::{Error, Params};
@@ -32,6 +34,12 @@ pub struct ScalableParams {
 
 // The rate is never NaN.
 impl Eq for ScalableParams {}
+
+impl Hash for ScalableParams {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        (self.to_fields(), self.stages, self.digester).hash(state);
+    }
+}
 
 bloomkit_core::impl_hashing!(ScalableParams);
 

@@ -2,7 +2,6 @@
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::raw::RawQuery;
 use bloomkit_core::internal::stored::{Header, Payload};
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 use bloomkit_paged::{PagedFilter, PagedParams};
@@ -138,23 +137,21 @@ impl Stage {
     }
 }
 
-impl RawQuery for Stage {
+impl Membership for Stage {
     #[inline(always)]
     fn digester(&self) -> Digester {
         either!(self, filter => filter.digester())
     }
 
     #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        either!(self, filter => filter.contains_hash(hash))
+    fn contains_raw(&self, hash: u64) -> bool {
+        either!(self, filter => filter.contains_raw(hash))
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        either!(self, filter => filter.contains_hashes(batch, answers));
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        either!(self, filter => filter.contains_batch(batch, answers));
     }
-}
 
-impl Membership for Stage {
     fn false_positive_rate(&self) -> f64 {
         either!(self, filter => filter.false_positive_rate())
     }

@@ -3,8 +3,7 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::invalid;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy};
 use bloomkit_standard::StandardFilter;
@@ -102,26 +101,24 @@ impl SlidingFilter {
     }
 }
 
-impl RawQuery for SlidingFilter {
+impl Membership for SlidingFilter {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.params.digester()
     }
 
     #[inline]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.generations.iter().any(|generation| generation.contains_hash(hash))
+    fn contains_raw(&self, hash: u64) -> bool {
+        self.generations.iter().any(|generation| generation.contains_raw(hash))
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.generations[0].contains_hashes(batch, answers);
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.generations[0].contains_batch(batch, answers);
         self.generations[1..]
             .iter()
             .for_each(|older| bits(older).flip_if_present(batch, answers, false));
     }
-}
 
-impl Membership for SlidingFilter {
     fn false_positive_rate(&self) -> f64 {
         self.generations
             .iter()
@@ -134,19 +131,19 @@ impl Membership for SlidingFilter {
     }
 }
 
-impl RawInsert for SlidingFilter {
+impl Insert for SlidingFilter {
     #[inline]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         let [newest, older @ ..] = &mut self.generations;
-        let new = newest.insert_hash(hash) && !older.iter().any(|older| older.contains_hash(hash));
+        let new = newest.insert_raw(hash) && !older.iter().any(|older| older.contains_raw(hash));
         self.count(1);
         new
     }
 
-    fn insert_hashes(&mut self, mut batch: Batch<'_>) {
+    fn insert_batch(&mut self, mut batch: Batch<'_>) {
         while !batch.hashes().is_empty() {
             let (now, later) = batch.split_at(self.until_advance(batch.hashes().len()));
-            self.generations[0].insert_hashes(now);
+            self.generations[0].insert_batch(now);
             self.count(now.hashes().len());
             batch = later;
         }
@@ -158,35 +155,35 @@ impl RawInsert for SlidingFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
-        self.generations[0].prefetch_hash(hash);
+    fn prefetch_raw(&self, hash: u64) {
+        self.generations[0].prefetch_raw(hash);
     }
 
-    fn insert_hashes_reporting(&mut self, mut batch: Batch<'_>, mut new: &mut [bool]) {
+    fn insert_batch_reporting(&mut self, mut batch: Batch<'_>, mut new: &mut [bool]) {
         while !new.is_empty() {
             let len = self.until_advance(new.len());
             let (now, new_now);
             ((now, batch), (new_now, new)) = (batch.split_at(len), new.split_at_mut(len));
-            self.generations[0].insert_hashes_reporting(now, new_now);
+            self.generations[0].insert_batch_reporting(now, new_now);
             for older in &self.generations[1..] {
                 bits(older).flip_if_present(now, new_now, true);
             }
             self.count(len);
         }
     }
-}
 
-impl Insert for SlidingFilter {
     fn clear(&mut self) {
         self.generations.iter_mut().for_each(Insert::clear);
         self.inserts = 0;
     }
 }
 
-impl RawOccupancy for SlidingFilter {
-    fn census(&self) -> Census {
-        let parts = self.generations.each_ref().map(RawOccupancy::census);
-        Census {
+/// The estimate counts a renewed key once for each generation that holds it. A filter that expires
+/// by count cannot become overfull.
+impl Occupancy for SlidingFilter {
+    fn fill_stats(&self) -> FillStats {
+        let parts = self.generations.each_ref().map(Occupancy::fill_stats);
+        FillStats {
             fill: parts.iter().map(|part| part.fill).sum::<f64>() / GENERATIONS as f64,
             items: parts.iter().map(|part| part.items).sum(),
             overfull: parts.iter().any(|part| part.overfull),
@@ -194,8 +191,5 @@ impl RawOccupancy for SlidingFilter {
     }
 }
 
-/// The estimate counts a renewed key once for each generation that holds it. A filter that expires
-/// by count cannot become overfull.
-impl Occupancy for SlidingFilter {}
-
 bloomkit_core::impl_extend!(SlidingFilter);
+bloomkit_core::impl_with_rate!(SlidingFilter);

@@ -5,8 +5,8 @@ use core::sync::atomic::Ordering::Relaxed;
 use bloomkit_core::internal::batch::{Batch, hash_batches};
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::AtomicTable;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery, RawStore, batch_pays};
+use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::raw::{RawStore, batch_pays};
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink, params_to_fields};
 use bloomkit_core::{Error, Insert, Key, Membership, Merge, Occupancy, Params, Variant};
 
@@ -89,7 +89,7 @@ impl AtomicFilter {
     }
 
     fn set_many(&self, batch: Batch<'_>) {
-        batch.roll(
+        batch.for_each_prefetched(
             &mut &self.bits,
             self.bits.distant_lines(),
             #[inline(always)]
@@ -112,18 +112,18 @@ impl From<AtomicFilter> for StandardFilter {
     }
 }
 
-impl RawQuery for AtomicFilter {
+impl Membership for AtomicFilter {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.params().digester()
     }
 
     #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
+    fn contains_raw(&self, hash: u64) -> bool {
         self.bits.contains(hash)
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.bits.contains_many(batch, answers);
     }
 
@@ -131,11 +131,9 @@ impl RawQuery for AtomicFilter {
     fn min_cached_batch(&self) -> usize {
         usize::MAX
     }
-}
 
-impl Membership for AtomicFilter {
     fn false_positive_rate(&self) -> f64 {
-        self.census().rate(self.params().hashes())
+        self.fill_stats().rate(self.params().hashes())
     }
 
     fn size_in_bytes(&self) -> usize {
@@ -143,13 +141,13 @@ impl Membership for AtomicFilter {
     }
 }
 
-impl RawInsert for AtomicFilter {
+impl Insert for AtomicFilter {
     #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         self.bits.insert(hash)
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         self.set_many(batch);
     }
 
@@ -159,12 +157,10 @@ impl RawInsert for AtomicFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         self.bits.prefetch(hash);
     }
-}
 
-impl Insert for AtomicFilter {
     fn clear(&mut self) {
         self.bits.words().iter().for_each(|word| word.store(0, Relaxed));
     }
@@ -180,16 +176,14 @@ impl Merge for AtomicFilter {
     }
 }
 
-impl RawOccupancy for AtomicFilter {
-    fn census(&self) -> Census {
-        Census::of(
+impl Occupancy for AtomicFilter {
+    fn fill_stats(&self) -> FillStats {
+        FillStats::of(
             self.params(),
             self.bits.snapshot().map(|word| u64::from(word.count_ones())).sum(),
         )
     }
 }
-
-impl Occupancy for AtomicFilter {}
 
 impl RawStore for AtomicFilter {
     const VARIANT: Option<Variant> = Some(Variant::Standard);
@@ -230,3 +224,4 @@ impl RawStore for AtomicFilter {
 
 bloomkit_core::impl_extend!(AtomicFilter);
 bloomkit_core::impl_store!(AtomicFilter);
+bloomkit_core::impl_with_rate!(AtomicFilter);

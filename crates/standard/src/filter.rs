@@ -3,8 +3,7 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::{Cells, Table};
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 
@@ -75,35 +74,11 @@ pub fn bits_mut(filter: &mut StandardFilter) -> &mut Table<1> {
     &mut filter.bits
 }
 
-impl RawQuery for StandardFilter {
+bloomkit_core::forward_membership!(StandardFilter => |filter| bits(filter));
+
+impl Insert for StandardFilter {
     #[inline(always)]
-    fn digester(&self) -> Digester {
-        self.params().digester()
-    }
-
-    #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        bits(self).contains(hash)
-    }
-
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        bits(self).contains_many(batch, answers);
-    }
-}
-
-impl Membership for StandardFilter {
-    fn false_positive_rate(&self) -> f64 {
-        bits(self).false_positive_rate()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        bits(self).bytes().len()
-    }
-}
-
-impl RawInsert for StandardFilter {
-    #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         let mut changed = 0;
         self.bits.update(hash, |word, bit| {
             changed |= !word & 1 << bit;
@@ -112,7 +87,7 @@ impl RawInsert for StandardFilter {
         changed != 0
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         self.bits.update_many(batch, |word, bit| word | bit);
     }
 
@@ -122,23 +97,20 @@ impl RawInsert for StandardFilter {
     }
 
     #[inline]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         bits(self).prefetch(hash);
     }
-}
 
-impl Insert for StandardFilter {
     fn clear(&mut self) {
         self.bits.bytes_mut().fill(0);
     }
 }
 
-impl RawOccupancy for StandardFilter {
-    fn census(&self) -> Census {
-        bits(self).census()
+impl Occupancy for StandardFilter {
+    fn fill_stats(&self) -> FillStats {
+        bits(self).fill_stats()
     }
 }
 
-impl Occupancy for StandardFilter {}
-
 bloomkit_core::impl_extend!(StandardFilter);
+bloomkit_core::impl_with_rate!(StandardFilter);

@@ -1,6 +1,6 @@
 //! Two filters at once: union, intersection, and their sizes.
 
-use bloomkit_core::internal::model::Census;
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::{Error, Merge, Occupancy};
 
@@ -33,7 +33,7 @@ impl StandardFilter {
             #[inline(always)]
             |()| ours.iter().zip(theirs).map(|pair| u64::from(either(pair).count_ones())).sum(),
         );
-        Ok(Census::of(self.params(), ones).items)
+        Ok(FillStats::of(self.params(), ones).items)
     }
 
     /// An estimate of the number of keys in both filters. If together they are full, it is the

@@ -3,8 +3,8 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::{check_range, corrupt};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawOccupancy, RawQuery, RawStore};
+use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
 
@@ -39,39 +39,13 @@ impl RetouchedFilter {
     }
 }
 
-impl RawQuery for RetouchedFilter {
-    #[inline(always)]
-    fn digester(&self) -> Digester {
-        self.filter.digester()
-    }
+bloomkit_core::forward_membership!(RetouchedFilter => |retouched| retouched.filter);
 
-    #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.filter.contains_hash(hash)
-    }
-
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.filter.contains_hashes(batch, answers);
+impl Occupancy for RetouchedFilter {
+    fn fill_stats(&self) -> FillStats {
+        self.filter.fill_stats()
     }
 }
-
-impl Membership for RetouchedFilter {
-    fn false_positive_rate(&self) -> f64 {
-        self.filter.false_positive_rate()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        self.filter.size_in_bytes()
-    }
-}
-
-impl RawOccupancy for RetouchedFilter {
-    fn census(&self) -> Census {
-        self.filter.census()
-    }
-}
-
-impl Occupancy for RetouchedFilter {}
 
 impl RawStore for RetouchedFilter {
     const VARIANT: Option<Variant> = Some(Variant::Retouched);

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Table;
-use bloomkit_core::internal::raw::{RawQuery, RawStore};
+use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Payload, Sink, params_from_fields};
 use bloomkit_core::{Error, Membership, Variant};
 

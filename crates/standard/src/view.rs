@@ -3,10 +3,9 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::{Digester, Unlock};
 use bloomkit_core::internal::memory::Cells;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawOccupancy, RawQuery};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow, params_from_fields};
-use bloomkit_core::{Error, Membership, Occupancy, Params, Secret, Variant};
+use bloomkit_core::{Error, LoadOptions, Membership, Occupancy, Params, Secret, Variant};
 
 /// A read-only [`StandardFilter`](crate::StandardFilter) over borrowed bytes, such as a memory
 /// map. The bits are not copied, and need no alignment.
@@ -23,7 +22,7 @@ impl<'a> StandardView<'a> {
     ///
     /// If the bytes are foreign, damaged, compressed, of another variant, or followed by more.
     pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::Unkeyed)
+        Self::from_bytes_with(bytes, LoadOptions::new())
     }
 
     /// [`from_bytes`](Self::from_bytes) for a keyed filter.
@@ -32,11 +31,16 @@ impl<'a> StandardView<'a> {
     ///
     /// The same, and [`Error::WrongSecret`].
     pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::borrow(bytes, Unlock::With(secret))
+        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
     }
 
-    fn borrow(bytes: &'a [u8], unlock: Unlock) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Standard, unlock)?;
+    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
+        let (header, payload) = borrow(bytes, Variant::Standard, options.unlock())?;
         let params = params_from_fields(header.fields()?, header.layout.digester)?;
         Ok(Self { bits: Cells::new(params, payload)?, metadata: header.metadata })
     }
@@ -54,36 +58,10 @@ impl<'a> StandardView<'a> {
     }
 }
 
-impl RawQuery for StandardView<'_> {
-    #[inline(always)]
-    fn digester(&self) -> Digester {
-        self.bits.params().digester()
-    }
+bloomkit_core::forward_membership!(StandardView<'_> => |view| view.bits);
 
-    #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
-        self.bits.contains(hash)
-    }
-
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.bits.contains_many(batch, answers);
+impl Occupancy for StandardView<'_> {
+    fn fill_stats(&self) -> FillStats {
+        self.bits.fill_stats()
     }
 }
-
-impl Membership for StandardView<'_> {
-    fn false_positive_rate(&self) -> f64 {
-        self.bits.false_positive_rate()
-    }
-
-    fn size_in_bytes(&self) -> usize {
-        self.bits.bytes().len()
-    }
-}
-
-impl RawOccupancy for StandardView<'_> {
-    fn census(&self) -> Census {
-        self.bits.census()
-    }
-}
-
-impl Occupancy for StandardView<'_> {}

@@ -8,7 +8,7 @@ mod pairs;
 
 use bloomkit_core::internal::batch::{Batch, CACHED_BYTES};
 use bloomkit_core::internal::simd::Simd;
-use bloomkit_core::with_isa;
+use bloomkit_core::{on_x86, with_isa};
 
 pub(crate) const BLOCK_BYTES: usize = 32;
 
@@ -41,10 +41,11 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
     assert!(!blocks.is_empty());
     // SAFETY: there are blocks, so the index is that of one.
     let block = unsafe { blocks.get_unchecked(index(blocks.len(), hash)) };
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if !matches!(simd, Simd::Portable(_)) {
-        // SAFETY: `simd` proves AVX2.
-        return unsafe { inline::with_key(block, hash as u32).1 };
+    on_x86! {
+        if simd.has_avx2() {
+            // SAFETY: `simd` proves AVX2.
+            return unsafe { inline::with_key(block, hash as u32).1 };
+        }
     }
     contains_in(simd, block, hash)
 }
@@ -55,12 +56,13 @@ pub(crate) fn insert(simd: Simd, blocks: &mut [Block], hash: u64) -> bool {
     assert!(!blocks.is_empty());
     // SAFETY: there are blocks, so the index is that of one.
     let block = unsafe { blocks.get_unchecked_mut(index(blocks.len(), hash)) };
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-    if !matches!(simd, Simd::Portable(_)) {
-        let present;
-        // SAFETY: `simd` proves AVX2.
-        (*block, present) = unsafe { inline::with_key(block, hash as u32) };
-        return !present;
+    on_x86! {
+        if simd.has_avx2() {
+            let present;
+            // SAFETY: `simd` proves AVX2.
+            (*block, present) = unsafe { inline::with_key(block, hash as u32) };
+            return !present;
+        }
     }
     insert_in(simd, block, hash)
 }

@@ -2,12 +2,12 @@
 
 use anyhow::{Result, ensure};
 use bloomkit::foreign::{ForeignFilter, Format};
-use bloomkit::front::held::{FORMATS, Held};
-use bloomkit::front::keys::{Digester, Hasher, Scheme};
-use bloomkit::front::plan::{CHOICES, Plan};
-use bloomkit::front::ribbon::Builder;
-use bloomkit::front::units::{parse_count, parse_rate};
 use bloomkit::{RibbonFilter, RibbonParams, Store, Variant};
+use bloomkit_front::held::{FORMATS, Held};
+use bloomkit_front::ribbon::Builder;
+use bloomkit_keys::{Digester, Hasher, Scheme};
+use bloomkit_plan::{CHOICES, Plan};
+use bloomkit_units::{parse_count, parse_rate};
 use clap::Args;
 use clap::builder::PossibleValue;
 

@@ -6,8 +6,8 @@ use std::sync::OnceLock;
 
 use anyhow::{Context, Result};
 use bloomkit::any::AnyFilter;
-use bloomkit::front::file::AnyFile;
 use bloomkit::{Digest, Error, Membership};
+use bloomkit_front::file::AnyFile;
 use clap::Args;
 
 use crate::console;

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use anyhow::{Context, Result};
-use bloomkit::front::facts::{self, Fact, Facts};
+use bloomkit_front::facts::{self, Fact, Facts};
 use clap::Args;
 use serde_json::{Map, Value};
 

@@ -1,11 +1,9 @@
 //! `bloomkit plan`.
 
 use anyhow::{Result, ensure};
-use bloomkit::front::plan::{self, CHOICES};
-use bloomkit::front::units::{
-    parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate,
-};
 use bloomkit::{Error, Variant};
+use bloomkit_plan::{self, CHOICES};
+use bloomkit_units::{parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate};
 use clap::Args;
 use serde_json::{Value, json};
 

@@ -4,12 +4,12 @@ use std::path::PathBuf;
 
 use anyhow::{Context, Result, bail, ensure};
 use bloomkit::any::AnyFilter;
-use bloomkit::front::file::AnyFile;
-use bloomkit::front::held::{Held, now};
-use bloomkit::front::keys::Scheme;
-use bloomkit::front::load::Unlock;
 use bloomkit::text::TextRules;
 use bloomkit::{Digest, Error, PagedWriter};
+use bloomkit_front::file::AnyFile;
+use bloomkit_front::held::{Held, now};
+use bloomkit_front::load::Unlock;
+use bloomkit_keys::Scheme;
 use clap::Args;
 use same_file::Handle;
 

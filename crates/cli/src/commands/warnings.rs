@@ -2,8 +2,8 @@
 
 use std::path::Path;
 
-use bloomkit::front::held::Held;
-use bloomkit::front::units::show_rate;
+use bloomkit_front::held::Held;
+use bloomkit_units::show_rate;
 
 use crate::console;
 

@@ -3,8 +3,8 @@
 use std::fmt::Display;
 use std::ops::Range;
 
-use bloomkit::front::keys::Keyer;
 use bloomkit::{Digest, Error};
+use bloomkit_keys::Keyer;
 use encoding_rs::Encoding;
 
 use super::notes::{Concern, Note, Notes};

@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::thread;
 
 use anyhow::{Result, ensure};
-use bloomkit::front::keys::{Funnel, KeyOptions, KeyType};
-use bloomkit::front::units::parse_bytes;
 use bloomkit::text::TextRules;
+use bloomkit_keys::{Funnel, KeyOptions, KeyType};
+use bloomkit_units::parse_bytes;
 use clap::Args;
 use encoding_rs::Encoding;
 

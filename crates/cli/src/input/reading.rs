@@ -1,8 +1,8 @@
 //! How rows become digests, from the options and from what a filter records.
 
 use anyhow::{Context, Result, anyhow};
-use bloomkit::front::keys::{Conflict, Digester, KeyType, Keyer, Kind, Scheme, is_open};
 use bloomkit::text::TextRules;
+use bloomkit_keys::{Conflict, Digester, KeyType, Keyer, Kind, Scheme, is_open};
 
 use super::options::Input;
 use crate::console;

@@ -9,7 +9,7 @@ use std::sync::{Mutex, PoisonError};
 
 use anyhow::{Context, Result};
 use bloomkit::Digest;
-use bloomkit::front::keys::{Digester, Scheme};
+use bloomkit_keys::{Digester, Scheme};
 
 use crate::console::Progress;
 use crate::input::{Input, Reading, in_order};

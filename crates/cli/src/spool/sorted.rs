@@ -1,7 +1,7 @@
 //! The different digests of a spool in rising order, in bounded memory.
 
 use anyhow::{Context, Result};
-use bloomkit::front::ribbon::Sorter;
+use bloomkit_front::ribbon::Sorter;
 
 use super::Spool;
 use crate::console::Progress;

@@ -4,10 +4,10 @@
 //! Prefetches are spread among the probes. In bursts they leave memory idle in between, which
 //! costs from a third to a half more time.
 
-mod chase;
+mod interleaved;
 mod pipeline;
 
-pub use chase::chase;
+pub use interleaved::probe_interleaved;
 pub use pipeline::{Hashed, Hashing, answer_batches, collect_batches, hash_batches, hash_each};
 
 use crate::scratch::{AHEAD, with_scratch};
@@ -83,7 +83,7 @@ impl<'a> Batch<'a> {
     /// Applies `step` to each digest in order, with `fetch` running some keys ahead of it. `fetch`
     /// starts loading a key's lines, which are `lines` in number; with none it is not called.
     #[inline(always)]
-    pub fn roll<F: ?Sized>(
+    pub fn for_each_prefetched<F: ?Sized>(
         self,
         filter: &mut F,
         lines: u32,

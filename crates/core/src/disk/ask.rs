@@ -68,8 +68,7 @@ macro_rules! impl_file {
             use $crate::internal::batch::{Batch, Hashed};
             use $crate::internal::disk::{Disk, RawFile, StoredFile, ask_many, ask_one};
             use $crate::internal::hashing::{Digester, Unlock};
-            use $crate::internal::raw::RawQuery;
-            use $crate::{Digest, Error, Key, Membership, Secret};
+            use $crate::{Digest, Error, Key, LoadOptions, Membership, Secret};
 
             impl $type {
                 /// Opens a stored filter. It checks the header and the length, and reads no more.
@@ -79,7 +78,19 @@ macro_rules! impl_file {
                 /// If the file cannot be read, or is foreign, of another variant, keyed, cut short
                 /// or too long.
                 pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-                    Self::over(StoredFile::disk_at(path.as_ref())?, Unlock::Unkeyed)
+                    Self::open_with(path, LoadOptions::new())
+                }
+
+                /// [`open`](Self::open) with a secret or other options.
+                ///
+                /// # Errors
+                ///
+                /// The same, and those that [`LoadOptions`] names.
+                pub fn open_with(
+                    path: impl AsRef<Path>,
+                    options: LoadOptions,
+                ) -> Result<Self, Error> {
+                    Self::over(StoredFile::disk_at(path.as_ref())?, options.unlock())
                 }
 
                 /// [`open`](Self::open) for a keyed filter.
@@ -91,7 +102,7 @@ macro_rules! impl_file {
                     path: impl AsRef<Path>,
                     secret: Secret,
                 ) -> Result<Self, Error> {
-                    Self::over(StoredFile::disk_at(path.as_ref())?, Unlock::With(secret))
+                    Self::open_with(path, LoadOptions::new().with_secret(secret))
                 }
 
                 #[doc(hidden)]
@@ -147,25 +158,23 @@ macro_rules! impl_file {
                 }
             }
 
-            impl RawQuery for $type {
+            impl Membership for $type {
                 fn digester(&self) -> Digester {
                     self.stored().header().layout.digester
                 }
 
-                fn contains_hash(&self, hash: u64) -> bool {
+                fn contains_raw(&self, hash: u64) -> bool {
                     ask_one(self, hash).unwrap_or(true)
                 }
 
-                fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+                fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
                     _ = ask_many(self, batch.hashes(), Hashed, answers);
                 }
 
                 fn min_cached_batch(&self) -> usize {
                     0
                 }
-            }
 
-            impl Membership for $type {
                 fn false_positive_rate(&self) -> f64 {
                     $rate(self)
                 }

@@ -54,7 +54,7 @@ pub fn decode<T: RawStore, D: Decoder>(decoder: &mut D) -> Result<T, DecodeError
         }
         Ok(bytes.len())
     };
-    receive(carry).map_err(|failure| match failure {
+    receive(carry, Unlock::Unkeyed).map_err(|failure| match failure {
         Failure::Ours(error) => DecodeError::OtherString(error.to_string()),
         Failure::Theirs(error) => error,
     })

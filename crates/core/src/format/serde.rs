@@ -5,10 +5,11 @@ use alloc::string::String;
 use core::fmt;
 use core::marker::PhantomData;
 
-use serde::de::{self, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
+use serde::de::{self, DeserializeSeed, Deserializer, IgnoredAny, MapAccess, SeqAccess, Visitor};
 use serde::ser::{self, SerializeSeq, Serializer};
 
 use super::words::{Failure, receive, send, word_count, words};
+use crate::digester::Unlock;
 use crate::traits::raw::RawStore;
 
 /// `Serialize::serialize` for any variant.
@@ -27,13 +28,7 @@ pub fn serialize<T: RawStore, S: Serializer>(filter: &T, serializer: S) -> Resul
 
 /// `Deserialize::deserialize` for any variant.
 pub fn deserialize<'de, T: RawStore, D: Deserializer<'de>>(deserializer: D) -> Result<T, D::Error> {
-    if deserializer.is_human_readable() {
-        // Not `deserialize_str`: inside a flattened struct or an untagged enum, serde calls even
-        // a binary format human-readable.
-        deserializer.deserialize_any(Loader::new())
-    } else {
-        deserializer.deserialize_seq(Loader::new())
-    }
+    Loader::new(Unlock::Unkeyed).deserialize(deserializer)
 }
 
 pub(crate) struct Hex<'a, T>(pub(crate) &'a T);
@@ -47,11 +42,33 @@ impl<T: RawStore> fmt::Display for Hex<'_, T> {
     }
 }
 
-pub(crate) struct Loader<T>(PhantomData<T>);
+pub(crate) struct Loader<T>(Unlock, PhantomData<fn() -> T>);
 
 impl<T> Loader<T> {
-    pub(crate) fn new() -> Self {
-        Self(PhantomData)
+    pub(crate) fn new(unlock: Unlock) -> Self {
+        Self(unlock, PhantomData)
+    }
+}
+
+impl<T> Copy for Loader<T> {}
+
+impl<T> Clone for Loader<T> {
+    fn clone(&self) -> Self {
+        *self
+    }
+}
+
+impl<'de, T: RawStore> DeserializeSeed<'de> for Loader<T> {
+    type Value = T;
+
+    fn deserialize<D: Deserializer<'de>>(self, deserializer: D) -> Result<T, D::Error> {
+        if deserializer.is_human_readable() {
+            // Not `deserialize_str`: inside a flattened struct or an untagged enum, serde calls even
+            // a binary format human-readable.
+            deserializer.deserialize_any(self)
+        } else {
+            deserializer.deserialize_seq(self)
+        }
     }
 }
 
@@ -66,7 +83,7 @@ impl<'de, T: RawStore> Visitor<'de> for Loader<T> {
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut sequence: A) -> Result<T, A::Error> {
-        load(|| sequence.next_element())
+        load(self.0, || sequence.next_element())
     }
 
     /// XML offers an element's text as the one entry of a map.
@@ -91,12 +108,13 @@ impl<'de, T: RawStore> Visitor<'de> for Loader<T> {
         let malformed = || E::custom("damaged filter: it is not whole words in hexadecimal");
         let mut words =
             text.as_bytes().chunks(16).map(|digits| parse(digits).ok_or_else(malformed));
-        load(|| Ok(words.next().transpose()?.map(u64::swap_bytes)))
+        load(self.0, || Ok(words.next().transpose()?.map(u64::swap_bytes)))
     }
 }
 
 #[inline]
 fn load<T: RawStore, E: de::Error>(
+    unlock: Unlock,
     mut next: impl FnMut() -> Result<Option<u64>, E>,
 ) -> Result<T, E> {
     let fill = |bytes: &mut [u8]| {
@@ -106,7 +124,7 @@ fn load<T: RawStore, E: de::Error>(
         }
         Ok(bytes.len())
     };
-    receive(fill).map_err(|failure| match failure {
+    receive(fill, unlock).map_err(|failure| match failure {
         Failure::Ours(error) => E::custom(error),
         Failure::Theirs(error) => error,
     })

@@ -73,9 +73,10 @@ pub(super) fn send<E>(
 /// take gigabytes whatever limit its decoder was given.
 pub(super) fn receive<T: RawStore, E>(
     carry: impl FnMut(&mut [u8]) -> Result<usize, E>,
+    unlock: Unlock,
 ) -> Result<T, Failure<E>> {
     let mut carrier = Carrier { carry, failure: None };
-    let result = super::read(&mut carrier, None, Unlock::Unkeyed).and_then(|filter| {
+    let result = super::read(&mut carrier, None, unlock).and_then(|filter| {
         if carrier.fill(&mut [0; 8])? == 0 {
             Ok(filter)
         } else {

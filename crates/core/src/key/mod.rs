@@ -184,9 +184,9 @@ impl<T: Hash> Key for ByHash<T> {
 /// The value of a digest, standing in for its key in calls that take no digests. Nothing checks how
 /// it was made, and it must not be a field of another key.
 #[derive(Clone, Copy, Debug)]
-pub struct Prehashed(pub u64);
+pub struct DigestValue(pub u64);
 
-impl Key for Prehashed {
+impl Key for DigestValue {
     fn write_key(&self, _: &mut KeyWriter) {
         unreachable!("a digest has no bytes")
     }

@@ -1,10 +1,8 @@
 //! Choosing the instruction set.
 
-#[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 use super::neon::Neon;
 use super::portable::Portable;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use super::{avx2::Avx2, avx512::Avx512};
+use super::x86::{Avx2, Avx512};
 
 /// An instruction set, and the proof that this CPU has it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -12,13 +10,10 @@ pub enum Simd {
     /// Whatever the build targets.
     Portable(Portable),
     /// 64-bit ARM's vectors.
-    #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
     Neon(Neon),
     /// AVX2, with BMI2 and POPCNT.
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx2(Avx2),
     /// AVX-512 F, BW, DQ and VL, besides.
-    #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
     Avx512(Avx512),
 }
 
@@ -65,28 +60,25 @@ impl Simd {
     pub fn all() -> impl Iterator<Item = Self> {
         let found = [
             Some(Self::Portable(Portable)),
-            #[cfg(all(
-                target_arch = "aarch64",
-                target_feature = "neon",
-                target_endian = "little"
-            ))]
-            Some(Self::Neon(Neon)),
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Neon::detect().map(Self::Neon),
             Avx2::detect().map(Self::Avx2),
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Avx512::detect().map(Self::Avx512),
         ];
         found.into_iter().flatten()
     }
 
+    /// Whether it is AVX2 or wider.
+    #[inline(always)]
+    #[must_use]
+    pub fn has_avx2(self) -> bool {
+        matches!(self, Self::Avx2(_) | Self::Avx512(_))
+    }
+
     pub(super) fn name(self) -> &'static str {
         match self {
             Self::Portable(_) => "portable",
-            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
             Self::Neon(_) => "neon",
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx2(_) => "avx2",
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx512(_) => "avx512",
         }
     }

@@ -6,10 +6,7 @@
 
 #![allow(unsafe_code)]
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx2;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod avx512;
+mod absent;
 mod detect;
 #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
 mod neon;
@@ -17,10 +14,26 @@ mod portable;
 #[cfg(test)]
 mod tests;
 mod vector;
+#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+pub(crate) mod x86;
+
+#[cfg(not(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little")))]
+mod neon {
+    pub use super::absent::Absent as Neon;
+}
+
+#[cfg(not(all(target_arch = "x86_64", target_feature = "sse2")))]
+mod x86 {
+    pub use super::absent::{Absent as Avx2, Absent as Avx512};
+
+    #[doc(hidden)]
+    #[macro_export]
+    macro_rules! on_x86 {
+        ($($code:tt)*) => {};
+    }
+}
 
 pub use detect::{Simd, simd_path};
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-pub(crate) use vector::Wide;
 pub use vector::{Isa, Vector};
 
 /// Evaluates `$work`, compiled for the instruction set of `$simd`, with `$isa` as its [`Isa`]. What
@@ -29,20 +42,19 @@ pub use vector::{Isa, Vector};
 #[macro_export]
 macro_rules! with_isa {
     ($simd:expr, |$isa:ident| $work:expr) => {{
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        use $crate::internal::simd::Isa as _;
-        use $crate::internal::simd::Simd;
+        use $crate::internal::simd::{Isa as _, Simd};
         match $simd {
             Simd::Portable($isa) => $work,
-            #[cfg(all(target_arch = "aarch64", target_feature = "neon", target_endian = "little"))]
-            Simd::Neon($isa) => $work,
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
+            Simd::Neon($isa) => $isa.run_on(
+                &mut (),
+                #[inline(always)]
+                move |()| $work,
+            ),
             Simd::Avx2($isa) => $isa.run_on(
                 &mut (),
                 #[inline(always)]
                 move |()| $work,
             ),
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Simd::Avx512($isa) => $isa.run_on(
                 &mut (),
                 #[inline(always)]
@@ -57,9 +69,7 @@ impl Simd {
     #[inline(always)]
     pub fn run_on<T: ?Sized, R>(self, target: &mut T, work: impl FnOnce(&mut T) -> R) -> R {
         match self {
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx2(isa) => isa.run_on(target, work),
-            #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
             Self::Avx512(isa) => isa.run_on(target, work),
             _ => work(target),
         }

@@ -14,6 +14,12 @@ pub struct Neon;
 #[derive(Clone, Copy, Debug)]
 pub struct Line([uint32x4_t; 4]);
 
+impl Neon {
+    pub(super) fn detect() -> Option<Self> {
+        Some(Self)
+    }
+}
+
 impl Isa for Neon {
     type Vector = Line;
 

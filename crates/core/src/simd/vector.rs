@@ -94,57 +94,6 @@ pub trait Vector: Copy + BitAnd<Output = Self> + BitOr<Output = Self> {
     fn mark_halves(self, mask: Self, marks: &mut [u8; 2]);
 }
 
-/// What it takes to probe sixteen keys at once. NEON is left out: it has no 64-bit product,
-/// so its scalar code does less work.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-pub(crate) trait Wide: Vector {
-    /// The wrapping sums of the 64-bit lanes.
-    fn add64(self, other: Self) -> Self;
-
-    /// The wrapping products of the 64-bit lanes.
-    fn mul64(self, other: Self) -> Self;
-
-    /// The whole products of the low 32 bits of the 64-bit lanes.
-    fn mul_low(self, other: Self) -> Self;
-
-    /// The 64-bit lanes in the order that [`high_halves`](Self::high_halves) is fastest with, or back.
-    #[inline(always)]
-    fn reordered(self) -> Self {
-        self
-    }
-
-    /// The high 32 bits of each 64-bit lane of this vector, and then of the other, as they were before
-    /// both were [`reordered`](Self::reordered).
-    fn high_halves(self, other: Self) -> Self;
-
-    /// The lesser of each pair of 32-bit lanes.
-    fn min32(self, other: Self) -> Self;
-
-    /// A bit for each 32-bit lane, set unless it is zero.
-    fn nonzero32(self) -> u16;
-
-    /// The 32-bit lanes.
-    fn lanes32(&self) -> &[u32; 16];
-
-    /// Moves the keys whose bit in `passed` is set to the front, in order; returns their number.
-    /// There is a bit for each key.
-    #[inline(always)]
-    fn keep(self, passed: &[u16], states: &mut [u64], places: &mut [u32]) -> usize {
-        let mut kept = 0;
-        // Four groups at a time, since the end of each inner loop is mispredicted.
-        for (number, groups) in passed.chunks(4).enumerate() {
-            let mut bits = groups.iter().rfold(0, |bits, &group| bits << 16 | u64::from(group));
-            while bits != 0 {
-                let key = number * 64 + bits.trailing_zeros() as usize;
-                (states[kept], places[kept]) = (states[key], places[key]);
-                kept += 1;
-                bits &= bits - 1;
-            }
-        }
-        kept
-    }
-}
-
 /// Defines methods that apply an intrinsic to each pair of registers, through the type's `zip`.
 #[allow(unused_macros, reason = "some CPUs have only the portable vector")]
 macro_rules! lanewise {
@@ -157,19 +106,5 @@ macro_rules! lanewise {
     )*};
 }
 
-/// Whether the CPU has all these features; without `std`, whether the build enables them.
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-macro_rules! cpu_has {
-    ($($feature:tt),*) => {{
-        #[cfg(feature = "std")]
-        let has = $(std::is_x86_feature_detected!($feature))&&*;
-        #[cfg(not(feature = "std"))]
-        let has = cfg!(all($(target_feature = $feature),*));
-        has
-    }};
-}
-
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-pub(super) use cpu_has;
 #[allow(unused_imports, reason = "some CPUs have only the portable vector")]
 pub(super) use lanewise;

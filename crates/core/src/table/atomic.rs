@@ -5,7 +5,7 @@ use core::sync::atomic::Ordering::Relaxed;
 use core::{fmt, ptr, slice};
 
 use super::{Table, locate};
-use crate::batch::{Batch, CACHED_BYTES, DISTANT_BYTES, chase};
+use crate::batch::{Batch, CACHED_BYTES, DISTANT_BYTES, probe_interleaved};
 use crate::buffer::Buffer;
 use crate::params::merge_params;
 use crate::probe::Probes;
@@ -131,7 +131,7 @@ impl AtomicTable {
         let passes = |(index, shift): (usize, u32)| {
             u64::from_le(words[index].load(Relaxed)) >> shift & 1 == 1
         };
-        chase(batch, answers, params.hashes(), fetch, passes);
+        probe_interleaved(batch, answers, params.hashes(), fetch, passes);
     }
 
     /// Combines the two arrays a word at a time, if they have one shape and seed.

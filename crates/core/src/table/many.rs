@@ -1,58 +1,43 @@
 //! Choosing the way of a batch, by the size of the cells and the CPU.
 
 use super::{Cells, Table};
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use crate::batch::MIN_BATCH;
-use crate::batch::{Batch, chase};
+use crate::Membership;
+use crate::batch::{Batch, probe_interleaved};
 use crate::probe::Probes;
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use crate::simd::Isa;
 use crate::simd::Simd;
 
 /// Returns `$work` from the function, if `$simd` has wide vectors and they pay for `$cells`.
 macro_rules! return_if_wide {
     ($simd:expr, $cells:expr, $batch:expr, |$isa:ident| $work:expr) => {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        if $cells.params.slots() >> 32 == 0 && $batch.hashes().len() >= MIN_BATCH {
-            match $simd {
-                Simd::Avx2($isa) => {
-                    return $isa.run_on(
-                        &mut (),
-                        #[inline(always)]
-                        move |()| $work,
-                    );
+        crate::on_x86! {
+            use crate::{batch::MIN_BATCH, simd::Isa};
+            if $cells.params.slots() >> 32 == 0 && $batch.hashes().len() >= MIN_BATCH {
+                match $simd {
+                    Simd::Avx2($isa) => return $isa.run_on(&mut (), #[inline(always)] move |()| $work),
+                    Simd::Avx512($isa) => return $isa.run_on(&mut (), #[inline(always)] move |()| $work),
+                    Simd::Portable(_) => {}
                 }
-                Simd::Avx512($isa) => {
-                    return $isa.run_on(
-                        &mut (),
-                        #[inline(always)]
-                        move |()| $work,
-                    );
-                }
-                Simd::Portable(_) => {}
             }
         }
     };
 }
 
 impl<const BITS: u32> Cells<'_, BITS> {
-    /// Sets each answer to whether its key is present.
-    #[inline]
-    pub fn contains_many(self, batch: Batch<'_>, answers: &mut [bool]) {
-        self.contains_with(Simd::detect(), batch, answers);
-    }
-
     /// [`Batch::flip_if_present`] in these cells.
     #[inline]
     pub fn flip_if_present(self, batch: Batch<'_>, answers: &mut [bool], from: bool) {
-        batch.flip_if_present(answers, from, |batch, found| self.contains_many(batch, found));
+        batch.flip_if_present(answers, from, |batch, found| self.contains_batch(batch, found));
     }
 
     pub(super) fn contains_with(self, simd: Simd, batch: Batch<'_>, answers: &mut [bool]) {
-        return_if_wide!(simd, self, batch, |isa| self.sift(isa, batch.hashes(), answers));
+        return_if_wide!(simd, self, batch, |isa| self.probe_in_rounds(
+            isa,
+            batch.hashes(),
+            answers
+        ));
         if !self.is_large() {
             let keys = answers.iter_mut().zip(batch.hashes());
-            return keys.for_each(|(answer, &hash)| *answer = self.contains(hash));
+            return keys.for_each(|(answer, &hash)| *answer = self.contains_raw(hash));
         }
         simd.run_on(
             answers,
@@ -66,7 +51,7 @@ impl<const BITS: u32> Cells<'_, BITS> {
                 };
                 // SAFETY: `fetch` gives positions below the slot count.
                 let passes = move |position| unsafe { self.get_unchecked(position) } != 0;
-                chase(batch, answers, self.params.hashes(), fetch, passes);
+                probe_interleaved(batch, answers, self.params.hashes(), fetch, passes);
             },
         );
     }
@@ -102,7 +87,7 @@ impl<const BITS: u32> Table<BITS> {
     #[inline(always)]
     fn update_in_turn(&mut self, batch: Batch<'_>, change: impl Fn(u32, u32) -> u32) {
         let (params, lines) = (self.params, self.cells().distant_lines());
-        batch.roll(
+        batch.for_each_prefetched(
             &mut *self.buffer,
             lines,
             #[inline(always)]

@@ -1,12 +1,13 @@
 //! Reading cells.
 
 use super::{byte_len, locate};
-use crate::batch::CACHED_BYTES;
-use crate::census::Census;
+use crate::batch::{Batch, CACHED_BYTES};
+use crate::digester::Digester;
 use crate::error::corrupt;
+use crate::fill_stats::FillStats;
 use crate::probe::Probes;
 use crate::simd::{Simd, prefetch};
-use crate::{Error, Params};
+use crate::{Error, Membership, Params};
 
 /// Borrowed cells. A key is present if none of its cells is zero.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -75,18 +76,6 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
         u64::from_le_bytes(word) >> shift & ((1 << BITS) - 1)
     }
 
-    /// Whether none of the key's cells is zero.
-    #[inline(always)]
-    #[must_use]
-    pub fn contains(self, hash: u64) -> bool {
-        let words = self.bytes.as_chunks().0;
-        Probes::new(hash, self.params.slots()).all::<BITS>(self.params.hashes(), move |position| {
-            let (word, shift) = locate::<BITS>(position);
-            // SAFETY: a probe is below the slot count, so `bytes` has its word.
-            u64::from_le_bytes(unsafe { *words.get_unchecked(word) }) >> shift
-        })
-    }
-
     /// Whether the cells are too many to stay in the cache.
     #[inline(always)]
     #[must_use]
@@ -129,14 +118,39 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
 
     /// How full the cells are.
     #[must_use]
-    pub fn census(self) -> Census {
-        Census::of(self.params, self.occupied())
+    pub fn fill_stats(self) -> FillStats {
+        FillStats::of(self.params, self.occupied())
+    }
+}
+
+impl<const BITS: u32> Membership for Cells<'_, BITS> {
+    /// Whether none of the key's cells is zero.
+    #[inline(always)]
+    fn contains_raw(&self, hash: u64) -> bool {
+        let words = self.bytes.as_chunks().0;
+        Probes::new(hash, self.params.slots()).all::<BITS>(self.params.hashes(), move |position| {
+            let (word, shift) = locate::<BITS>(position);
+            // SAFETY: a probe is below the slot count, so `bytes` has its word.
+            u64::from_le_bytes(unsafe { *words.get_unchecked(word) }) >> shift
+        })
     }
 
-    /// The false positive rate as of now.
-    #[must_use]
-    pub fn false_positive_rate(self) -> f64 {
-        self.census().rate(self.params.hashes())
+    fn false_positive_rate(&self) -> f64 {
+        self.fill_stats().rate(self.params.hashes())
+    }
+
+    #[inline]
+    fn size_in_bytes(&self) -> usize {
+        self.bytes.len()
+    }
+
+    #[inline]
+    fn digester(&self) -> Digester {
+        self.params.digester()
+    }
+
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.contains_with(Simd::detect(), batch, answers);
     }
 }
 

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::vec::Vec;
 
 use super::*;
+use crate::Membership;
 use crate::batch::Batch;
 use crate::scratch::BATCH;
 use crate::simd::Simd;
@@ -38,7 +39,7 @@ fn paths_match_the_model<const BITS: u32>(slots: u64, hashes: u32) {
                     });
                     for ((&hash, before), after) in asked.iter().zip(before).zip(answers) {
                         let present = cells.positions(hash).all(|at| model.contains(&at));
-                        assert_eq!(cells.contains(hash), present);
+                        assert_eq!(cells.contains_raw(hash), present);
                         let flipped = present && before == from;
                         assert_eq!(after, before ^ flipped, "{simd:?}, {slots} slots");
                     }

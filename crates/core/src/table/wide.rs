@@ -7,7 +7,8 @@ use core::mem::transmute;
 use super::{Cells, Table};
 use crate::probe::{MULTIPLIER, Probes};
 use crate::scratch::{AHEAD, BATCH, with_scratch};
-use crate::simd::{Isa, Vector, Wide, prefetch};
+use crate::simd::x86::Wide;
+use crate::simd::{Isa, Vector, prefetch};
 
 /// Sixteen keys' probe states.
 struct Group<I: Isa> {
@@ -133,7 +134,12 @@ impl<V: Wide> Queue<V> {
 impl<const BITS: u32> Cells<'_, BITS> {
     /// Probes all keys in rounds, dropping those that miss.
     #[inline(always)]
-    pub(super) fn sift<I: Isa<Vector: Wide>>(self, isa: I, hashes: &[u64], answers: &mut [bool]) {
+    pub(super) fn probe_in_rounds<I: Isa<Vector: Wide>>(
+        self,
+        isa: I,
+        hashes: &[u64],
+        answers: &mut [bool],
+    ) {
         with_scratch(
             hashes.iter().copied(),
             #[inline(always)]
@@ -142,7 +148,7 @@ impl<const BITS: u32> Cells<'_, BITS> {
                     0..hashes.len() as u32,
                     #[inline(always)]
                     |places| {
-                        let present = self.sift_in_rounds(isa, states, places);
+                        let present = self.keep_present(isa, states, places);
                         answers.fill(present == answers.len());
                         if present < answers.len() {
                             places[..present].iter().for_each(|&at| answers[at as usize] = true);
@@ -156,7 +162,7 @@ impl<const BITS: u32> Cells<'_, BITS> {
     /// Moves the keys that are present to the front, and returns their number. A key is its probe
     /// state and its place in the batch.
     #[inline(always)]
-    fn sift_in_rounds<I>(self, isa: I, states: &mut [u64], places: &mut [u32]) -> usize
+    fn keep_present<I>(self, isa: I, states: &mut [u64], places: &mut [u32]) -> usize
     where
         I: Isa<Vector: Wide>,
     {

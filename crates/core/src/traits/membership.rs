@@ -1,18 +1,60 @@
 //! Asking a filter.
 
 use super::ContainsEach;
-use super::raw::{RawQuery, batch_pays};
-use crate::batch::{Hashed, answer_batches};
+use super::raw::batch_pays;
+use crate::batch::{Batch, Hashed, answer_batches};
+use crate::digester::Digester;
+use crate::scratch::BATCH;
 use crate::{Digest, Error, Key};
 
 /// Anything that can be asked whether it holds a key.
+///
+/// ```
+/// use bloomkit::StandardFilter;
+/// use bloomkit::prelude::*;
+///
+/// fn worth_reading(filter: &impl Membership, ids: &[u64]) -> usize {
+///     filter.contains_each(ids).filter(|&(_, found)| found).count()
+/// }
+///
+/// let mut on_disk = StandardFilter::with_rate(1_000, 0.001)?;
+/// on_disk.insert_many(&[1, 2]);
+/// assert_eq!(worth_reading(&on_disk, &[2, 3]), 1);
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 ///
 /// To choose a variant at run time, use `Box<dyn Membership>` or `Arc<dyn Membership>`; they have
 /// every method. Rust does not allow the generic ones on a bare `&dyn Membership`: borrow it once
 /// more, as in `(&filter).contains("key")`.
 ///
-/// This trait and its companions are implemented by bloomkit's own types only.
-pub trait Membership: RawQuery {
+/// # A filter of your own
+///
+/// Write the three required methods, and leave the provided ones as they are. They hash each key
+/// under [`DEFAULT_SEED`](crate::DEFAULT_SEED), and hand you the 64 bits. [`Insert`](crate::Insert)
+/// and [`Remove`](crate::Remove) work in the same way.
+///
+/// ```
+/// use bloomkit::prelude::*;
+///
+/// /// A mock that sends every lookup on to the disk.
+/// struct Everything;
+///
+/// impl Membership for Everything {
+///     fn contains_raw(&self, _: u64) -> bool { true }
+///     fn false_positive_rate(&self) -> f64 { 1.0 }
+///     fn size_in_bytes(&self) -> usize { 0 }
+/// }
+///
+/// assert!(Everything.contains("brian"));
+/// ```
+pub trait Membership {
+    /// Looks up the key whose digest has this [`value`](Digest::value).
+    ///
+    /// It is for implementing, and checks nothing. To ask with a digest, call
+    /// [`contains_digest`](Self::contains_digest); with a hash of your own, wrap that in
+    /// [`Prehashed`](crate::Prehashed).
+    fn contains_raw(&self, hash: u64) -> bool;
+
     /// The chance that [`contains`](Self::contains) says yes to a key that was never inserted,
     /// from the filter's present contents. It reads the whole filter.
     fn false_positive_rate(&self) -> f64;
@@ -31,7 +73,7 @@ pub trait Membership: RawQuery {
         self.digester().with_value(
             key,
             #[inline(always)]
-            |hash| self.contains_hash(hash),
+            |hash| self.contains_raw(hash),
         )
     }
 
@@ -48,7 +90,7 @@ pub trait Membership: RawQuery {
             return keys.len().min(answers.len());
         }
         answer_batches(keys, answers, self.digester(), self.batch_len(), |batch, answers| {
-            self.contains_hashes(batch, answers)
+            self.contains_batch(batch, answers)
         })
     }
 
@@ -95,7 +137,7 @@ pub trait Membership: RawQuery {
     /// [`Error::Mismatch`] if the digest was made under another seed or secret.
     #[inline]
     fn contains_digest(&self, digest: Digest) -> Result<bool, Error> {
-        Ok(self.contains_hash(self.digester().accept(digest)?))
+        Ok(self.contains_raw(self.digester().accept(digest)?))
     }
 
     /// [`contains_many`](Self::contains_many) for keys that are already hashed.
@@ -106,7 +148,36 @@ pub trait Membership: RawQuery {
     fn contains_digests(&self, digests: &[Digest], answers: &mut [bool]) -> Result<usize, Error> {
         self.digester().accept_all(digests)?;
         Ok(answer_batches(digests, answers, Hashed, self.batch_len(), |batch, answers| {
-            self.contains_hashes(batch, answers);
+            self.contains_batch(batch, answers);
         }))
+    }
+
+    /// How the filter hashes keys.
+    #[doc(hidden)]
+    #[inline]
+    fn digester(&self) -> Digester {
+        Digester::DEFAULT
+    }
+
+    /// Looks up one batch, which comes with as many answers.
+    #[doc(hidden)]
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        for (answer, &hash) in answers.iter_mut().zip(batch.hashes()) {
+            *answer = self.contains_raw(hash);
+        }
+    }
+
+    /// The fewest keys for which a batch beats a loop when the filter is in the cache.
+    #[doc(hidden)]
+    #[inline]
+    fn min_cached_batch(&self) -> usize {
+        128
+    }
+
+    /// The number of keys that the filter works best on at once.
+    #[doc(hidden)]
+    #[inline]
+    fn batch_len(&self) -> usize {
+        BATCH
     }
 }

@@ -2,97 +2,66 @@
 
 use alloc::boxed::Box;
 
-use super::raw::{RawInsert, RawQuery, RawRemove};
+use super::raw::insert_all;
 use crate::batch::Batch;
-use crate::digester::Digester;
-use crate::{Insert, Membership, Removal, Removals, Remove};
+use crate::{Insert, Key, Membership, Removal, Removals, Remove, forward_membership};
 
-macro_rules! forward_lookups {
-    ($($pointer:ty),*) => {$(
-        impl<F: RawQuery + ?Sized> RawQuery for $pointer {
-            #[inline(always)]
-            fn digester(&self) -> Digester {
-                F::digester(self)
-            }
-
-            #[inline(always)]
-            fn contains_hash(&self, hash: u64) -> bool {
-                F::contains_hash(self, hash)
-            }
-
-            fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
-                F::contains_hashes(self, batch, answers);
-            }
-
-            fn min_cached_batch(&self) -> usize {
-                F::min_cached_batch(self)
-            }
-
-            fn batch_len(&self) -> usize {
-                F::batch_len(self)
-            }
-        }
-
-        impl<F: Membership + ?Sized> Membership for $pointer {
-            fn false_positive_rate(&self) -> f64 {
-                F::false_positive_rate(self)
-            }
-
-            fn size_in_bytes(&self) -> usize {
-                F::size_in_bytes(self)
-            }
-        }
-    )*};
-}
-
-forward_lookups!(&F, &mut F, Box<F>);
+forward_membership!(impl[F: Membership + ?Sized] &F => |pointer| **pointer);
+forward_membership!(impl[F: Membership + ?Sized] &mut F => |pointer| **pointer);
+forward_membership!(impl[F: Membership + ?Sized] Box<F> => |pointer| **pointer);
 #[cfg(target_has_atomic = "ptr")]
-forward_lookups!(alloc::sync::Arc<F>);
+forward_membership!(impl[F: Membership + ?Sized] alloc::sync::Arc<F> => |pointer| **pointer);
 
 macro_rules! forward_changes {
     ($($pointer:ty),*) => {$(
-        impl<F: RawInsert + ?Sized> RawInsert for $pointer {
-            #[inline(always)]
-            fn insert_hash(&mut self, hash: u64) -> bool {
-                F::insert_hash(self, hash)
-            }
-
-            fn insert_hashes(&mut self, batch: Batch<'_>) {
-                F::insert_hashes(self, batch);
-            }
-
-            fn distant_lines(&self) -> u32 {
-                F::distant_lines(self)
-            }
-
-            fn prefetch_hash(&self, hash: u64) {
-                F::prefetch_hash(self, hash);
-            }
-
-            fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
-                F::insert_hashes_reporting(self, batch, new);
-            }
-        }
-
         impl<F: Insert + ?Sized> Insert for $pointer {
+            #[inline]
+            fn insert_raw(&mut self, hash: u64) -> bool {
+                F::insert_raw(self, hash)
+            }
+
             fn clear(&mut self) {
                 F::clear(self);
             }
-        }
 
-        impl<F: RawRemove + ?Sized> RawRemove for $pointer {
-            #[inline(always)]
-            fn remove_hash(&mut self, hash: u64) -> Removal {
-                F::remove_hash(self, hash)
+            #[inline]
+            fn insert_raw_if_absent(&mut self, hash: u64) -> bool {
+                F::insert_raw_if_absent(self, hash)
             }
 
-            fn remove_hashes(&mut self, batch: Batch<'_>, tally: &mut Removals) {
-                F::remove_hashes(self, batch, tally);
+            fn insert_batch(&mut self, batch: Batch<'_>) {
+                F::insert_batch(self, batch);
+            }
+
+            fn insert_batch_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
+                F::insert_batch_reporting(self, batch, new);
             }
         }
 
-        impl<F: Remove + ?Sized> Remove for $pointer {}
+        impl<F: Remove + ?Sized> Remove for $pointer {
+            #[inline]
+            fn remove_raw(&mut self, hash: u64) -> Removal {
+                F::remove_raw(self, hash)
+            }
+
+            fn remove_batch(&mut self, batch: Batch<'_>, tally: &mut Removals) {
+                F::remove_batch(self, batch, tally);
+            }
+        }
     )*};
 }
 
 forward_changes!(&mut F, Box<F>);
+
+macro_rules! extend_boxes {
+    ($($object:ty),*) => {$(
+        impl<K: Key> Extend<K> for Box<$object> {
+            fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
+                insert_all(self, keys);
+            }
+        }
+    )*};
+}
+
+extend_boxes!(dyn Insert + '_, dyn Insert + Send + '_, dyn Insert + Send + Sync + '_);
+extend_boxes!(dyn Remove + '_, dyn Remove + Send + '_, dyn Remove + Send + Sync + '_);

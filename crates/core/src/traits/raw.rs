@@ -1,66 +1,13 @@
-//! What a variant implements. Users cannot name these traits, which seals the public ones.
-//!
-//! A `hash` is a digest's value by the filter's own [`Digester`]. A [`Batch`] of them comes with as many
-//! answers.
+//! What the variants share below the public traits.
 
 use crate::batch::{Batch, DISTANT_BYTES, MIN_BATCH, collect_batches};
-use crate::census::Census;
-use crate::digester::Digester;
 use crate::format::{Encoding, Header, Layout, Metadata, Payload, Sink};
-use crate::scratch::BATCH;
-use crate::{Error, Insert, Key, Membership, Removal, Removals, Variant};
-
-/// Lookups.
-pub trait RawQuery {
-    /// How the filter hashes keys.
-    fn digester(&self) -> Digester;
-
-    /// Looks up one key.
-    fn contains_hash(&self, hash: u64) -> bool;
-
-    /// Looks up one batch.
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]);
-
-    /// The fewest keys for which a batch beats a loop when the filter is in the cache.
-    #[inline]
-    fn min_cached_batch(&self) -> usize {
-        128
-    }
-
-    /// The number of keys that the filter works best on at once.
-    #[inline]
-    fn batch_len(&self) -> usize {
-        BATCH
-    }
-}
+use crate::{Error, Insert, Key, Membership, Removals, Remove, Variant};
 
 /// Whether so many keys are done faster as a batch than one by one.
 #[inline(always)]
 pub fn batch_pays(filter: &(impl Membership + ?Sized), len: usize) -> bool {
     len >= MIN_BATCH && (len >= filter.min_cached_batch() || filter.size_in_bytes() > DISTANT_BYTES)
-}
-
-/// Inserts. A batch must leave the same bits as a loop of single calls.
-pub trait RawInsert: RawQuery {
-    /// Inserts one key; true if it was new.
-    fn insert_hash(&mut self, hash: u64) -> bool;
-
-    /// Inserts one batch.
-    fn insert_hashes(&mut self, batch: Batch<'_>);
-
-    /// The lines that a write touches and that are worth prefetching: none, in the cache.
-    fn distant_lines(&self) -> u32;
-
-    /// Starts loading what a write of this key will touch.
-    fn prefetch_hash(&self, hash: u64);
-
-    /// Inserts one batch, and says of each key whether it was new.
-    fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
-        let lines = self.distant_lines();
-        batch.roll(self, lines, Self::prefetch_hash, |filter, index, hash| {
-            new[index] = filter.insert_hash(hash);
-        });
-    }
 }
 
 /// Inserts what an iterator yields, through the batch path.
@@ -69,41 +16,20 @@ pub fn insert_all<K: Key>(filter: &mut impl Insert, keys: impl IntoIterator<Item
     let digester = filter.digester();
     collect_batches(keys.into_iter().map(|key| digester.value(&key)), |batch| {
         if batch_pays(filter, batch.hashes().len()) {
-            filter.insert_hashes(batch);
+            filter.insert_batch(batch);
         } else {
-            batch.hashes().iter().for_each(|&hash| _ = filter.insert_hash(hash));
+            batch.hashes().iter().for_each(|&hash| _ = filter.insert_raw(hash));
         }
     });
 }
 
-/// Removals.
-pub trait RawRemove: RawInsert {
-    /// Removes one key.
-    fn remove_hash(&mut self, hash: u64) -> Removal;
-
-    /// Removes one batch, in order, and tallies the outcomes.
-    fn remove_hashes(&mut self, batch: Batch<'_>, tally: &mut Removals) {
-        remove_in_turn(self, batch, tally);
-    }
-}
-
 /// The batch of removals that any variant can use: one key after another, with prefetching.
 #[inline]
-pub fn remove_in_turn<F: RawRemove + ?Sized>(
-    filter: &mut F,
-    batch: Batch<'_>,
-    tally: &mut Removals,
-) {
+pub fn remove_in_turn<F: Remove + ?Sized>(filter: &mut F, batch: Batch<'_>, tally: &mut Removals) {
     let lines = filter.distant_lines();
-    batch.roll(filter, lines, F::prefetch_hash, |filter, _, hash| {
-        tally.record(filter.remove_hash(hash));
+    batch.for_each_prefetched(filter, lines, F::prefetch_raw, |filter, _, hash| {
+        tally.record(filter.remove_raw(hash));
     });
-}
-
-/// Estimates.
-pub trait RawOccupancy {
-    /// Counts the occupied slots.
-    fn census(&self) -> Census;
 }
 
 /// The user's metadata, which `impl_store!` finds in the field `metadata`.

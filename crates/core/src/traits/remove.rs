@@ -1,21 +1,36 @@
 //! Taking keys out.
 
-use super::raw::{RawRemove, batch_pays};
-use crate::batch::{Hashed, hash_batches};
+use super::raw::{batch_pays, remove_in_turn};
+use crate::batch::{Batch, Hashed, hash_batches};
 use crate::{Digest, Error, Insert, Key};
 
 /// Filters that keys can be taken out of.
 ///
 /// Remove only keys that were inserted. A false positive cannot be told from a member, and
 /// removing one can hide real members.
-pub trait Remove: Insert + RawRemove {
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{CountingFilter, Removal};
+///
+/// let mut online = CountingFilter::with_rate(1_000, 0.01)?;
+/// online.insert("brian");
+/// assert_eq!(online.remove("brian"), Removal::Removed);
+/// assert_eq!(online.remove("brian"), Removal::Absent);
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
+pub trait Remove: Insert {
+    /// Removes the key whose digest has this value. Like
+    /// [`contains_raw`](crate::Membership::contains_raw), it is for implementing.
+    fn remove_raw(&mut self, hash: u64) -> Removal;
+
     /// Removes `key`, and says what happened.
     #[inline]
     fn remove<K: Key + ?Sized>(&mut self, key: &K) -> Removal
     where
         Self: Sized,
     {
-        self.remove_hash(self.digester().value(key))
+        self.remove_raw(self.digester().value(key))
     }
 
     /// Removes all of `keys`, in order, with prefetching, and counts the outcomes.
@@ -28,7 +43,7 @@ pub trait Remove: Insert + RawRemove {
             keys.iter().for_each(|key| tally.record(self.remove(key)));
         } else {
             hash_batches(keys, self.digester(), self.batch_len(), |_, batch| {
-                self.remove_hashes(batch, &mut tally)
+                self.remove_batch(batch, &mut tally)
             });
         }
         tally
@@ -41,7 +56,7 @@ pub trait Remove: Insert + RawRemove {
     /// [`Error::Mismatch`] if the digest was made under another seed or secret.
     #[inline]
     fn remove_digest(&mut self, digest: Digest) -> Result<Removal, Error> {
-        Ok(self.remove_hash(self.digester().accept(digest)?))
+        Ok(self.remove_raw(self.digester().accept(digest)?))
     }
 
     /// [`remove_many`](Self::remove_many) for keys that are already hashed.
@@ -53,9 +68,15 @@ pub trait Remove: Insert + RawRemove {
         self.digester().accept_all(digests)?;
         let mut tally = Removals::default();
         hash_batches(digests, Hashed, self.batch_len(), |_, batch| {
-            self.remove_hashes(batch, &mut tally)
+            self.remove_batch(batch, &mut tally)
         });
         Ok(tally)
+    }
+
+    /// Removes one batch, in order, and tallies the outcomes.
+    #[doc(hidden)]
+    fn remove_batch(&mut self, batch: Batch<'_>, tally: &mut Removals) {
+        remove_in_turn(self, batch, tally);
     }
 }
 

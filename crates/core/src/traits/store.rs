@@ -3,9 +3,8 @@
 use alloc::vec::Vec;
 
 use super::raw::RawStore;
-use crate::digester::Unlock;
-use crate::format::{self, DEFAULT_UNPACK_LIMIT, Metadata};
-use crate::{Error, Secret};
+use crate::format::{self, Metadata};
+use crate::{Error, LoadOptions, Secret};
 
 /// Filters with a stored form, which is the same on every machine and opens in every later
 /// release.
@@ -15,8 +14,19 @@ use crate::{Error, Secret};
 ///
 /// With the `serde` feature these types are also `Serialize` and `Deserialize`, and with `bincode`
 /// they are bincode 2's `Encode` and `Decode`. All carry the plain form through the same checks,
-/// and refuse the compressed one, so their memory stays in proportion to the message. They have no
-/// way to take a [`Secret`], so they write a keyed filter but refuse to read one.
+/// and refuse the compressed one, so their memory stays in proportion to the message. To read a
+/// keyed filter through serde, take `deserialize_seed` of the [`LoadOptions`].
+///
+/// ```
+/// use bloomkit::StandardFilter;
+/// use bloomkit::prelude::*;
+///
+/// let seen = StandardFilter::with_rate(1_000, 0.01)?;
+/// let mut pipe = Vec::new(); // or a file, or a socket
+/// seen.write_to(&mut pipe)?;
+/// assert_eq!(StandardFilter::read_from(&pipe[..])?, seen);
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 pub trait Store: RawStore {
     /// The bytes given to [`set_metadata`](Self::set_metadata); empty at first.
     fn metadata(&self) -> &[u8] {
@@ -49,7 +59,16 @@ pub trait Store: RawStore {
     /// If the bytes are foreign, damaged, of another variant, or followed by more;
     /// [`Error::NeedsSecret`] if the filter is keyed.
     fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
-        format::read_slice(bytes, Some(DEFAULT_UNPACK_LIMIT), Unlock::Unkeyed)
+        Self::from_bytes_with(bytes, LoadOptions::new())
+    }
+
+    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    fn from_bytes_with(bytes: &[u8], options: LoadOptions) -> Result<Self, Error> {
+        format::read_slice(bytes, Some(options.unpack_limit()), options.unlock())
     }
 
     /// [`from_bytes`](Self::from_bytes) for a keyed filter.
@@ -58,7 +77,7 @@ pub trait Store: RawStore {
     ///
     /// The same, and [`Error::WrongSecret`].
     fn from_bytes_with_secret(bytes: &[u8], secret: Secret) -> Result<Self, Error> {
-        format::read_slice(bytes, Some(DEFAULT_UNPACK_LIMIT), Unlock::With(secret))
+        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
     }
 
     /// Streams the stored form to `writer`, and flushes it. It needs no buffering.
@@ -81,7 +100,17 @@ pub trait Store: RawStore {
     /// If the reader fails, or the bytes are foreign, damaged or of another variant.
     #[cfg(feature = "std")]
     fn read_from(reader: impl std::io::Read) -> Result<Self, Error> {
-        format::read(&mut format::Io(reader), Some(DEFAULT_UNPACK_LIMIT), Unlock::Unkeyed)
+        Self::read_from_with(reader, LoadOptions::new())
+    }
+
+    /// [`read_from`](Self::read_from) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    #[cfg(feature = "std")]
+    fn read_from_with(reader: impl std::io::Read, options: LoadOptions) -> Result<Self, Error> {
+        format::read(&mut format::Io(reader), Some(options.unpack_limit()), options.unlock())
     }
 
     /// [`read_from`](Self::read_from) for a keyed filter.
@@ -91,7 +120,7 @@ pub trait Store: RawStore {
     /// The same, and [`Error::WrongSecret`].
     #[cfg(feature = "std")]
     fn read_from_with_secret(reader: impl std::io::Read, secret: Secret) -> Result<Self, Error> {
-        format::read(&mut format::Io(reader), Some(DEFAULT_UNPACK_LIMIT), Unlock::With(secret))
+        Self::read_from_with(reader, LoadOptions::new().with_secret(secret))
     }
 
     /// The filter as bincode 1's `serialize` and bincode 2's `legacy` configuration write it.
@@ -108,7 +137,17 @@ pub trait Store: RawStore {
     /// As [`from_bytes`](Self::from_bytes).
     #[cfg(feature = "bincode")]
     fn from_bincode(bytes: &[u8]) -> Result<Self, Error> {
-        format::from_bincode(bytes, Unlock::Unkeyed)
+        Self::from_bincode_with(bytes, LoadOptions::new())
+    }
+
+    /// [`from_bincode`](Self::from_bincode) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    #[cfg(feature = "bincode")]
+    fn from_bincode_with(bytes: &[u8], options: LoadOptions) -> Result<Self, Error> {
+        format::from_bincode(bytes, options.unlock())
     }
 
     /// [`from_bincode`](Self::from_bincode) for a keyed filter.
@@ -118,6 +157,6 @@ pub trait Store: RawStore {
     /// The same, and [`Error::WrongSecret`].
     #[cfg(feature = "bincode")]
     fn from_bincode_with_secret(bytes: &[u8], secret: Secret) -> Result<Self, Error> {
-        format::from_bincode(bytes, Unlock::With(secret))
+        Self::from_bincode_with(bytes, LoadOptions::new().with_secret(secret))
     }
 }

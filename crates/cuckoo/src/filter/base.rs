@@ -2,8 +2,7 @@
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::Census;
-use bloomkit_core::internal::raw::{RawInsert, RawOccupancy, RawQuery, RawRemove};
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Remove};
@@ -162,8 +161,8 @@ impl CuckooFilter {
             self.table.place_many(Simd::detect(), batch, &mut report)
         };
         let (rest, lines) = (batch.split_at(done).1, self.distant_lines());
-        rest.roll(self, lines, Self::prefetch_hash, |filter, index, hash| {
-            report(done + index, filter.insert_hash(hash))
+        rest.for_each_prefetched(self, lines, Self::prefetch_raw, |filter, index, hash| {
+            report(done + index, filter.insert_raw(hash))
         });
     }
 
@@ -184,18 +183,18 @@ impl CuckooFilter {
     }
 }
 
-impl RawQuery for CuckooFilter {
+impl Membership for CuckooFilter {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.params.digester
     }
 
     #[inline(always)]
-    fn contains_hash(&self, hash: u64) -> bool {
+    fn contains_raw(&self, hash: u64) -> bool {
         self.holds(self.spot(hash))
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.table.holds_many(Simd::detect(), batch, answers);
         if self.has_overflowed() {
             for (answer, &hash) in answers.iter_mut().zip(batch.hashes()) {
@@ -208,9 +207,7 @@ impl RawQuery for CuckooFilter {
     fn min_cached_batch(&self) -> usize {
         32
     }
-}
 
-impl Membership for CuckooFilter {
     fn false_positive_rate(&self) -> f64 {
         let shape = self.table.shape;
         let saturated = self.saturated.count() as f64 / shape.homes() as f64;
@@ -222,24 +219,24 @@ impl Membership for CuckooFilter {
     }
 }
 
-impl RawInsert for CuckooFilter {
+impl Insert for CuckooFilter {
     #[inline(always)]
-    fn insert_hash(&mut self, hash: u64) -> bool {
+    fn insert_raw(&mut self, hash: u64) -> bool {
         let spot = self.spot(hash);
         if self.has_overflowed() && self.overflow_holds(spot) {
             self.add(spot, 1);
             return false;
         }
-        let survey = self.table.survey(spot);
-        match survey.free.or_else(|| self.table.make_room(spot)) {
+        let scan = self.table.scan_pair(spot);
+        match scan.free.or_else(|| self.table.make_room(spot)) {
             Some(cell) => self.table.put(cell, spot.fingerprint),
             None if self.spill.set(self.table.shape, spot, 1).is_ok() => {}
             None => self.saturated.add(spot),
         }
-        !survey.has_match
+        !scan.has_match
     }
 
-    fn insert_hashes(&mut self, batch: Batch<'_>) {
+    fn insert_batch(&mut self, batch: Batch<'_>) {
         self.insert_each(batch, |_, _| {});
     }
 
@@ -249,16 +246,14 @@ impl RawInsert for CuckooFilter {
     }
 
     #[inline(always)]
-    fn prefetch_hash(&self, hash: u64) {
+    fn prefetch_raw(&self, hash: u64) {
         self.table.prefetch(self.spot(hash));
     }
 
-    fn insert_hashes_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
+    fn insert_batch_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
         self.insert_each(batch, |index, is_new| new[index] = is_new);
     }
-}
 
-impl Insert for CuckooFilter {
     fn clear(&mut self) {
         self.table.clear();
         self.spill = Spill::default();
@@ -266,9 +261,9 @@ impl Insert for CuckooFilter {
     }
 }
 
-impl RawRemove for CuckooFilter {
+impl Remove for CuckooFilter {
     #[inline(always)]
-    fn remove_hash(&mut self, hash: u64) -> Removal {
+    fn remove_raw(&mut self, hash: u64) -> Removal {
         let spot = self.spot(hash);
         if self.has_overflowed() {
             self.remove_after_overflow(spot)
@@ -278,20 +273,16 @@ impl RawRemove for CuckooFilter {
     }
 }
 
-impl Remove for CuckooFilter {}
-
-impl RawOccupancy for CuckooFilter {
-    fn census(&self) -> Census {
+/// The fill is about 94% at capacity. The estimate is infinite once any bucket is saturated.
+impl Occupancy for CuckooFilter {
+    fn fill_stats(&self) -> FillStats {
         let items = match self.saturated.count() {
             0 => self.distinct_spots().count() as f64,
             _ => f64::INFINITY,
         };
-        Census { fill: self.fill_ratio(), items, overfull: self.is_overfull() }
+        FillStats { fill: self.fill_ratio(), items, overfull: self.is_overfull() }
     }
-}
 
-/// The fill is about 94% at capacity. The estimate is infinite once any bucket is saturated.
-impl Occupancy for CuckooFilter {
     fn fill_ratio(&self) -> f64 {
         self.table.len() as f64 / self.table.shape.cells() as f64
     }
@@ -302,3 +293,4 @@ impl Occupancy for CuckooFilter {
 }
 
 bloomkit_core::impl_extend!(CuckooFilter);
+bloomkit_core::impl_with_rate!(CuckooFilter);

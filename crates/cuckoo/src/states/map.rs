@@ -3,7 +3,6 @@
 use bloomkit_core::internal::batch::{Batch, answer_batches};
 use bloomkit_core::internal::checks::check_range;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::raw::RawQuery;
 use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Key, Membership};
@@ -98,7 +97,7 @@ impl StateMap {
         let (shape, lines) = (self.table.shape, self.table.distant_lines());
         answer_batches(keys, states, self.digester(), self.batch_len(), |batch, states| {
             let fetch = |_: &[Lookup], hash| self.table.prefetch(shape.spot(hash));
-            batch.roll(states, lines, fetch, |states, index, hash| {
+            batch.for_each_prefetched(states, lines, fetch, |states, index, hash| {
                 states[index] = self.look_up(shape.spot(hash))
             });
         })
@@ -276,30 +275,28 @@ impl StateMap {
     }
 }
 
-impl RawQuery for StateMap {
+/// A key is present unless it is [`Lookup::Absent`].
+impl Membership for StateMap {
     #[inline(always)]
     fn digester(&self) -> Digester {
         self.params.digester
     }
 
     #[inline]
-    fn contains_hash(&self, hash: u64) -> bool {
+    fn contains_raw(&self, hash: u64) -> bool {
         let spot = self.table.shape.spot(hash);
         self.table.holds(spot) || self.spill.get(spot) > 0
     }
 
-    fn contains_hashes(&self, batch: Batch<'_>, answers: &mut [bool]) {
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.table.holds_many(Simd::detect(), batch, answers);
         if self.spill.len() > 0 {
             for (answer, &hash) in answers.iter_mut().zip(batch.hashes()) {
-                *answer = *answer || self.contains_hash(hash);
+                *answer = *answer || self.contains_raw(hash);
             }
         }
     }
-}
 
-/// A key is present unless it is [`Lookup::Absent`].
-impl Membership for StateMap {
     fn false_positive_rate(&self) -> f64 {
         self.table.shape.rate_with(self.table.distinct_spots().count() as u64 + self.spill.len())
     }

@@ -211,9 +211,9 @@ impl Table {
         if is_large && batch.is_first() {
             (0..AHEAD).for_each(|index| starts.prefetch(lanes, self.bytes(), index));
         }
-        let look = |bytes: &[u8], start: u64, fingerprint| {
+        let scan = |bytes: &[u8], start: u64, fingerprint| {
             // SAFETY: these are the starts of buckets, and the offsets are those of cells in a bucket.
-            lanes.look(start, fingerprint, |at| unsafe { word_around(bytes, at) })
+            lanes.scan(start, fingerprint, |at| unsafe { word_around(bytes, at) })
         };
         let keys = batch.hashes().iter().zip(starts.first.iter().zip(starts.second));
         for (index, (&hash, (&first, &second))) in keys.enumerate() {
@@ -223,12 +223,12 @@ impl Table {
             }
             if is_crowded
                 && let Some([first, second]) = starts.get(index + SEARCH_AHEAD)
-                && look(bytes, first, 0).free + look(bytes, second, 0).free == 0
+                && scan(bytes, first, 0).free + scan(bytes, second, 0).free == 0
             {
                 self.prefetch_partners(shape.spot(batch.window()[index + SEARCH_AHEAD]));
             }
             let (first, second) =
-                (look(bytes, first, fingerprint), look(bytes, second, fingerprint));
+                (scan(bytes, first, fingerprint), scan(bytes, second, fingerprint));
             let cell = if first.free + second.free == 0 {
                 self.make_room(shape.spot(hash))
             } else {

@@ -38,7 +38,7 @@ pub(super) struct Lanes {
 }
 
 /// What a bucket is like.
-pub(super) struct Look {
+pub(super) struct BucketScan {
     pub(super) has_match: bool,
     /// The number of free cells, and if there is any, the first.
     pub(super) free: u32,
@@ -80,19 +80,24 @@ impl Lanes {
 
     /// Looks at the bucket from bit `start` on. `load` gives the word that starts with a bit's byte.
     #[inline(always)]
-    pub(super) fn look(self, start: u64, fingerprint: u64, load: impl Fn(u64) -> u64) -> Look {
-        let mut look = Look { has_match: false, free: 0, first_free: 0 };
+    pub(super) fn scan(
+        self,
+        start: u64,
+        fingerprint: u64,
+        load: impl Fn(u64) -> u64,
+    ) -> BucketScan {
+        let mut scan = BucketScan { has_match: false, free: 0, first_free: 0 };
         for word in (0..self.words).rev() {
             let at = start + word * self.stride;
             let cells = load(at) >> (at % 8);
             let free = self.zeros(cells);
             let first = at + u64::from(free.trailing_zeros()) - self.top;
-            look.first_free =
-                select_unpredictable(free != 0 || self.words == 1, first, look.first_free);
-            look.free += free.count_ones();
-            look.has_match |= self.zeros(cells ^ (fingerprint * self.ones)) != 0;
+            scan.first_free =
+                select_unpredictable(free != 0 || self.words == 1, first, scan.first_free);
+            scan.free += free.count_ones();
+            scan.has_match |= self.zeros(cells ^ (fingerprint * self.ones)) != 0;
         }
-        look
+        scan
     }
 
     /// Starts loading the bucket from bit `start` on. Its words may lie in two lines.
@@ -105,7 +110,7 @@ impl Lanes {
 }
 
 /// What a key finds in its two buckets.
-pub(crate) struct Survey {
+pub(crate) struct PairScan {
     pub(crate) has_match: bool,
     /// A free cell of the emptier bucket.
     pub(crate) free: Option<u64>,
@@ -126,7 +131,7 @@ impl Table {
         }
         let mut table = Self { shape, lanes: Lanes::of(shape), bytes, len: 0 };
         let free =
-            (0..shape.buckets).map(|bucket| u64::from(table.look(table.lanes, bucket, 0).free));
+            (0..shape.buckets).map(|bucket| u64::from(table.scan(table.lanes, bucket, 0).free));
         table.len = shape.cells() - free.sum::<u64>();
         Ok(table)
     }
@@ -186,31 +191,31 @@ impl Table {
     }
 
     #[inline(always)]
-    pub(super) fn look(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> Look {
-        lanes.look(self.shape.start_of(bucket), fingerprint, |at| self.word_around(at))
+    pub(super) fn scan(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> BucketScan {
+        lanes.scan(self.shape.start_of(bucket), fingerprint, |at| self.word_around(at))
     }
 
     /// Whether either of the spot's buckets has its fingerprint.
     #[inline(always)]
     pub(crate) fn holds(&self, spot: Spot) -> bool {
-        self.survey(spot).has_match
+        self.scan_pair(spot).has_match
     }
 
     #[inline(always)]
-    pub(crate) fn survey(&self, Spot { buckets, fingerprint }: Spot) -> Survey {
+    pub(crate) fn scan_pair(&self, Spot { buckets, fingerprint }: Spot) -> PairScan {
         self.with_lanes(
             #[inline(always)]
             |lanes| {
                 let (first, second) = (
-                    self.look(lanes, buckets[0], fingerprint),
-                    self.look(lanes, buckets[1], fingerprint),
+                    self.scan(lanes, buckets[0], fingerprint),
+                    self.scan(lanes, buckets[1], fingerprint),
                 );
                 let cell = select_unpredictable(
                     second.free > first.free,
                     second.first_free,
                     first.first_free,
                 );
-                Survey {
+                PairScan {
                     has_match: first.has_match | second.has_match,
                     free: (first.free + second.free > 0).then_some(cell),
                 }
@@ -269,7 +274,7 @@ impl Table {
                 let spot = self.shape.spot_at(bucket, fingerprints[cell]);
                 let is_repeat = fingerprints[..cell].contains(&spot.fingerprint)
                     || bucket % 2 == 1
-                        && self.look(self.lanes, spot.buckets[1], spot.fingerprint).has_match;
+                        && self.scan(self.lanes, spot.buckets[1], spot.fingerprint).has_match;
                 (spot.fingerprint != 0 && !is_repeat).then_some(spot)
             })
         })

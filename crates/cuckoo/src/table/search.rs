@@ -17,7 +17,7 @@ impl Table {
     /// Puts `cell` in one of the spot's buckets. False if there is no room; then nothing has changed.
     #[inline]
     pub(crate) fn place(&mut self, spot: Spot, cell: u64) -> bool {
-        let free = self.survey(spot).free.or_else(|| self.make_room(spot));
+        let free = self.scan_pair(spot).free.or_else(|| self.make_room(spot));
         free.map(|at| self.put(at, cell)).is_some()
     }
 
@@ -67,12 +67,12 @@ impl Table {
             }
             level = level.end..first_child(level.end);
             for node in level.clone() {
-                let look = self.with_lanes(
+                let scan = self.with_lanes(
                     #[inline(always)]
-                    |lanes| self.look(lanes, tree[node].into(), 0),
+                    |lanes| self.scan(lanes, tree[node].into(), 0),
                 );
-                if look.free > 0 {
-                    return Some(self.shift_along(&tree, node, look.first_free));
+                if scan.free > 0 {
+                    return Some(self.shift_along(&tree, node, scan.first_free));
                 }
             }
         }

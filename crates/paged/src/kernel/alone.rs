@@ -1,21 +1,20 @@
 //! One line, outside a batch.
 
 use bloomkit_core::internal::simd::Simd;
-use bloomkit_core::with_isa;
+use bloomkit_core::{on_x86, with_isa};
 
-#[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-use super::inline;
-use super::line::Spot;
+use super::line::LineBits;
 use crate::page::Line;
 
-impl Spot {
+impl LineBits {
     /// [`test`](Self::test), outside a batch.
     #[inline(always)]
     pub(super) fn test_alone(self, simd: Simd, line: &Line) -> bool {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        if !matches!(simd, Simd::Portable(_)) {
-            // SAFETY: `simd` proves AVX2.
-            return unsafe { inline::covers(line, self) };
+        on_x86! {
+            if simd.has_avx2() {
+                // SAFETY: `simd` proves AVX2.
+                return unsafe { super::inline::covers(line, self) };
+            }
         }
         self.test_on(simd, line)
     }
@@ -23,10 +22,11 @@ impl Spot {
     /// [`set`](Self::set), outside a batch.
     #[inline(always)]
     pub(super) fn set_alone(self, simd: Simd, line: &mut Line) -> bool {
-        #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-        if !matches!(simd, Simd::Portable(_)) {
-            // SAFETY: `simd` proves AVX2.
-            return unsafe { inline::set_bits(line, self) };
+        on_x86! {
+            if simd.has_avx2() {
+                // SAFETY: `simd` proves AVX2.
+                return unsafe { super::inline::set_bits(line, self) };
+            }
         }
         self.set_on(simd, line)
     }

@@ -6,7 +6,7 @@
 
 use core::arch::asm;
 
-use super::line::{FIELD_STARTS, Spot};
+use super::line::{FIELD_STARTS, LineBits};
 use crate::page::Line;
 
 #[repr(align(64))]
@@ -17,7 +17,7 @@ static FIELDS: Fields = Fields([FIELD_STARTS, [63; 8]]);
 /// Runs `$code` with the halves of the line in `ymm0` and `ymm1`, and those of the key's bits in
 /// `ymm2` and `ymm3`. Gives whether the line had them all.
 macro_rules! with_mask {
-    ($line:expr, $spot:expr, [$($code:literal),*], [$($option:ident),*]) => {{
+    ($line:expr, $bits:expr, [$($code:literal),*], [$($option:ident),*]) => {{
         let covered: u8;
         asm!(
             "vmovq xmm3, {positions}",
@@ -41,8 +41,8 @@ macro_rules! with_mask {
             // Or else the compiler's SSE code would be slow. It changes all sixteen registers.
             "vzeroupper",
             line = in(reg) $line,
-            positions = in(reg) $spot.positions,
-            units = in(reg) $spot.units(),
+            positions = in(reg) $bits.positions,
+            units = in(reg) $bits.units(),
             fields = in(reg) &FIELDS,
             covered = lateout(reg_byte) covered,
             out("xmm0") _, out("xmm1") _, out("xmm2") _, out("xmm3") _,
@@ -62,9 +62,9 @@ macro_rules! with_mask {
 ///
 /// The CPU has AVX2.
 #[inline(always)]
-pub(super) unsafe fn covers(line: &Line, spot: Spot) -> bool {
+pub(super) unsafe fn covers(line: &Line, bits: LineBits) -> bool {
     // SAFETY: it reads three lines that it is lent, and the caller promises the instructions.
-    unsafe { with_mask!(line, spot, [], [readonly]) }
+    unsafe { with_mask!(line, bits, [], [readonly]) }
 }
 
 /// Sets the bits; true if any was clear.
@@ -73,12 +73,12 @@ pub(super) unsafe fn covers(line: &Line, spot: Spot) -> bool {
 ///
 /// The CPU has AVX2.
 #[inline(always)]
-pub(super) unsafe fn set_bits(line: &mut Line, spot: Spot) -> bool {
+pub(super) unsafe fn set_bits(line: &mut Line, bits: LineBits) -> bool {
     // SAFETY: as above, and it writes the one that is mutable.
     !unsafe {
         with_mask!(
             line,
-            spot,
+            bits,
             [
                 "vpor ymm4, ymm0, ymm2",
                 "vpor ymm5, ymm1, ymm3",

@@ -4,7 +4,7 @@ use bloomkit_core::internal::simd::{Isa, Vector};
 
 use crate::page::{Line, PAGE_LINES};
 
-/// Where in a spot's `positions` that of each word starts.
+/// Where in the `positions` that of each word starts.
 pub(super) const FIELD_STARTS: [u64; 8] = [0, 6, 12, 18, 24, 30, 36, 42];
 
 #[repr(align(64))]
@@ -20,13 +20,13 @@ static UNITS: Units = {
 
 /// The bits of a key in one of its lines.
 #[derive(Clone, Copy)]
-pub(super) struct Spot {
+pub(super) struct LineBits {
     /// The line's index, from the start of any page.
     pub(super) line: usize,
     pub(super) positions: u64,
 }
 
-impl Spot {
+impl LineBits {
     #[inline(always)]
     pub(super) fn units(self) -> &'static [u64; 8] {
         &UNITS.0[self.line % PAGE_LINES]

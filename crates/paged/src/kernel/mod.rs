@@ -13,7 +13,7 @@ use bloomkit_core::internal::batch::{BATCH, Batch, CACHED_BYTES, SHORT_BATCH, wi
 use bloomkit_core::internal::simd::{Simd, prefetch};
 use bloomkit_core::with_isa;
 
-use self::line::Spot;
+use self::line::LineBits;
 use crate::PagedParams;
 use crate::page::{Line, PAGE_LINES, Section, page_in_halves, page_of, sections};
 
@@ -106,7 +106,9 @@ impl Kernel {
             |sections| {
                 for section in sections {
                     let (line, positions) = section.locate(hash);
-                    if !(Spot { line, positions }).test_alone(self.simd, &page[line % PAGE_LINES]) {
+                    if !(LineBits { line, positions })
+                        .test_alone(self.simd, &page[line % PAGE_LINES])
+                    {
                         return false;
                     }
                 }
@@ -125,23 +127,23 @@ impl Kernel {
                 let mut new = false;
                 for section in sections {
                     let (line, positions) = section.locate(hash);
-                    new |=
-                        Spot { line, positions }.set_alone(self.simd, &mut page[line % PAGE_LINES]);
+                    new |= LineBits { line, positions }
+                        .set_alone(self.simd, &mut page[line % PAGE_LINES]);
                 }
                 new
             },
         )
     }
 
-    /// Hands `step` the index and the spot in `section` of each key, while the lines of later keys
-    /// load. The spots are worked out first, in loops of their own, which vectorise.
+    /// Hands `step` the index and the bits in `section` of each key, while the lines of later keys
+    /// load. Their lines are worked out first, in loops of their own, which vectorise.
     #[inline(always)]
-    fn for_each_spot<L: AsRef<[Line]>>(
+    fn for_each_line<L: AsRef<[Line]>>(
         self,
         mut lines: L,
         section: Section,
         batch: Batch<'_>,
-        mut step: impl FnMut(&mut L, usize, Spot),
+        mut step: impl FnMut(&mut L, usize, LineBits),
     ) {
         let distant = self.distant_lines(lines.as_ref().as_flattened()).min(1);
         let hashes = if distant == 0 { batch.hashes() } else { batch.window() };
@@ -157,7 +159,7 @@ impl Kernel {
                     hashes.iter().zip(&*mixed).map(line_of),
                     #[inline(always)]
                     |indices| {
-                        batch.with_window(indices).roll(
+                        batch.with_window(indices).for_each_prefetched(
                             &mut lines,
                             distant,
                             #[inline(always)]
@@ -167,7 +169,7 @@ impl Kernel {
                                 step(
                                     lines,
                                     index,
-                                    Spot { line: line as usize, positions: mixed[index] },
+                                    LineBits { line: line as usize, positions: mixed[index] },
                                 )
                             },
                         );
@@ -180,12 +182,12 @@ impl Kernel {
     /// Sets each answer to whether its key has its bits in `section`.
     fn test_many(self, bytes: &[u8], section: Section, batch: Batch<'_>, answers: &mut [bool]) {
         let lines = as_pages(bytes).as_flattened();
-        with_isa!(self.simd, |isa| self.for_each_spot(
+        with_isa!(self.simd, |isa| self.for_each_line(
             lines,
             section,
             batch,
             #[inline(always)]
-            |lines, index, spot| answers[index] = spot.test(isa, &lines[spot.line]),
+            |lines, index, bits| answers[index] = bits.test(isa, &lines[bits.line]),
         ));
     }
 
@@ -212,12 +214,12 @@ impl Kernel {
     ) {
         for &section in self.sections {
             let (lines, report) = (as_pages_mut(bytes).as_flattened_mut(), &mut report);
-            with_isa!(self.simd, |isa| self.for_each_spot(
+            with_isa!(self.simd, |isa| self.for_each_line(
                 lines,
                 section,
                 batch,
                 #[inline(always)]
-                |lines, index, spot| report(index, spot.set(isa, &mut lines[spot.line])),
+                |lines, index, bits| report(index, bits.set(isa, &mut lines[bits.line])),
             ));
         }
     }

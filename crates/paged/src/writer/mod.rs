@@ -15,8 +15,7 @@ use bloomkit_core::internal::batch::{BATCH, Hashed, Hashing, hash_batches};
 use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::disk::{Lock, RawFile, StoredFile};
 use bloomkit_core::internal::hashing::Unlock;
-use bloomkit_core::internal::raw::RawQuery;
-use bloomkit_core::{Digest, Error, Key, Secret};
+use bloomkit_core::{Digest, Error, Key, LoadOptions, Membership, Secret};
 
 use crate::PagedFile;
 
@@ -62,7 +61,7 @@ impl PagedWriter {
     ///
     /// As [`PagedFile::open`], or if the file may not be changed.
     pub fn open(path: impl AsRef<Path>) -> Result<Self, Error> {
-        Self::unlocking(path.as_ref(), Unlock::Unkeyed)
+        Self::open_with(path, LoadOptions::new())
     }
 
     /// [`open`](Self::open) for a keyed filter.
@@ -71,10 +70,16 @@ impl PagedWriter {
     ///
     /// The same, and [`Error::WrongSecret`].
     pub fn open_with_secret(path: impl AsRef<Path>, secret: Secret) -> Result<Self, Error> {
-        Self::unlocking(path.as_ref(), Unlock::With(secret))
+        Self::open_with(path, LoadOptions::new().with_secret(secret))
     }
 
-    fn unlocking(path: &Path, unlock: Unlock) -> Result<Self, Error> {
+    /// [`open`](Self::open) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    pub fn open_with(path: impl AsRef<Path>, options: LoadOptions) -> Result<Self, Error> {
+        let (path, unlock) = (path.as_ref(), options.unlock());
         let file = PagedFile::over(StoredFile::disk_at(path)?, unlock)?;
         std::fs::File::options().write(true).open(path)?;
         let path = std::path::absolute(path)?;
@@ -183,7 +188,7 @@ impl PagedWriter {
     ///
     /// If one of those is damaged or unreadable.
     pub fn is_overfull(&self) -> Result<bool, Error> {
-        Ok(self.file.sample(256)?.census().overfull)
+        Ok(self.file.sample(256)?.fill_stats().overfull)
     }
 
     fn set_aside<K>(&mut self, keys: &[K], hashing: impl Hashing<K>) -> Result<(), Error> {

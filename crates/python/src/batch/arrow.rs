@@ -11,7 +11,7 @@ use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi_and_data_type};
 use arrow_array::ffi_stream::FFI_ArrowArrayStream;
 use arrow_array::{Array, ArrayRef, downcast_dictionary_array, downcast_integer_array, make_array};
 use arrow_schema::{ArrowError, DataType};
-use bloomkit::front::keys::Kind;
+use bloomkit_keys::Kind;
 use pyo3::exceptions::{PyException, PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;

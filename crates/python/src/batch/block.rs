@@ -2,8 +2,8 @@
 
 use std::borrow::Cow;
 
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::{Integer, Kind, Scheme, Value};
+use bloomkit_front::held::Held;
+use bloomkit_keys::{Integer, Kind, Scheme, Value};
 use bloomkit::prelude::*;
 use bloomkit::{Digest, Error, Removals};
 use pyo3::exceptions::PyMemoryError;

@@ -2,7 +2,7 @@
 
 #![allow(unsafe_code)]
 
-use bloomkit::front::keys::Kind;
+use bloomkit_keys::Kind;
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::intern;
 use pyo3::prelude::*;

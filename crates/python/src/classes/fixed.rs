@@ -1,8 +1,8 @@
 //! What is built once, from all its keys.
 
 use bloomkit::any::AnyFilter;
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::Prehashed;
+use bloomkit_front::held::Held;
+use bloomkit_keys::DigestValue;
 use bloomkit::{BloomierParams, RibbonParams};
 use pyo3::exceptions::{PyKeyError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
@@ -37,7 +37,7 @@ impl RibbonFilter {
         let params = RibbonParams::for_rate(rate).raise()?.with_digester(options.digester);
         batch::for_each_block(members, options.hasher(), BLOCK, |block| {
             make_room(&mut hashes, block.len())?;
-            hashes.extend(block.digests().iter().map(|digest| Prehashed(digest.value())));
+            hashes.extend(block.digests().iter().map(|digest| DigestValue(digest.value())));
             Ok(())
         })?;
         let filter = members.py().detach(|| bloomkit::RibbonFilter::new(hashes, params));
@@ -75,7 +75,7 @@ impl BloomierMap {
             };
             make_room(&mut hashed, 1)?;
             hashed.push((
-                Prehashed(hasher.object(&key)?.0.value()),
+                DigestValue(hasher.object(&key)?.0.value()),
                 value.try_into().map_err(too_wide)?,
             ));
         }
@@ -107,7 +107,7 @@ impl BloomierMap {
         let access = lease.access();
         batch::for_each_block(keys, filter.hasher(), BLOCK, |block| {
             let keys =
-                Vec::from_iter(block.digests().iter().map(|digest| Prehashed(digest.value())));
+                Vec::from_iter(block.digests().iter().map(|digest| DigestValue(digest.value())));
             let mut values = vec![None; keys.len()];
             access.read(|filter| map_in(filter).map(|map| map.get_many(&keys, &mut values)));
             block.spread(&values, None, &mut all)
@@ -122,5 +122,5 @@ fn map_in(filter: &Held) -> Option<&bloomkit::BloomierMap> {
 
 fn value_of(filter: &Filter, key: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
     let Hashed(digest, _) = filter.hasher().object(key)?;
-    Ok(filter.shared.touch(key.py(), |filter| map_in(filter)?.get(&Prehashed(digest.value()))))
+    Ok(filter.shared.touch(key.py(), |filter| map_in(filter)?.get(&DigestValue(digest.value()))))
 }

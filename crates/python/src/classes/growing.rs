@@ -3,8 +3,8 @@
 use std::time::Duration;
 
 use bloomkit::any::AnyFilter;
-use bloomkit::front::held::Held;
-use bloomkit::front::plan::Plan;
+use bloomkit_front::held::Held;
+use bloomkit_plan::Plan;
 use bloomkit::{Expiry, Overflow, Params, ScalableParams, SlidingParams, Stages, Variant};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

@@ -6,8 +6,8 @@ mod loading;
 mod others;
 
 use bloomkit::Variant;
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::Funnel;
+use bloomkit_front::held::Held;
+use bloomkit_keys::Funnel;
 use pyo3::prelude::*;
 
 pub use self::fixed::{BloomierMap, RibbonFilter};

@@ -1,8 +1,8 @@
 //! The count-min sketch, and other libraries' filters.
 
 use bloomkit::any::AnyFilter;
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::Prehashed;
+use bloomkit_front::held::Held;
+use bloomkit_keys::DigestValue;
 use bloomkit::{Count, CountMinParams, Update};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
@@ -75,7 +75,7 @@ impl CountMin {
         amount: &Bound<'_, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (filter, amount) = (base(this)?, count("amount", amount)?);
-        let key = Prehashed(filter.hasher().object(key)?.0.value());
+        let key = DigestValue(filter.hasher().object(key)?.0.value());
         number_of(
             this.py(),
             filter
@@ -90,7 +90,7 @@ impl CountMin {
         let filter = base(this)?;
         let hashed = filter.hasher().object(key)?;
         let spellings =
-            [hashed.0].into_iter().chain(hashed.1).map(|digest| Prehashed(digest.value()));
+            [hashed.0].into_iter().chain(hashed.1).map(|digest| DigestValue(digest.value()));
         let counts = filter.shared.touch(this.py(), |held| with_sketch!(held, sketch => Vec::from_iter(spellings.map(|key| sketch.count(&key)))));
         number_of(this.py(), counts.into_iter().fold(Count::AtMost(0), sum))
     }

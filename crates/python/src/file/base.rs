@@ -4,9 +4,9 @@ use std::ffi::OsString;
 use std::path::PathBuf;
 use std::sync::{Mutex, PoisonError};
 
-use bloomkit::front::facts::Facts;
-use bloomkit::front::file::AnyFile;
-use bloomkit::front::keys::Keyer;
+use bloomkit_front::facts::Facts;
+use bloomkit_front::file::AnyFile;
+use bloomkit_keys::Keyer;
 use bloomkit::{Digest, Error, PagedWriter};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
@@ -52,16 +52,16 @@ impl File {
     }
 
     /// Runs `work`, which reads the whole file, once that has all the keys.
-    fn survey<T: Send>(
+    fn read_whole<T: Send>(
         &self,
         py: Python<'_>,
         work: impl FnOnce(&AnyFile) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
-        let surveyed = py.detach(|| {
+        let outcome = py.detach(|| {
             self.with_writer(|writer| writer.as_mut().map_or(Ok(()), PagedWriter::flush))?;
             between_forks(|| work(&self.file))
         });
-        surveyed.raise_for(&self.path)
+        outcome.raise_for(&self.path)
     }
 }
 
@@ -86,17 +86,17 @@ impl File {
 
     /// Checks the whole file.
     fn verify(&self, py: Python<'_>) -> PyResult<()> {
-        self.survey(py, AnyFile::verify)
+        self.read_whole(py, AnyFile::verify)
     }
 
     /// Loads the filter from the file that was opened.
     fn load<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        classes::wrap(py, self.survey(py, AnyFile::load)?.into(), None)
+        classes::wrap(py, self.read_whole(py, AnyFile::load)?.into(), None)
     }
 
     /// Its parameters and state. This reads the whole file.
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
-        report::to_dict(py, self.survey(py, Facts::of_file)?)
+        report::to_dict(py, self.read_whole(py, Facts::of_file)?)
     }
 
     /// The seed of the hash.

@@ -6,8 +6,8 @@ mod remote;
 
 use std::path::PathBuf;
 
-use bloomkit::front::file::AnyFile;
-use bloomkit::front::load::Unlock;
+use bloomkit_front::file::AnyFile;
+use bloomkit_front::load::Unlock;
 use pyo3::prelude::*;
 
 pub use self::base::File;

@@ -4,7 +4,7 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use bloomkit::front::file::AnyFile;
+use bloomkit_front::file::AnyFile;
 use bloomkit::{Digest, Error, PagedWriter, Secret};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;

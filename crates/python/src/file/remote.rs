@@ -3,7 +3,7 @@
 use std::io;
 use std::panic::AssertUnwindSafe;
 
-use bloomkit::front::file::{Disk, Status};
+use bloomkit_front::file::{Disk, Status};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 

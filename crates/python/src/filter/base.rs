@@ -4,11 +4,11 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use bloomkit::any::AnyFilter;
-use bloomkit::front::facts::Facts;
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::{Funnel, Keyer, Prehashed, is_open, merged, mismatch};
-use bloomkit::front::replace::replace_file;
-use bloomkit::front::units::{show_bytes, show_rate};
+use bloomkit_front::facts::Facts;
+use bloomkit_front::held::Held;
+use bloomkit_keys::{Funnel, Keyer, DigestValue, is_open, merged, mismatch};
+use bloomkit_replace::replace_file;
+use bloomkit_units::{show_bytes, show_rate};
 use bloomkit::prelude::*;
 use bloomkit::text::TextRules;
 use bloomkit::{Digest, Error};
@@ -66,10 +66,10 @@ impl Filter {
         let digest = self.hasher.usual(key)?;
         let found = self.shared.try_now(key.py(), |filter| match filter {
             Held::Own(AnyFilter::Blocked(filter)) => {
-                Some(filter.contains(&Prehashed(digest.value())))
+                Some(filter.contains(&DigestValue(digest.value())))
             }
             Held::Own(AnyFilter::Standard(filter)) => {
-                Some(filter.contains(&Prehashed(digest.value())))
+                Some(filter.contains(&DigestValue(digest.value())))
             }
             other => contains_elsewhere(other, digest),
         })?;
@@ -84,10 +84,10 @@ impl Filter {
         self.until_look.store(left, Relaxed);
         self.shared.try_now(key.py(), |filter| match filter {
             Held::Own(AnyFilter::Blocked(filter)) => {
-                Some(filter.insert(&Prehashed(digest.value())))
+                Some(filter.insert(&DigestValue(digest.value())))
             }
             Held::Own(AnyFilter::Standard(filter)) => {
-                Some(filter.insert(&Prehashed(digest.value())))
+                Some(filter.insert(&DigestValue(digest.value())))
             }
             other => insert_elsewhere(other, digest),
         })

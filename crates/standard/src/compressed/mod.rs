@@ -8,11 +8,10 @@ use alloc::vec::Vec;
 use bloomkit_core::internal::checks::corrupt;
 use bloomkit_core::internal::hashing::Unlock;
 use bloomkit_core::internal::memory::Table;
-use bloomkit_core::internal::raw::RawQuery;
 use bloomkit_core::internal::stored::{
     Encoding, Header, Layout, Payload, params_from_fields, read_slice, write_parts,
 };
-use bloomkit_core::{Error, Store, Variant};
+use bloomkit_core::{Error, LoadOptions, Membership, Store, Variant};
 
 use self::coder::{Decoder, Encoder};
 use self::gaps::GapModel;
@@ -72,7 +71,7 @@ impl StandardFilter {
     ///
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::from_bytes`].
     pub fn from_bytes_with_limit(bytes: &[u8], limit: u64) -> Result<Self, Error> {
-        read_slice(bytes, Some(limit), Unlock::Unkeyed)
+        Self::from_bytes_with(bytes, LoadOptions::new().with_unpack_limit(limit))
     }
 
     /// [`Store::read_from`], with the limit of [`from_bytes_with_limit`](Self::from_bytes_with_limit).
@@ -82,11 +81,7 @@ impl StandardFilter {
     /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
     #[cfg(feature = "std")]
     pub fn read_from_with_limit(reader: impl std::io::Read, limit: u64) -> Result<Self, Error> {
-        bloomkit_core::internal::stored::read(
-            &mut bloomkit_core::internal::stored::Io(reader),
-            Some(limit),
-            Unlock::Unkeyed,
-        )
+        Self::read_from_with(reader, LoadOptions::new().with_unpack_limit(limit))
     }
 }
 

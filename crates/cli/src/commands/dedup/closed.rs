@@ -3,9 +3,9 @@
 use std::sync::{Arc, PoisonError, RwLock};
 
 use bloomkit::any::AnyFilter;
-use bloomkit::front::held::Held;
-use bloomkit::front::stages::Stage;
 use bloomkit::{Digest, Error, Membership};
+use bloomkit_front::held::Held;
+use bloomkit_front::stages::Stage;
 
 /// The closed stages of a scalable filter, as of some batch ago.
 #[derive(Debug, Default)]
@@ -40,7 +40,7 @@ impl Verdicts {
 
 impl Closed {
     /// Starts on a batch, and settles the keys that the stages so far hold.
-    pub fn sift(&self, digests: &[Digest], verdicts: &mut Verdicts) -> Result<(), Error> {
+    pub fn ask_ahead(&self, digests: &[Digest], verdicts: &mut Verdicts) -> Result<(), Error> {
         digests.clone_into(&mut verdicts.open);
         verdicts.places.clear();
         verdicts.places.extend(0..digests.len() as u32);

@@ -10,9 +10,9 @@ use std::{process, thread};
 
 use anyhow::{Context, Result};
 use bloomkit::any::AnyFilter;
-use bloomkit::front::held::{Held, now};
-use bloomkit::front::units::show_rate;
 use bloomkit::{Insert, Membership};
+use bloomkit_front::held::{Held, now};
+use bloomkit_units::show_rate;
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::closed::Verdicts;

@@ -11,9 +11,9 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use bloomkit::Store;
-use bloomkit::front::held::Held;
-use bloomkit::front::load::Loading;
-use bloomkit::front::units::parse_duration;
+use bloomkit_front::held::Held;
+use bloomkit_front::load::Loading;
+use bloomkit_units::parse_duration;
 use clap::Args;
 
 use self::closed::{Closed, Verdicts};
@@ -101,7 +101,7 @@ impl Consumer for Printer {
     type Scratch = Verdicts;
 
     fn prepare(&self, batch: &Batch, verdicts: &mut Verdicts) -> Result<()> {
-        Ok(self.closed.sift(batch.digests(), verdicts)?)
+        Ok(self.closed.ask_ahead(batch.digests(), verdicts)?)
     }
 
     fn finish(&self, (): &mut (), batch: &Batch, verdicts: &mut Verdicts) -> Result<()> {

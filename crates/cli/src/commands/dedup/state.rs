@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
-use bloomkit::front::held::Held;
+use bloomkit_front::held::Held;
 use same_file::Handle;
 
 use crate::load::name;

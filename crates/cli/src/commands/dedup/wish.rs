@@ -5,10 +5,10 @@ use std::time::Duration;
 
 use anyhow::{Result, bail, ensure};
 use bloomkit::any::AnyFilter;
-use bloomkit::front::held::Held;
-use bloomkit::front::keys::Digester;
-use bloomkit::front::units::{parse_count, parse_duration, parse_rate, show_duration};
 use bloomkit::{Expiry, ScalableFilter, ScalableParams, SlidingFilter, SlidingParams, Stages};
+use bloomkit_front::held::Held;
+use bloomkit_keys::Digester;
+use bloomkit_units::{parse_count, parse_duration, parse_rate, show_duration};
 use clap::Args;
 
 const DEFAULT_RATE: f64 = 1e-6;

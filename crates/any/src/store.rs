@@ -1,0 +1,180 @@
+//! The stored form, which is that of the filter inside.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use bloomkit_core::internal::checks::corrupt;
+use bloomkit_core::internal::hashing::Unlock;
+use bloomkit_core::internal::raw::{RawMetadata, RawStore};
+use bloomkit_core::internal::stored;
+use bloomkit_core::internal::stored::{
+    DEFAULT_UNPACK_LIMIT, Encoding, Header, Io, Layout, Metadata, Payload, Sink,
+};
+
+use crate::{AnyFilter, each};
+use bloomkit_core::{Error, LoadOptions, Secret, Store, Variant};
+
+impl AnyFilter {
+    /// [`Store::from_bytes`], letting a compressed filter unpack to `limit` bytes in place of
+    /// 256 MiB.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::from_bytes`].
+    pub fn from_bytes_with_limit(bytes: &[u8], limit: u64) -> Result<Self, Error> {
+        Self::from_bytes_with(bytes, LoadOptions::new().with_unpack_limit(limit))
+    }
+
+    /// [`Store::read_from`], with the limit of [`from_bytes_with_limit`](Self::from_bytes_with_limit).
+    ///
+    /// # Errors
+    ///
+    /// [`Error::OverLimit`], before any unpacking; otherwise as [`Store::read_from`].
+    pub fn read_from_with_limit(reader: impl Read, limit: u64) -> Result<Self, Error> {
+        Self::read_from_with(reader, LoadOptions::new().with_unpack_limit(limit))
+    }
+
+    /// Loads the filter that is all of a file.
+    ///
+    /// # Errors
+    ///
+    /// As [`Store::read_from`], or if the file cannot be opened or has more bytes.
+    pub fn load(path: impl AsRef<Path>) -> Result<Self, Error> {
+        Self::load_with(path, LoadOptions::new())
+    }
+
+    /// [`load`](Self::load) with a secret or other options.
+    ///
+    /// # Errors
+    ///
+    /// The same, and those that [`LoadOptions`] names.
+    pub fn load_with(path: impl AsRef<Path>, options: LoadOptions) -> Result<Self, Error> {
+        Self::load_rest(&[], File::open(path)?, options)
+    }
+
+    /// [`load`](Self::load) for a keyed filter.
+    ///
+    /// # Errors
+    ///
+    /// The same, and [`Error::WrongSecret`].
+    pub fn load_with_secret(path: impl AsRef<Path>, secret: Secret) -> Result<Self, Error> {
+        Self::load_with(path, LoadOptions::new().with_secret(secret))
+    }
+
+    /// Loads a file whose `start` has been read.
+    #[doc(hidden)]
+    pub fn load_rest(start: &[u8], file: File, options: LoadOptions) -> Result<Self, Error> {
+        // Someone may be adding to a paged file, and only its own reader can go back for a page.
+        #[cfg(any(unix, windows))]
+        if file.metadata()?.is_file() && is_paged(&file) {
+            return bloomkit_paged::PagedFile::over(Box::new(file), options.unlock())?
+                .load()
+                .map(Self::Paged);
+        }
+        read_whole(start.chain(file), options)
+    }
+
+    /// Writes the filter beside the file at `path`, and renames it over that once it is safely on
+    /// the disk. A file that was there keeps its permissions, and a symbolic link stays one.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be written, or is not a plain one. It is then left as it was.
+    #[cfg(any(unix, windows))]
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
+        bloomkit_replace::replace_file(path.as_ref(), |file| self.write_to(file)).map(drop)
+    }
+}
+
+#[cfg(any(unix, windows))]
+fn is_paged(mut file: &File) -> bool {
+    use std::io::{Seek, SeekFrom};
+
+    use bloomkit_core::FileInfo;
+
+    let (mut start, position) = ([0; FileInfo::LEN], file.stream_position());
+    let read = bloomkit_core::internal::disk::Cursor(file, 0).read_exact(&mut start);
+    // On Windows, that has moved the file's own position.
+    let restored = position.and_then(|position| file.seek(SeekFrom::Start(position)));
+    read.and(restored).is_ok()
+        && FileInfo::peek(&start).is_ok_and(|info| info.variant() == Variant::Paged)
+}
+
+/// Loads the filter that is all of `reader`.
+fn read_whole(mut reader: impl Read, options: LoadOptions) -> Result<AnyFilter, Error> {
+    let filter = AnyFilter::read_from_with(&mut reader, options)?;
+    if reader.read(&mut [0])? > 0 {
+        return Err(corrupt("bytes follow its end"));
+    }
+    Ok(filter)
+}
+
+impl RawStore for AnyFilter {
+    const VARIANT: Option<Variant> = None;
+
+    fn raw_variant(&self) -> Variant {
+        self.variant()
+    }
+
+    fn encoding(&self) -> Encoding {
+        each!(self, filter => filter.encoding())
+    }
+
+    fn layout(&self) -> Layout {
+        each!(self, filter => filter.layout())
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        each!(self, filter => filter.write_payload(out))
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        let first_field = header.layout.fields.first().copied().unwrap_or(0);
+        match (header.variant, first_field) {
+            (Variant::Standard, _) => RawStore::load(header, payload).map(Self::Standard),
+            (Variant::Blocked, _) => RawStore::load(header, payload).map(Self::Blocked),
+            (Variant::Paged, _) => RawStore::load(header, payload).map(Self::Paged),
+            (Variant::Counting, _) => RawStore::load(header, payload).map(Self::Counting),
+            (Variant::Dual, _) => RawStore::load(header, payload).map(Self::Dual),
+            (Variant::Cuckoo, _) => RawStore::load(header, payload).map(Self::Cuckoo),
+            (Variant::Scalable, _) => RawStore::load(header, payload).map(Self::Scalable),
+            (Variant::Sliding, _) => RawStore::load(header, payload).map(Self::Sliding),
+            (Variant::CountMin, 8) => RawStore::load(header, payload).map(Self::CountMin8),
+            (Variant::CountMin, 16) => RawStore::load(header, payload).map(Self::CountMin16),
+            (Variant::CountMin, 32) => RawStore::load(header, payload).map(Self::CountMin32),
+            (Variant::CountMin, 64) => RawStore::load(header, payload).map(Self::CountMin64),
+            (Variant::Bloomier, _) => RawStore::load(header, payload).map(Self::Bloomier),
+            (Variant::Retouched, _) => RawStore::load(header, payload).map(Self::Retouched),
+            (Variant::Ribbon, _) => RawStore::load(header, payload).map(Self::Ribbon),
+            (Variant::StateMap, _) => RawStore::load(header, payload).map(Self::StateMap),
+            _ => Err(corrupt(format_args!("counters of {first_field} bits"))),
+        }
+    }
+
+    fn load_compressed(
+        header: &Header,
+        payload: &mut Payload<'_>,
+        limit: u64,
+    ) -> Result<Self, Error> {
+        if header.variant != Variant::Standard {
+            return Err(header.unsupported_encoding());
+        }
+        RawStore::load_compressed(header, payload, limit).map(Self::Standard)
+    }
+}
+
+impl RawMetadata for AnyFilter {
+    fn raw_metadata(&self) -> &Metadata {
+        each!(self, filter => filter.raw_metadata())
+    }
+
+    fn raw_metadata_mut(&mut self) -> &mut Metadata {
+        each!(self, filter => filter.raw_metadata_mut())
+    }
+}
+
+impl Store for AnyFilter {}
+
+bloomkit_core::impl_serde!(AnyFilter);
+bloomkit_core::impl_bincode!(AnyFilter);

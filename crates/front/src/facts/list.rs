@@ -1,0 +1,60 @@
+//! Facts, each for programs and for people.
+
+use bloomkit_units::{show_count, show_rate};
+
+/// A fact's value, for programs.
+#[derive(Clone, Debug, PartialEq)]
+pub enum Value {
+    /// A whole number.
+    Count(u64),
+    /// A share, or a number of seconds.
+    Real(f64),
+    /// Yes or no.
+    Flag(bool),
+    /// Text.
+    Word(String),
+    /// It cannot be told.
+    Unknown,
+}
+
+/// One fact.
+#[derive(Clone, Debug)]
+pub struct Fact {
+    /// Its name, in snake case.
+    pub name: &'static str,
+    /// Its value for programs.
+    pub value: Value,
+    /// Its value for people.
+    pub shown: String,
+}
+
+/// The facts about one filter, in order.
+#[derive(Clone, Debug, Default)]
+pub struct Facts(pub Vec<Fact>);
+
+impl Facts {
+    pub(super) fn add(&mut self, name: &'static str, value: Value, shown: impl ToString) {
+        self.0.push(Fact { name, value, shown: shown.to_string() });
+    }
+
+    pub(super) fn count(&mut self, name: &'static str, count: impl Into<u64> + Copy) {
+        self.add(name, Value::Count(count.into()), show_count(count.into()));
+    }
+
+    pub(super) fn real(&mut self, name: &'static str, real: f64, shown: String) {
+        self.add(name, Value::Real(real), shown);
+    }
+
+    pub(super) fn rate(&mut self, name: &'static str, rate: f64) {
+        self.real(name, rate, show_rate(rate));
+    }
+
+    pub(super) fn flag(&mut self, name: &'static str, flag: bool) {
+        self.add(name, Value::Flag(flag), if flag { "yes" } else { "no" });
+    }
+
+    pub(super) fn word(&mut self, name: &'static str, word: impl ToString) {
+        let word = word.to_string().to_lowercase();
+        self.add(name, Value::Word(word.clone()), word);
+    }
+}

@@ -1,0 +1,106 @@
+//! A filter that answers from its file, of whichever variant can.
+
+use std::path::Path;
+
+use bloomkit_core::internal::disk::{Cursor, RawFile, StoredFile};
+pub use bloomkit_core::internal::disk::{Disk, Status};
+use bloomkit_core::internal::hashing::{Digester, Unlock};
+use bloomkit_core::internal::stored::{Io, Source};
+
+use crate::memory::free_memory;
+use bloomkit::any::AnyFilter;
+use bloomkit::text::TextRules;
+use bloomkit::{Digest, Error, FileInfo, Membership, PagedFile, RibbonFile, Variant};
+
+/// A paged or a ribbon file.
+#[derive(Debug)]
+pub enum AnyFile {
+    /// A paged one.
+    Paged(PagedFile),
+    /// A ribbon one.
+    Ribbon(RibbonFile),
+}
+
+macro_rules! either {
+    ($any:expr, $file:ident => $body:expr) => {
+        match $any {
+            AnyFile::Paged($file) => $body,
+            AnyFile::Ribbon($file) => $body,
+        }
+    };
+}
+
+impl AnyFile {
+    /// Opens the file at `path`. Any other variant is [`Error::WrongVariant`].
+    pub fn open(path: &Path, unlock: Unlock) -> Result<Self, Error> {
+        Self::over(StoredFile::disk_at(path)?, unlock)
+    }
+
+    /// [`open`](Self::open) for bytes that lie elsewhere.
+    pub fn over(disk: Box<dyn Disk>, unlock: Unlock) -> Result<Self, Error> {
+        let mut start = [0; FileInfo::LEN];
+        let len = Io(Cursor(&*disk, 0)).fill(&mut start)?;
+        match FileInfo::peek(&start[..len])?.variant() {
+            Variant::Ribbon => RibbonFile::over(disk, unlock).map(Self::Ribbon),
+            _ => PagedFile::over(disk, unlock).map(Self::Paged),
+        }
+    }
+
+    /// How it hashes.
+    #[must_use]
+    pub fn digester(&self) -> Digester {
+        either!(self, file => file.digester())
+    }
+
+    /// The rules for keys that it records.
+    pub fn rules(&self) -> Result<TextRules, Error> {
+        either!(self, file => TextRules::from_metadata(file.metadata()))
+    }
+
+    /// The memory that it would take.
+    #[must_use]
+    pub fn size_in_bytes(&self) -> u64 {
+        either!(self, file => file.size_in_bytes() as u64)
+    }
+
+    /// Says of each key whether it may be present.
+    pub fn contains(&self, digests: &[Digest], answers: &mut [bool]) -> Result<(), Error> {
+        either!(self, file => file.try_contains_digests(digests, answers).map(drop))
+    }
+
+    /// Checks all of it.
+    pub fn verify(&self) -> Result<(), Error> {
+        either!(self, file => file.verify())
+    }
+
+    /// Loads all of it.
+    pub fn load(&self) -> Result<AnyFilter, Error> {
+        either!(self, file => file.load().map(Into::into))
+    }
+
+    /// What tells its present contents from any others.
+    pub fn version(&self) -> Result<u64, Error> {
+        match self {
+            Self::Paged(file) => file.version(),
+            Self::Ribbon(file) => Ok(file.stored().checksum()),
+        }
+    }
+
+    /// Whether keys are added to it where it lies, so that a loaded copy could fall behind.
+    pub fn is_in_place(&self) -> Result<bool, Error> {
+        either!(self, file => file.stored().is_in_place())
+    }
+
+    /// Whether loading it beats reading a piece for each of so many keys. Reading a piece alone costs
+    /// about as much as loading 8 KiB.
+    #[must_use]
+    pub fn is_worth_loading(&self, asked: u64) -> bool {
+        asked >= self.size_in_bytes() / (8 << 10)
+    }
+
+    /// Whether so many loaded `copies` take at most half of the memory that is free.
+    #[must_use]
+    pub fn fits_in_memory(&self, copies: u64) -> bool {
+        self.size_in_bytes().saturating_mul(copies) <= free_memory() / 2
+    }
+}

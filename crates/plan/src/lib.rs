@@ -1,0 +1,123 @@
+//! From two of items, rate and memory to the shape of each variant.
+
+mod shapes;
+
+use std::fmt;
+
+use bloomkit_core::internal::checks::{check_items, check_rate, invalid};
+use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::first_true;
+
+pub use self::shapes::{CHOICES, Choice};
+use self::shapes::{Shape, Wish};
+use bloomkit_any::AnyFilter;
+use bloomkit_core::{Error, Variant};
+
+/// A filter that is sized but not yet allocated.
+pub struct Plan {
+    /// The keys that it has room for.
+    pub items: u64,
+    /// The ceiling on its false positive rate with those.
+    pub rate: f64,
+    shape: Shape,
+}
+
+impl Plan {
+    /// A dual filter has room for `removals`, or else for a tenth of its items, at a hundredth of `rate`.
+    pub fn new(
+        variant: Variant,
+        items: u64,
+        rate: f64,
+        removals: Option<u64>,
+    ) -> Result<Self, Error> {
+        let choice = CHOICES.iter().find(|choice| choice.variant == variant);
+        let choice =
+            choice.ok_or(Error::Incapable { variant, action: "be sized by items and a rate" })?;
+        Ok(Self { items, rate, shape: (choice.shape)(Wish { items, rate, removals })? })
+    }
+
+    /// The plan with the most items, or the strictest rate, whichever is not given.
+    pub fn solve(
+        variant: Variant,
+        items: Option<u64>,
+        rate: Option<f64>,
+        memory: Option<u64>,
+    ) -> Result<Self, Error> {
+        let fits = |items, rate, memory| {
+            Self::new(variant, items, rate, None).is_ok_and(|plan| plan.size_in_bytes() <= memory)
+        };
+        let (items, rate) = match (items, rate, memory) {
+            (Some(items), Some(rate), None) => (items, rate),
+            (None, Some(rate), Some(memory)) => {
+                check_rate("rate", rate)?;
+                let too_little = || invalid("memory", memory, "larger, since not one key fits");
+                (
+                    last_true(u64::MAX, |items| fits(items, rate, memory))
+                        .ok_or_else(too_little)?,
+                    rate,
+                )
+            }
+            (Some(items), None, Some(memory)) => {
+                check_items(items)?;
+                // Every rate of three digits, from 0.999 down to 1e-20.
+                let rate = |step: u64| {
+                    (999 - (step - 1) % 900) as f64 / 10f64.powi(3 + (step - 1) as i32 / 900)
+                };
+                let too_little =
+                    || invalid("memory", memory, "larger, since that many keys do not fit");
+                let step = last_true(20 * 900, |step| fits(items, rate(step), memory));
+                (items, rate(step.ok_or_else(too_little)?))
+            }
+            _ => {
+                let given = [items.is_some(), rate.is_some(), memory.is_some()];
+                let count = given.into_iter().filter(|&is_given| is_given).count();
+                return Err(invalid("the number given of items, rate and memory", count, "two"));
+            }
+        };
+        Self::new(variant, items, rate, None)
+    }
+
+    /// An empty filter of this plan.
+    pub fn build(&self, digester: Digester) -> Result<AnyFilter, Error> {
+        (self.shape.build)(digester)
+    }
+
+    /// The memory of the filter.
+    #[must_use]
+    pub fn size_in_bytes(&self) -> u64 {
+        self.shape.bytes
+    }
+
+    /// The memory for each of its items.
+    #[must_use]
+    pub fn bits_per_key(&self) -> f64 {
+        self.size_in_bytes() as f64 * 8.0 / self.items as f64
+    }
+
+    /// The probes of a key, where there is one such number.
+    #[must_use]
+    pub fn hashes(&self) -> Option<u32> {
+        self.shape.hashes
+    }
+
+    /// The expected rate with `items` keys; the ceiling, for a variant that holds it at any load.
+    #[must_use]
+    pub fn rate_at(&self, items: u64) -> f64 {
+        self.shape.rate_at.as_ref().map_or(self.rate, |rate_at| rate_at(items))
+    }
+}
+
+impl fmt::Debug for Plan {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Plan")
+            .field("items", &self.items)
+            .field("rate", &self.rate)
+            .finish_non_exhaustive()
+    }
+}
+
+/// The greatest number from 1 to `high` that passes a test which, once failed, stays failed.
+fn last_true(high: u64, test: impl Fn(u64) -> bool) -> Option<u64> {
+    let last = first_true(1, high, |number| !test(number)).map_or(high, |first| first - 1);
+    (last > 0).then_some(last)
+}

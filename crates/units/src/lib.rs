@@ -1,0 +1,182 @@
+//! Numbers as people type and read them.
+
+use std::time::Duration;
+
+const PREFIXES: [&str; 5] = ["", "k", "m", "g", "t"];
+
+/// A number, and the lower-case letters after it.
+fn split(text: &str) -> (String, String) {
+    let mut number = text.trim().replace('_', "").to_lowercase();
+    let unit = number.split_off(number.trim_end_matches(char::is_alphabetic).len());
+    (number.trim_end().to_owned(), unit)
+}
+
+/// `number` times `base` to the power that `prefix` stands for, and whether that is whole.
+fn scale(number: &str, prefix: &str, base: u64) -> Option<(u64, bool)> {
+    let factor = base.pow(PREFIXES.iter().position(|&known| known == prefix)? as u32);
+    if let Ok(whole) = number.parse::<u64>() {
+        return Some((whole.checked_mul(factor)?, true));
+    }
+    let value = number.parse::<f64>().ok()? * factor as f64;
+    let is_whole = (value - value.round()).abs() <= value * 1e-15;
+    (0.0..u64::MAX as f64).contains(&value).then_some((value.round() as u64, is_whole))
+}
+
+/// Reads `1_000`, `10M`, `2.5k` or `1e6`.
+pub fn parse_count(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = split(text);
+    match scale(&number, &unit, 1_000) {
+        Some((count @ 1.., true)) => Ok(count),
+        _ => Err("expected a whole number from 1 to 2^64 - 1, such as 1_000, 10M or 1e6"),
+    }
+}
+
+/// Reads `4096`, `64MiB` or `1.5GB`.
+pub fn parse_bytes(text: &str) -> Result<u64, &'static str> {
+    let (number, unit) = split(text);
+    let prefix = unit.strip_suffix('b').unwrap_or(&unit);
+    let (prefix, base) = prefix.strip_suffix('i').map_or((prefix, 1_000), |rest| (rest, 1_024));
+    let bytes = scale(&number, prefix, base).map(|(bytes, _)| bytes);
+    bytes.ok_or("expected a size in bytes, such as 4096, 64MiB or 1.5GB")
+}
+
+/// Reads `0.001`, `1e-3` or `0.1%`, which all give the same value.
+pub fn parse_rate(text: &str) -> Result<f64, &'static str> {
+    let text = text.trim().replace('_', "");
+    let rate = match text.strip_suffix('%').map(str::trim_end) {
+        // Dividing would round twice.
+        Some(percent) => {
+            format!("{percent}e-2").parse().or(percent.parse().map(|n: f64| n / 100.0))
+        }
+        None => text.parse(),
+    };
+    let rate = rate.ok().filter(|&rate| rate > 0.0 && rate < 1.0);
+    rate.ok_or("expected a rate above 0 and below 1, such as 0.01, 1e-6 or 0.1%")
+}
+
+/// Each unit of time with its milliseconds, the longest first.
+const TIMES: [(&str, u64); 6] = [
+    ("w", 604_800_000),
+    ("d", 86_400_000),
+    ("h", 3_600_000),
+    ("m", 60_000),
+    ("s", 1_000),
+    ("ms", 1),
+];
+
+/// Reads `7d`, `1.5h` or `90s`. A bare number would leave its unit to be guessed.
+pub fn parse_duration(text: &str) -> Result<Duration, &'static str> {
+    let (number, unit) = split(text);
+    let millis = TIMES.iter().find(|(known, _)| *known == unit).zip(number.parse::<f64>().ok());
+    let duration = millis.and_then(|((_, millis), count)| {
+        Duration::try_from_secs_f64(count * *millis as f64 / 1e3).ok()
+    });
+    // `10M` is ten million elsewhere, and might be meant as months.
+    let duration = duration.filter(|duration| !duration.is_zero() && !text.contains('M'));
+    duration.ok_or("expected a time with one of the units ms, s, m, h, d and w, such as 90s or 7d")
+}
+
+/// Shows a time in the longest unit that it is a whole number of, days at most.
+#[must_use]
+pub fn show_duration(duration: Duration) -> String {
+    let nanos = |millis: u64| u128::from(millis) * 1_000_000;
+    match TIMES[1..].iter().find(|&&(_, millis)| duration.as_nanos().is_multiple_of(nanos(millis)))
+    {
+        Some(&(unit, millis)) => format!("{}{unit}", duration.as_nanos() / nanos(millis)),
+        None => format!("{}s", duration.as_secs_f64()),
+    }
+}
+
+/// Shows a count with its thousands apart.
+#[must_use]
+pub fn show_count(count: u64) -> String {
+    match count {
+        ..1_000 => format!("{count}"),
+        _ => format!("{},{:03}", show_count(count / 1_000), count % 1_000),
+    }
+}
+
+/// Shows a size in binary units.
+#[must_use]
+pub fn show_bytes(bytes: u64) -> String {
+    match bytes.checked_ilog(1_024).unwrap_or(0) {
+        0 => format!("{bytes} B"),
+        power => {
+            let prefix = ["Ki", "Mi", "Gi", "Ti", "Pi", "Ei"][power as usize - 1];
+            format!("{:.2} {prefix}B", bytes as f64 / 1_024u64.pow(power) as f64)
+        }
+    }
+}
+
+/// Shows a share from 0 to 1, to three digits.
+#[must_use]
+pub fn show_rate(rate: f64) -> String {
+    match rate {
+        0.0 => "0%".to_owned(),
+        ..0.000_01 => format!("{rate:.2e}"),
+        _ => {
+            let decimals = (-rate.log10().floor()) as usize;
+            let percent = format!("{:.*}", decimals.max(1), rate * 100.0);
+            format!("{}%", percent.trim_end_matches('0').trim_end_matches('.'))
+        }
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn counts_are_read_exactly_or_refused() {
+        let read = [("10M", 10_000_000), ("1e6", 1_000_000), ("1_000", 1_000), ("2.01 k", 2_010)];
+        assert!(read.into_iter().all(|(text, count)| parse_count(text) == Ok(count)));
+        assert_eq!(parse_count("18446744073709551615"), Ok(u64::MAX));
+        for text in ["", "0", "-1", "1.5", "1,000", "1e30", "99999999T", "nan", "inf", "M", "1é"] {
+            assert!(parse_count(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn sizes_take_decimal_and_binary_units() {
+        let read = [("64MiB", 64 << 20), ("1.5GB", 1_500_000_000), ("8 B", 8), ("2k", 2_000)];
+        assert!(read.into_iter().all(|(text, bytes)| parse_bytes(text) == Ok(bytes)));
+        assert!(parse_bytes("64 bits").is_err() && parse_bytes("-1kB").is_err());
+    }
+
+    #[test]
+    fn a_percentage_is_the_same_rate_as_its_fraction() {
+        let read = [("0.1%", 0.001), ("0.07 %", 0.0007), ("1e-6", 1e-6), ("1e1%", 0.1)];
+        assert!(read.into_iter().all(|(text, rate)| parse_rate(text) == Ok(rate)));
+        for text in ["0", "1", "100%", "-1", "nan", "0,1", "%"] {
+            assert!(parse_rate(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn counts_and_sizes_are_shown_in_groups_and_units() {
+        assert_eq!([999, 1_000, 12_034_005].map(show_count), ["999", "1,000", "12,034,005"]);
+        assert_eq!(
+            [0, 1_023, 1_536, u64::MAX].map(show_bytes),
+            ["0 B", "1023 B", "1.50 KiB", "16.00 EiB"]
+        );
+    }
+
+    #[test]
+    fn times_need_their_unit() {
+        let read =
+            [("7d", "7d"), ("1.5h", "90m"), ("2w", "14d"), ("90 s", "90s"), ("250ms", "250ms")];
+        assert!(
+            read.into_iter()
+                .all(|(text, shown)| show_duration(parse_duration(text).unwrap()) == shown)
+        );
+        for text in ["7", "0s", "-1d", "1M", "1y", "nans", "1e300d", "d"] {
+            assert!(parse_duration(text).is_err(), "{text}");
+        }
+    }
+
+    #[test]
+    fn rates_show_three_digits() {
+        let shown = [0.0, 1.0, 0.5, 0.009_987, 0.000_123_45, 1e-6].map(show_rate);
+        assert_eq!(shown, ["0%", "100%", "50%", "0.999%", "0.0123%", "1.00e-6"]);
+    }
+}
