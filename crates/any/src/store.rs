@@ -5,12 +5,8 @@ use std::io::Read;
 use std::path::Path;
 
 use bloomkit_core::internal::checks::corrupt;
-use bloomkit_core::internal::hashing::Unlock;
 use bloomkit_core::internal::raw::{RawMetadata, RawStore};
-use bloomkit_core::internal::stored;
-use bloomkit_core::internal::stored::{
-    DEFAULT_UNPACK_LIMIT, Encoding, Header, Io, Layout, Metadata, Payload, Sink,
-};
+use bloomkit_core::internal::stored::{Encoding, Header, Layout, Metadata, Payload, Sink};
 
 use crate::{AnyFilter, each};
 use bloomkit_core::{Error, LoadOptions, Secret, Store, Variant};
@@ -80,7 +76,8 @@ impl AnyFilter {
     ///
     /// # Errors
     ///
-    /// If the file cannot be written, or is not a plain one. It is then left as it was.
+    /// If the file cannot be written, or is not a plain one. It is then left as it was, unless the
+    /// error says that only the last step failed, the sync of its folder.
     #[cfg(any(unix, windows))]
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
         bloomkit_replace::replace_file(path.as_ref(), |file| self.write_to(file)).map(drop)

@@ -1,15 +1,13 @@
 //! The filter: building, inserting, asking, merging.
 
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::checks::check_same;
-use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy};
 
-use crate::BlockedParams;
 use crate::blocks::{Blocks, Lookups};
+use crate::{BlockedParams, BlockedView};
 
 /// A split-block Bloom filter: 10.5 bits a key at a rate of 1%, one cache line a key, and never a
 /// false negative.
@@ -42,16 +40,46 @@ impl BlockedFilter {
         Self::new(BlockedParams::for_rate(items, rate)?)
     }
 
+    /// An empty filter with the lowest rate for `items` keys in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// As [`BlockedParams::for_memory`] and [`new`](Self::new).
+    pub fn with_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        Self::new(BlockedParams::for_memory(items, bytes)?)
+    }
+
     /// The filter's shape.
     #[must_use]
     pub fn params(&self) -> BlockedParams {
         self.params
     }
 
+    /// The bare bits, with no header and no checksum, to keep inside a block of your own.
+    ///
+    /// **Nothing notices damage to them, or that they are read with another seed or shape.** Either
+    /// denies members.
+    /// [`BlockedView::from_bits`] asks them where they lie.
+    #[inline]
+    #[must_use]
+    pub fn as_bits(&self) -> &[u8] {
+        &self.blocks.bytes
+    }
+
+    /// The filter of this shape with a copy of what [`as_bits`](Self::as_bits) gave.
+    ///
+    /// # Errors
+    ///
+    /// As [`BlockedView::from_bits`], or if there is no memory.
+    pub fn from_bits(params: BlockedParams, bits: &[u8]) -> Result<Self, Error> {
+        BlockedView::from_bits(params, bits)?;
+        let mut filter = Self::new(params)?;
+        filter.blocks.bytes.copy_from_slice(bits);
+        Ok(filter)
+    }
+
     fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) -> Result<(), Error> {
-        self.params.digester().check_same(other.params.digester())?;
-        check_same("blocks", self.params.blocks(), other.params.blocks())?;
-        self.params.capacity = self.params.capacity.max(other.params.capacity);
+        self.params = self.params.merged(other.params)?;
         self.blocks.merge(&other.blocks, merge);
         Ok(())
     }

@@ -31,6 +31,8 @@ mod kernel;
 mod params;
 #[cfg(feature = "parquet")]
 pub mod parquet;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod store;
 mod view;
 

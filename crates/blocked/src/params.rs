@@ -1,9 +1,9 @@
 //! Sizing, by the blocked filter's own model.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, check_same, corrupt};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::first_true;
+use bloomkit_core::internal::model::{Bracket, Estimate};
 
 use crate::kernel::BLOCK_BYTES;
 
@@ -23,7 +23,7 @@ const MAX_BLOCKS: u64 = (1 << 31) - 1;
 pub struct BlockedParams {
     blocks: u64,
     digester: Digester,
-    pub(crate) capacity: u64,
+    capacity: u64,
 }
 
 bloomkit_core::impl_hashing!(BlockedParams);
@@ -38,7 +38,8 @@ impl BlockedParams {
     pub fn for_rate(items: u64, rate: f64) -> Result<Self, Error> {
         check_items(items)?;
         check_rate("rate", rate)?;
-        let blocks = first_true(1, MAX_BLOCKS, |blocks| expected_rate(blocks, items) <= rate)
+        let blocks = bracket(items, rate)
+            .least(|blocks| expected_rate(blocks, items) <= rate)
             .ok_or(Error::RateUnreachable { items, rate })?;
         Ok(Self { blocks, digester: Digester::DEFAULT, capacity: items })
     }
@@ -53,6 +54,20 @@ impl BlockedParams {
         check_items(items)?;
         check_range("bytes", bytes, BLOCK..=(MAX_BLOCKS + 1) * BLOCK - 1)?;
         Ok(Self { blocks: bytes / BLOCK, digester: Digester::DEFAULT, capacity: items })
+    }
+
+    /// Exactly so many blocks of 32 bytes. Its [`capacity`](Self::capacity) is the load that half
+    /// fills it.
+    ///
+    /// # Errors
+    ///
+    /// Unless `blocks` is from 1 to 2^31 − 1.
+    #[inline]
+    pub fn exact(blocks: u64) -> Result<Self, Error> {
+        check_range("blocks", blocks, 1..=MAX_BLOCKS)?;
+        // A key sets one of the 32 bits of each word.
+        let capacity = (blocks as f64 * 32.0 * core::f64::consts::LN_2) as u64;
+        Ok(Self { blocks, digester: Digester::DEFAULT, capacity })
     }
 
     /// The number of 256-bit blocks.
@@ -88,6 +103,13 @@ impl BlockedParams {
         bloomkit_core::internal::model::items_at(rate, |items| self.rate_at(items))
     }
 
+    /// The shape of two filters merged, if their blocks mean the same.
+    pub(crate) fn merged(self, other: Self) -> Result<Self, Error> {
+        self.digester.check_same(other.digester)?;
+        check_same("blocks", self.blocks, other.blocks)?;
+        Ok(Self { capacity: self.capacity.max(other.capacity), ..self })
+    }
+
     pub(crate) fn from_fields(
         [blocks, capacity]: [u64; 2],
         digester: Digester,
@@ -97,6 +119,20 @@ impl BlockedParams {
             .map_err(corrupt)?;
         Ok(Self { blocks, digester, capacity })
     }
+}
+
+/// Narrows the search for the fewest blocks.
+fn bracket(items: u64, target: f64) -> Bracket {
+    // Blocks at even loads would need these. The spread of the loads costs more the stricter the rate.
+    let root = libm::sqrt(libm::sqrt(libm::sqrt(target)));
+    let guess = items as f64 / 32.0 / -libm::log1p(-root) * (1.0 + 0.05 / root);
+    // Beyond a gigabyte the blocks' shares are uneven enough to ripple the rate.
+    if guess > f64::from(1 << 25) {
+        return Bracket::open(MAX_BLOCKS);
+    }
+    // The terms of the rate's sum are of the order of 100, and cancel.
+    let estimate = |blocks| Estimate { rate: expected_rate(blocks, items), error: 1e-13 };
+    Bracket::around(guess, MAX_BLOCKS, target, estimate)
 }
 
 /// 32 bits of the digest choose the block, so some blocks get one more of their values than

@@ -1,8 +1,6 @@
 //! A stored filter, asked where it lies.
 
-use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::corrupt;
-use bloomkit_core::internal::hashing::{Digester, Unlock};
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow};
 use bloomkit_core::{Error, LoadOptions, Membership, Occupancy, Secret, Variant};
@@ -47,14 +45,39 @@ impl<'a> BlockedView<'a> {
     pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
         let (header, payload) = borrow(bytes, Variant::Blocked, options.unlock())?;
         let params = BlockedParams::from_fields(header.fields()?, header.layout.digester)?;
-        if payload.len() as u64 != params.size_in_bytes() {
-            return Err(corrupt(format_args!(
-                "{} bytes for {} blocks",
-                payload.len(),
-                params.blocks()
-            )));
+        Ok(Self { metadata: header.metadata, ..Self::from_bits(params, payload)? })
+    }
+
+    /// Borrows what [`BlockedFilter::as_bits`](crate::BlockedFilter::as_bits) gave, in constant time and
+    /// without allocating, so it may be called for each lookup. The shape follows from their length:
+    ///
+    /// ```
+    /// # use bloomkit::{BlockedFilter, BlockedParams, BlockedView, prelude::*};
+    /// let mut filter = BlockedFilter::with_rate(10, 0.01)?;
+    /// filter.insert("brian");
+    /// let bits = filter.as_bits();
+    ///
+    /// let params = BlockedParams::exact(bits.len() as u64 / 32)?;
+    /// assert!(BlockedView::from_bits(params, bits)?.contains("brian"));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Corrupt`] unless `bits` are as long as the shape says.
+    #[inline]
+    pub fn from_bits(params: BlockedParams, bits: &'a [u8]) -> Result<Self, Error> {
+        let (len, blocks) = (bits.len(), params.blocks());
+        if len as u64 != params.size_in_bytes() {
+            return Err(corrupt(format_args!("{len} bytes for {blocks} blocks")));
         }
-        Ok(Self { params, blocks: Blocks::new(payload), metadata: header.metadata })
+        Ok(Self { params, blocks: Blocks::new(bits), metadata: Metadata::default() })
+    }
+
+    /// The bare bits, as [`BlockedFilter::as_bits`](crate::BlockedFilter::as_bits) gives them.
+    #[must_use]
+    pub fn as_bits(&self) -> &'a [u8] {
+        self.blocks.bytes
     }
 
     /// The filter's shape.

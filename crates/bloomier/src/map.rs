@@ -83,7 +83,7 @@ impl BloomierMap {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn get_hash(&self, hash: u64) -> Option<u32> {
         self.shape.value(&self.cells, hash, self.shape.salted(hash))
     }
@@ -125,7 +125,7 @@ impl Membership for BloomierMap {
         self.digester
     }
 
-    #[inline]
+    #[inline(always)]
     fn contains_raw(&self, hash: u64) -> bool {
         self.get_hash(hash).is_some()
     }

@@ -3,6 +3,9 @@
 use bloomkit_core::internal::hashing::{Probes, hash_word, reduce};
 use bloomkit_core::internal::simd::prefetch;
 
+/// The widest cell that is always within the word which starts with its first byte.
+const WITHIN_A_WORD: u64 = 57;
+
 /// A row of segments of cells. A key has one cell in each of three that adjoin.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Shape {
@@ -80,19 +83,38 @@ impl Shape {
     /// The XOR of a key's cells.
     #[inline(always)]
     pub(crate) fn read(self, bytes: &[u8], salted: u64) -> u64 {
-        let sum = self.cells(salted).into_iter().fold(0, |sum, cell| {
+        let [a, b, c] = self.cells(salted);
+        // A byte a cell is the usual filter, and needs no shifts.
+        if self.width() == 8 {
+            return (bytes[a as usize] ^ bytes[b as usize] ^ bytes[c as usize]).into();
+        }
+        let sum = if self.width() <= WITHIN_A_WORD {
+            let read = |cell: u64| {
+                let (bit, mut word) = (cell * self.width(), [0; 8]);
+                word.copy_from_slice(&bytes[(bit / 8) as usize..(bit / 8) as usize + 8]);
+                u64::from_le_bytes(word) >> (bit % 8)
+            };
+            read(a) ^ read(b) ^ read(c)
+        } else {
+            self.read_wide(bytes, [a, b, c])
+        };
+        sum & u64::MAX >> (64 - self.width())
+    }
+
+    #[inline(never)]
+    fn read_wide(self, bytes: &[u8], cells: [u64; 3]) -> u64 {
+        cells.into_iter().fold(0, |sum, cell| {
             let (start, shift) = self.locate(cell);
             sum ^ (two_words(bytes, start) >> shift) as u64
-        });
-        sum & u64::MAX >> (64 - self.width())
+        })
     }
 
     /// A key's value, if its check bits match.
     #[inline(always)]
     pub(crate) fn value(self, bytes: &[u8], hash: u64, salted: u64) -> Option<u32> {
         let entry = self.read(bytes, salted);
-        let value = (entry >> self.check_bits) as u32;
-        (entry == self.entry(hash, value)).then_some(value)
+        let differing = (entry ^ hash) & ((1 << self.check_bits) - 1);
+        (differing == 0).then_some((entry >> self.check_bits) as u32)
     }
 
     /// Starts loading a key's cells. The two words of each may lie in two lines.

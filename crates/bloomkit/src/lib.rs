@@ -105,9 +105,11 @@ pub use bloomkit_core::random_seed;
 pub use bloomkit_core::serde_hex;
 pub use bloomkit_core::{
     ByHash, ContainsEach, Count, DEFAULT_SEED, Digest, Error, FileInfo, Insert, Key, KeyWriter,
-    LoadOptions, MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Removal, Removals,
-    Remove, Secret, Store, Variant, WithRate, simd_path,
+    LoadOptions, MAX_METADATA_BYTES, Membership, Merge, Occupancy, Params, Prehashed, Removal,
+    Removals, Remove, Secret, Store, Variant, WithRate, simd_path,
 };
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+pub use bloomkit_core::{Shareable, Shared};
 #[cfg(feature = "counting")]
 pub use bloomkit_counting::{CountingFilter, Overflow};
 #[cfg(feature = "countmin")]

@@ -7,7 +7,7 @@ use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
 use crate::commands::{build, check, dedup, info, merge, plan, update};
-use crate::console;
+use crate::stdout;
 
 /// Bloom filters: ask "have I seen this?" of millions of lines, in about ten bits each.
 #[derive(Debug, Parser)]
@@ -68,7 +68,7 @@ Remove only lines that were added: removing any other can hide a member.
 
 Example:
   bloomkit remove users.bloom closed-accounts.txt")]
-    Remove(update::Update),
+    Remove(update::Remove),
 
     /// Merge filters that were built with the same options.
     #[command(after_help = "\
@@ -114,7 +114,7 @@ impl Command {
             Self::Check(check) => return Ok(u8::from(check.run()? == 0).into()),
             Self::Build(build) => build.run()?,
             Self::Add(add) => add.run()?,
-            Self::Remove(update) => update.remove()?,
+            Self::Remove(remove) => remove.run()?,
             Self::Merge(merge) => merge.run()?,
             Self::Dedup(dedup) => dedup.run()?,
             Self::Info(info) => info.run()?,
@@ -122,7 +122,7 @@ impl Command {
             Self::Completions { shell } => {
                 let mut script = Vec::new();
                 clap_complete::generate(shell, &mut Cli::command(), "bloomkit", &mut script);
-                console::print(String::from_utf8(script)?.trim_end())?;
+                stdout::print(String::from_utf8(script)?.trim_end())?;
             }
         }
         Ok(ExitCode::SUCCESS)

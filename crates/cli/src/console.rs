@@ -1,13 +1,13 @@
-//! What the user sees: results, messages and progress. Unlike `println!`, none of it panics when a
+//! What the user sees: messages and progress. Unlike `eprintln!`, none of it panics when a
 //! pipe closes.
 
-use std::fmt::{self, Display};
-use std::io::{self, ErrorKind, IsTerminal, Read, Write};
-use std::sync::LazyLock;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Read, Write};
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::sync::{LazyLock, mpsc};
+use std::thread;
 use std::time::Duration;
 
-use anyhow::{Context, Result};
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Work that is over sooner shows no bar.
@@ -15,32 +15,6 @@ const PATIENCE: Duration = Duration::from_millis(500);
 
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 static IS_BAR_WANTED: AtomicBool = AtomicBool::new(false);
-
-/// Whoever read the lines has seen enough, as `head` does. It ends the command, but is no failure.
-#[derive(Debug)]
-pub struct ReaderLeft;
-
-impl Display for ReaderLeft {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("standard output is closed")
-    }
-}
-
-impl std::error::Error for ReaderLeft {}
-
-/// Prints a result.
-pub fn print(text: impl Display) -> Result<()> {
-    print_lines(format!("{text}\n").as_bytes())
-}
-
-/// Prints whole lines at once, since the next ones may be long in coming.
-pub fn print_lines(lines: &[u8]) -> Result<()> {
-    let mut out = io::stdout().lock();
-    match out.write_all(lines).and_then(|()| out.flush()) {
-        Err(error) if error.kind() == ErrorKind::BrokenPipe => Err(ReaderLeft.into()),
-        written => written.context("cannot write to standard output"),
-    }
-}
 
 /// Prints a message, clear of the progress bar.
 pub fn tell(message: impl Display) {
@@ -50,6 +24,24 @@ pub fn tell(message: impl Display) {
 /// Prints a message about something that did not stop the command.
 pub fn warn(message: impl Display) {
     tell(format_args!("warning: {message}"));
+}
+
+/// Runs `wait`, and says what it is for if it takes long.
+pub fn waiting_for<T>(what: impl Display + Sync, wait: impl FnOnce() -> T) -> T {
+    const SILENCE: Duration = Duration::from_secs(1);
+    let (still_waiting, ended) = mpsc::channel::<()>();
+    thread::scope(|scope| {
+        let what = &what;
+        // Without a thread, it waits in silence.
+        _ = thread::Builder::new().spawn_scoped(scope, move || {
+            if ended.recv_timeout(SILENCE) == Err(mpsc::RecvTimeoutError::Timeout) {
+                tell(format_args!("waiting for {what}"));
+            }
+        });
+        let result = wait();
+        drop(still_waiting);
+        result
+    })
 }
 
 /// The progress bar, for as long as one piece of work lasts. It shows on a terminal only.

@@ -1,5 +1,7 @@
 //! Opening filter files.
 
+use std::fs::File;
+use std::io;
 use std::path::Path;
 
 use anyhow::{Result, anyhow};
@@ -72,7 +74,13 @@ impl Loader {
 
     /// Reads the whole filter, and has it forget what has expired.
     pub fn load(self, path: &Path) -> Result<Loaded> {
-        let mut loaded = self.0.load(path).map_err(|error| explain(error, path))?;
+        self.load_file(File::open(path), path)
+    }
+
+    /// The same from the `file` at `path`.
+    pub fn load_file(self, file: io::Result<File>, path: &Path) -> Result<Loaded> {
+        let loaded = file.map_err(Error::Io).and_then(|file| self.0.load_file(file));
+        let mut loaded = loaded.map_err(|error| explain(error, path))?;
         loaded.filter.advance_to(now());
         Ok(loaded)
     }

@@ -1,7 +1,5 @@
 //! The `bloomkit` program. `docs/cli.md` is its manual.
 
-#![forbid(unsafe_code)]
-
 mod args;
 mod choices;
 mod commands;
@@ -12,6 +10,8 @@ mod output;
 mod pipeline;
 mod secret;
 mod spool;
+mod stdout;
+mod system;
 
 use std::process::ExitCode;
 
@@ -20,7 +20,7 @@ use clap::Parser;
 fn main() -> ExitCode {
     match args::Cli::parse().command.run() {
         Ok(code) => code,
-        Err(error) if error.is::<console::ReaderLeft>() => ExitCode::SUCCESS,
+        Err(error) if error.is::<stdout::ReaderLeft>() => ExitCode::SUCCESS,
         Err(error) => {
             console::tell(format_args!("{error:#}"));
             ExitCode::from(2)

@@ -5,13 +5,14 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
+use bloomkit::Error;
 use bloomkit_front::held::Held;
 use bloomkit_front::load::is_filter;
-use bloomkit_replace::{Lock, folder_of, replace_file};
+use bloomkit_replace::{Lock, NotDurable, folder_of, replace_file};
 use clap::Args;
 
-use crate::console;
 use crate::load::name;
+use crate::{console, stdout};
 
 /// Where a new filter goes.
 #[derive(Debug, Args)]
@@ -42,16 +43,28 @@ impl Output {
     pub fn claim(&self) -> Result<Claim> {
         if self.output == Path::new("-") {
             ensure!(!io::stdout().is_terminal(), "will not write a filter to a terminal");
-            return Ok(Claim::Stream(Box::new(io::stdout())));
+            stdout::check_open()?;
+            return Ok(Claim::Stream(stdout::writer()));
         }
         let claim = Claim::new(&self.output)?;
-        if let (Claim::File { path, lock: Some(_) }, false) = (&claim, self.force)
+        if let (Claim::File { path, lock: Some(lock) }, false) = (&claim, self.force)
             && path.metadata()?.len() > 0
-            && !is_filter(File::open(path)?)?
+            && !is_filter(lock.open(path)?)?
         {
             bail!("{} is not a filter; use --force to overwrite it", name(&self.output));
         }
         Ok(claim)
+    }
+}
+
+/// Waits for the turn at a file, and says so if that takes long.
+pub fn wait_for_lock(path: &Path) -> io::Result<Lock> {
+    match Lock::try_for(path)? {
+        Some(lock) => Ok(lock),
+        None => console::waiting_for(
+            format!("the lock on {}, which another process holds", name(path)),
+            || Lock::wait_for(path),
+        ),
     }
 }
 
@@ -78,9 +91,17 @@ impl Claim {
             Ok(metadata) if !metadata.is_file() => {
                 return Ok(Self::Stream(Box::new(File::options().write(true).open(path)?)));
             }
-            found => Some(found.and_then(|_| Lock::wait_for(path))?),
+            found => Some(found.and_then(|_| wait_for_lock(path))?),
         };
         Ok(Self::File { path: path.to_owned(), lock })
+    }
+
+    /// The file that is there, for reading.
+    pub fn open(&self) -> io::Result<File> {
+        match self {
+            Self::File { path, lock: Some(lock) } => lock.open(path),
+            _ => Err(io::ErrorKind::NotFound.into()),
+        }
     }
 
     /// Writes a new file beside the old one, and renames it once it is safely on the disk.
@@ -109,9 +130,11 @@ impl Claim {
             }
             filter.write_to(new, compress)
         });
-        for warning in replaced
-            .with_context(|| format!("cannot write {}, which is left as it was", name(path)))?
-        {
+        let outcome = match &replaced {
+            Err(Error::Io(error)) if error.get_ref().is_some_and(|it| it.is::<NotDurable>()) => "",
+            _ => ", which is left as it was",
+        };
+        for warning in replaced.with_context(|| format!("cannot write {}{outcome}", name(path)))? {
             console::warn(format_args!("{}: {warning}", name(path)));
         }
         *lock = successor.or(lock.take());

@@ -70,6 +70,13 @@ impl Buffer {
         Ok(())
     }
 
+    /// Points at the bytes without borrowing them, so that the pointer stays good while they are read.
+    #[cfg(target_has_atomic = "64")]
+    pub(crate) fn as_raw(&mut self) -> *mut [u8] {
+        let start = self.bytes.as_mut_ptr().wrapping_add(self.start);
+        core::ptr::slice_from_raw_parts_mut(start, self.bytes.len() - self.start)
+    }
+
     /// Appends `more` zero bytes, within what was reserved, and returns them.
     pub fn grow(&mut self, more: usize) -> &mut [u8] {
         let end = self.bytes.len();

@@ -40,6 +40,9 @@ impl Digest {
     }
 
     /// Rebuilds a digest from its [`value`](Self::value) and [`seed`](Self::seed).
+    ///
+    /// **Do not give it a hash of your own.** The value is used as it is, so a weak one ruins the rate:
+    /// 32-bit hashes all land in a blocked filter's first block. [`Prehashed`](crate::Prehashed) mixes it.
     #[inline]
     #[must_use]
     pub const fn from_parts(value: u64, seed: u64) -> Self {

@@ -171,21 +171,33 @@ pub fn invalid(name: &'static str, value: impl fmt::Debug, expected: impl ToStri
 }
 
 /// An [`Error::Corrupt`].
+#[inline]
 pub fn corrupt(reason: impl ToString) -> Error {
     Error::Corrupt { reason: reason.to_string() }
 }
 
 /// Refuses a value outside `range`.
+#[inline]
 pub fn check_range(
     name: &'static str,
     value: u64,
     range: RangeInclusive<u64>,
 ) -> Result<(), Error> {
-    match (range.contains(&value), range.into_inner()) {
-        (true, _) => Ok(()),
-        (false, (low, u64::MAX)) => Err(invalid(name, value, format_args!("at least {low}"))),
-        (false, (low, high)) => Err(invalid(name, value, format_args!("from {low} to {high}"))),
+    if range.contains(&value) {
+        return Ok(());
     }
+    // The variant is built here, so that the compiler sees an error and keeps a caller's fast path clear.
+    let (value, expected) = describe_miss(value, range);
+    Err(Error::InvalidParameter { name, value, expected })
+}
+
+#[cold]
+fn describe_miss(value: u64, range: RangeInclusive<u64>) -> (String, String) {
+    let expected = match range.into_inner() {
+        (low, u64::MAX) => format!("at least {low}"),
+        (low, high) => format!("from {low} to {high}"),
+    };
+    (value.to_string(), expected)
 }
 
 /// Refuses to size a filter for nothing.

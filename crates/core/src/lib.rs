@@ -21,6 +21,8 @@ extern crate alloc;
 #[cfg(any(feature = "std", test))]
 extern crate std;
 
+#[cfg(target_has_atomic = "64")]
+mod atomic_words;
 mod batch;
 mod buffer;
 mod digest;
@@ -40,7 +42,12 @@ mod scratch;
 mod secret;
 #[cfg(feature = "serde")]
 pub mod serde_hex;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod simd;
+mod sizing;
+#[cfg(target_has_atomic = "64")]
+mod sync;
 mod table;
 mod traits;
 mod xxh3;
@@ -50,10 +57,12 @@ pub use digest::random_seed;
 pub use digest::{DEFAULT_SEED, Digest};
 pub use error::Error;
 pub use format::{FileInfo, MAX_METADATA_BYTES, Variant};
-pub use key::{ByHash, Key, KeyWriter};
+pub use key::{ByHash, Key, KeyWriter, Prehashed};
 pub use load_options::LoadOptions;
 pub use params::Params;
 pub use secret::Secret;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+pub use shared::{Shareable, Shared};
 pub use simd::simd_path;
 pub use traits::{
     ContainsEach, Count, Insert, Membership, Merge, Occupancy, Removal, Removals, Remove, Store,
@@ -86,7 +95,7 @@ pub mod internal {
     pub mod disk {
         pub use crate::disk::{
             Cursor, Disk, Lock, RawFile, Status, StoredFile, ask_many, ask_one, folder_of,
-            follow_links,
+            follow_links, sync_all, sync_data,
         };
     }
 
@@ -102,14 +111,16 @@ pub mod internal {
     pub mod memory {
         pub use crate::buffer::{Buffer, try_filled, try_push};
         #[cfg(target_has_atomic = "64")]
-        pub use crate::table::AtomicTable;
-        pub use crate::table::{Cells, Table};
+        pub use crate::table::{AtomicCells, AtomicTable};
+        pub use crate::table::{CellArray, Cells, Table};
     }
 
     /// What rates and sizes are worked out from.
     pub mod model {
         pub use crate::fill_stats::FillStats;
-        pub use crate::model::{digest_floor, first_true, items_at};
+        pub use crate::model::{digest_floor, items_at};
+        pub use crate::params::params_for_share;
+        pub use crate::sizing::{Bracket, Estimate, first_true, last_true};
     }
 
     /// What the public traits are built on.
@@ -117,6 +128,15 @@ pub mod internal {
         pub use crate::traits::raw::{
             RawMetadata, RawStore, batch_pays, insert_all, remove_in_turn,
         };
+    }
+
+    /// What a variant implements to be shared between threads.
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    pub mod shared {
+        pub use crate::atomic_words::AtomicWords;
+        pub use crate::shared::locks::{Locks, Padded};
+        pub use crate::shared::twin::*;
+        pub use crate::sync::{AtomicU64, fence};
     }
 
     /// The vector paths.

@@ -3,16 +3,21 @@
 //! Two machines must size a filter alike or their filters will not merge, so every function here
 //! comes from `libm` and none from the platform.
 
+use core::cell::Cell;
 use core::f64::consts::LN_2;
 
 use crate::Error;
 use crate::error::check_rate;
+use crate::sizing::{Bracket, Estimate, first_true, last_true};
 
 /// The most probes a key may have.
 pub(crate) const MAX_HASHES: u32 = 64;
 
 /// The most slots a filter may have; an `f64` counts them exactly.
 pub(crate) const MAX_SLOTS: u64 = 1 << 52;
+
+/// Far more than the relative error that rounding puts on a rate.
+const ROUNDING: f64 = 1e-11;
 
 /// The chance that a stranger's digest equals that of one of `items` members.
 #[must_use]
@@ -35,22 +40,27 @@ pub(crate) fn fill(slots: u64, hashes: u32, items: u64) -> f64 {
 /// since one slot being taken makes another less likely to be.
 pub(crate) fn rate(slots: u64, hashes: u32, items: u64) -> f64 {
     let fill = fill(slots, hashes, items);
-    let k = hashes as usize;
+    let shifted = (1..hashes).map(|steps| 2.0 * libm::pow(fill, steps.into())).sum();
+    rate_at_fill(slots, hashes, items, fill, shifted)
+}
 
+/// A digest that is a member's, shifted by `s` steps either way, shares all but `s` of its probes.
+/// `shifted` is the sum of the chances that those pass too.
+fn rate_at_fill(slots: u64, hashes: u32, items: u64, fill: f64, shifted: f64) -> f64 {
     // passing[j]: the chance that the probes so far hit j distinct slots, all of them taken.
     let mut passing = [0.0; MAX_HASHES as usize + 1];
+    // repeat[j]: the chance that the next probe hits one of j slots.
+    let mut repeat = passing;
     passing[0] = 1.0;
-    let repeat = |j: usize| (j as f64 / slots as f64).min(1.0);
-    for probes in 1..=k {
+    for probes in 1..=hashes as usize {
+        repeat[probes] = (probes as f64 / slots as f64).min(1.0);
         for j in (1..=probes).rev() {
-            passing[j] = passing[j] * repeat(j) + passing[j - 1] * (1.0 - repeat(j - 1)) * fill;
+            passing[j] = passing[j] * repeat[j] + passing[j - 1] * (1.0 - repeat[j - 1]) * fill;
         }
         passing[0] = 0.0;
     }
-
-    // A digest that is a member's, shifted by s steps either way, shares all but s of its probes.
-    let shifted: f64 = (1..k).map(|s| 2.0 * libm::pow(fill, s as f64)).sum();
-    (passing.iter().sum::<f64>() + digest_floor(items as f64) * (1.0 + shifted)).min(1.0)
+    let passing: f64 = passing[..=hashes as usize].iter().sum();
+    (passing + digest_floor(items as f64) * (1.0 + shifted)).min(1.0)
 }
 
 /// The number of probes with the lowest rate; of equals, the fewest.
@@ -69,9 +79,59 @@ fn best_hashes_up_to(most: u32, slots: u64, items: u64) -> u32 {
 /// probes that do it best. More probes than the target has bits would only cost time.
 pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
     let most = (-libm::log2(target) as u32).saturating_add(1).min(MAX_HASHES);
+    size_quickly(items, target, most).or_else(|| size_by_bisection(items, target, most))
+}
+
+fn size_by_bisection(items: u64, target: f64, most: u32) -> Option<(u64, u32)> {
     let words_for = |k| first_true(1, MAX_SLOTS / 64, |words| rate(words * 64, k, items) <= target);
     let slots = (1..=most).filter_map(words_for).min()? * 64;
     Some((slots, best_hashes_up_to(most, slots, items)))
+}
+
+/// The same shape in a few steps from the textbook's, unless it is too close to call.
+fn size_quickly(items: u64, target: f64, most: u32) -> Option<(u64, u32)> {
+    let hashes_that_fit = Cell::new(None);
+    let estimate = |words| {
+        let (rate, hashes) = lowest_rate(words * 64, most, items);
+        if rate < target {
+            hashes_that_fit.set(hashes);
+        }
+        Estimate { rate, error: rate * ROUNDING }
+    };
+    let bits = -libm::log2(target);
+    let k = libm::round(bits).max(1.0);
+    let textbook = k * items as f64 / -libm::log1p(-libm::exp2(-bits / k));
+    let bracket = Bracket::around(textbook / 64.0, MAX_SLOTS / 64, target, estimate);
+    let words = bracket.is_closed().then(|| bracket.least(|_| false))??;
+    Some((words * 64, hashes_that_fit.get()?))
+}
+
+/// The lowest rate with up to `most` probes, to within rounding, and that number of probes unless
+/// another is as good. It needs one logarithm for them all.
+fn lowest_rate(slots: u64, most: u32, items: u64) -> (f64, Option<u32>) {
+    let mut fills = [fill(slots, 1, items); MAX_HASHES as usize];
+    for k in 1..most as usize {
+        fills[k] = fills[k - 1] + (1.0 - fills[k - 1]) * fills[0];
+    }
+    let (mut lowest, mut best) = (f64::INFINITY, None);
+    for hashes in (1..=most).rev() {
+        let fill = fills[hashes as usize - 1];
+        let (mut textbook, mut shifted) = (fill, 0.0);
+        for _ in 1..hashes {
+            shifted += 2.0 * textbook;
+            textbook *= fill;
+        }
+        // The textbook's rate is below ours, and only rises as the probes get fewer than the best.
+        if textbook > lowest * (1.0 + ROUNDING) && fill < 0.5 {
+            break;
+        }
+        let rate = rate_at_fill(slots, hashes, items, fill, shifted);
+        if rate < lowest * (1.0 + ROUNDING) {
+            best = (rate < lowest * (1.0 - ROUNDING)).then_some(hashes);
+            lowest = lowest.min(rate);
+        }
+    }
+    (lowest, best)
 }
 
 /// The size of an ideally compressed bit vector, in bits.
@@ -83,17 +143,6 @@ pub(crate) fn entropy(slots: u64, fill: f64) -> f64 {
 /// The most items for which `rate_at` stays at or under `rate`.
 pub fn items_at(rate: f64, rate_at: impl Fn(u64) -> f64) -> Result<u64, Error> {
     check_rate("rate", rate)?;
-    Ok(first_true(1, u64::MAX, |items| rate_at(items) > rate).map_or(u64::MAX, |items| items - 1))
-}
-
-/// The least value in `low..=high` that passes a test which, once passed, stays passed.
-pub fn first_true(mut low: u64, mut high: u64, test: impl Fn(u64) -> bool) -> Option<u64> {
-    if !test(high) {
-        return None;
-    }
-    while low < high {
-        let middle = low + (high - low) / 2;
-        if test(middle) { high = middle } else { low = middle + 1 }
-    }
-    Some(low)
+    let is_too_many = |items| rate_at(items) > rate;
+    Ok(last_true(u64::MAX, |items| !is_too_many(items)).unwrap_or(0))
 }

@@ -5,7 +5,8 @@ use core::f64::consts::LN_2;
 use crate::Error;
 use crate::digester::Digester;
 use crate::error::{check_items, check_range, check_rate, check_same, corrupt};
-use crate::model::{self, MAX_HASHES, MAX_SLOTS, first_true};
+use crate::model::{self, MAX_HASHES, MAX_SLOTS};
+use crate::sizing::first_true;
 
 /// The shape of a filter: slots (*m*), probes a key (*k*), seed, and the keys it is meant for.
 ///
@@ -46,7 +47,7 @@ impl Params {
     }
 
     /// The shape with the lowest rate for `items` keys in a standard filter of at most `bytes`.
-    /// A counting filter of this shape takes four times as much.
+    /// A counting filter of this shape takes four times as much; it has a `with_memory` of its own.
     ///
     /// # Errors
     ///
@@ -103,6 +104,7 @@ impl Params {
     /// # Errors
     ///
     /// Unless `slots` is from 1 to 2^52 and `hashes` from 1 to 64.
+    #[inline]
     pub fn exact(slots: u64, hashes: u32) -> Result<Self, Error> {
         check_shape(slots, hashes.into())?;
         let capacity = ((slots as f64 * LN_2 / f64::from(hashes)) as u64).max(1);
@@ -160,6 +162,12 @@ impl Params {
     }
 }
 
+/// [`Params::for_memory`] for a variant that takes `times` the memory of a standard filter.
+pub fn params_for_share(items: u64, bytes: u64, times: u64) -> Result<Params, Error> {
+    check_range("bytes", bytes, 8 * times..=MAX_SLOTS / 8 * times)?;
+    Params::for_memory(items, bytes / times)
+}
+
 /// The shape of two filters merged, if their slots mean the same.
 pub(crate) fn merge_params(ours: Params, theirs: Params) -> Result<Params, Error> {
     ours.digester.check_same(theirs.digester)?;
@@ -181,6 +189,7 @@ pub fn params_from_fields(fields: [u64; 3], digester: Digester) -> Result<Params
     Ok(Params { slots, hashes: hashes as u32, digester, capacity })
 }
 
+#[inline]
 fn check_shape(slots: u64, hashes: u64) -> Result<(), Error> {
     check_range("slots", slots, 1..=MAX_SLOTS)?;
     check_range("hashes", hashes, 1..=MAX_HASHES.into())

@@ -16,7 +16,7 @@ use crate::format::{Hex, Loader};
 ///
 /// If the serializer fails.
 pub fn serialize<T: Store, S: Serializer>(filter: &T, serializer: S) -> Result<S::Ok, S::Error> {
-    serializer.collect_str(&Hex(filter))
+    filter.at_rest(|filter| serializer.collect_str(&Hex(filter)))
 }
 
 /// Loads what [`serialize`] wrote.

@@ -1,13 +1,13 @@
 //! The filter: building, inserting, asking.
 
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Table;
-use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::model::{FillStats, params_for_share};
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Params};
 
-use crate::{FULL, Overflow, counter};
+use crate::Overflow;
+use crate::counters::{self, FULL};
 
 /// A Bloom filter of 4-bit counters: 38 bits a key at a rate of 1%, and keys can be removed.
 ///
@@ -53,6 +53,15 @@ impl CountingFilter {
         Self::new(Params::for_rate(items, rate)?)
     }
 
+    /// An empty filter with the lowest rate for `items` keys in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, `bytes` is below 32, or there is no memory.
+    pub fn with_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        Self::new(params_for_share(items, bytes, 4)?)
+    }
+
     /// An empty filter with this policy for saturated counters.
     ///
     /// # Errors
@@ -76,7 +85,7 @@ impl CountingFilter {
     /// [`Error::CounterFull`] if a counter would have to pass 15. Nothing changes.
     pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
         let hash = self.digest(key).value();
-        if self.demands(hash).any(|(value, probes)| value + probes > FULL) {
+        if counters::would_overflow(&self.counters, hash) {
             return Err(Error::CounterFull);
         }
         Ok(self.insert_raw(hash))
@@ -87,12 +96,7 @@ impl CountingFilter {
     /// The bound holds wherever there are no false negatives.
     #[must_use]
     pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
-        let cells = self.counters.cells();
-        match cells.positions(self.digest(key).value()).map(|at| cells.get(at)).fold(FULL, u64::min)
-        {
-            FULL => Count::Saturated,
-            least => Count::AtMost(least),
-        }
+        counters::count(&self.counters, self.digest(key).value())
     }
 
     /// Whether `key` may have been inserted `threshold` times or more. A key whose counters are all
@@ -102,11 +106,25 @@ impl CountingFilter {
         self.count(key).may_reach(threshold)
     }
 
-    /// For each of a key's probes, its counter and how many of the probes share that counter.
-    pub(crate) fn demands(&self, hash: u64) -> impl Iterator<Item = (u64, u64)> {
-        let cells = self.counters.cells();
-        let sharing = move |at| cells.positions(hash).filter(|&other| other == at).count() as u64;
-        cells.positions(hash).map(move |at| (cells.get(at), sharing(at)))
+    /// Halves every counter, rounding down, so that old inserts weigh less than new ones. With that, the
+    /// filter is the sketch of TinyLFU, a cache's policy of admission.
+    ///
+    /// - **It forgets keys that came once,** unless others keep all their counters up.
+    /// - **It unsticks saturated counters.** They become 7, whatever they had lost count of, so a count is
+    ///   then no upper bound on half the true one.
+    /// - **A later [`remove`](bloomkit_core::Remove::remove) takes one off the halved count,** and no
+    ///   longer undoes one insert. Removing a key more often than that count can hide others.
+    ///
+    /// ```
+    /// # use bloomkit::{Count, CountingFilter, prelude::*};
+    /// let mut hits = CountingFilter::with_rate(1_000, 0.01)?;
+    /// hits.insert_many(&["/", "/", "/", "/", "/about"]);
+    /// hits.halve();
+    /// assert!(hits.count("/") == Count::AtMost(2) && !hits.contains("/about"));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    pub fn halve(&mut self) {
+        counters::halve(self.counters.bytes_mut());
     }
 }
 
@@ -115,12 +133,7 @@ bloomkit_core::forward_membership!(CountingFilter => |filter| filter.counters.ce
 impl Insert for CountingFilter {
     #[inline(always)]
     fn insert_raw(&mut self, hash: u64) -> bool {
-        let mut new = false;
-        self.counters.update(hash, |word, shift| {
-            new |= counter(word, shift) == 0;
-            word + (u64::from(counter(word, shift) != FULL) << shift)
-        });
-        new
+        counters::insert(&mut self.counters, hash)
     }
 
     fn insert_batch(&mut self, batch: Batch<'_>) {

@@ -20,22 +20,15 @@
 //! ```
 
 #![no_std]
-#![forbid(unsafe_code)]
 
+mod counters;
 mod filter;
 mod ops;
 mod overflow;
 mod remove;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod store;
 
 pub use filter::CountingFilter;
 pub use overflow::Overflow;
-
-/// The value at which a counter saturates, and the mask of one counter.
-const FULL: u64 = 15;
-
-/// The counter whose lowest bit is bit `shift` of `word`.
-#[inline(always)]
-fn counter(word: u64, shift: u32) -> u64 {
-    word >> shift & FULL
-}

@@ -4,9 +4,10 @@ use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::memory::Table;
 use bloomkit_core::{Error, Merge, Store};
 use bloomkit_standard::StandardFilter;
-use bloomkit_standard::internal::from_bits;
+use bloomkit_standard::internal::from_table;
 
 use crate::CountingFilter;
+use crate::counters::{minima, sums};
 
 /// A union adds the counters, saturating; an intersection takes the lesser. The two filters must
 /// also have one [`Overflow`](crate::Overflow) policy.
@@ -14,22 +15,21 @@ use crate::CountingFilter;
 /// After an intersection, remove only keys that were in both.
 impl Merge for CountingFilter {
     fn union_with(&mut self, other: &Self) -> Result<(), Error> {
-        self.merge(other, |ours, theirs| {
-            let low = ((ours & 0x0f) + (theirs & 0x0f)).min(0x0f);
-            (ours & 0xf0).saturating_add(theirs & 0xf0) & 0xf0 | low
-        })
+        self.merge(other, sums)
     }
 
     fn intersect_with(&mut self, other: &Self) -> Result<(), Error> {
-        self.merge(other, |ours, theirs| {
-            (ours & 0xf0).min(theirs & 0xf0) | (ours & 0x0f).min(theirs & 0x0f)
-        })
+        self.merge(other, minima)
     }
 }
 
 impl CountingFilter {
+    pub(crate) fn check_same_policy(&self, other: &Self) -> Result<(), Error> {
+        check_same("overflow policy", self.overflow, other.overflow)
+    }
+
     fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) -> Result<(), Error> {
-        check_same("overflow policy", self.overflow, other.overflow)?;
+        self.check_same_policy(other)?;
         self.counters.merge(&other.counters, merge)
     }
 
@@ -46,7 +46,7 @@ impl CountingFilter {
             let counters = u32::from_le_bytes(eight);
             *byte = (0..8).fold(0, |byte, i| byte | u8::from(counters >> (4 * i) & 0xf != 0) << i);
         }
-        let mut standard = from_bits(bits);
+        let mut standard = from_table(bits);
         standard.set_metadata(self.metadata())?;
         Ok(standard)
     }

@@ -2,7 +2,8 @@
 
 use bloomkit_core::internal::simd::Simd;
 
-use crate::{CountingFilter, FULL};
+use crate::CountingFilter;
+use crate::counters::FULL;
 
 /// What a removal does to a counter that is at 15, and so may have lost count.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]

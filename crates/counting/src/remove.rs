@@ -1,34 +1,9 @@
-//! Removing keys.
+//! A faster way to the result of [`counters::remove`], for a filter that no other thread can see.
 
 use bloomkit_core::{Membership, Removal, Remove};
 
-use crate::{CountingFilter, FULL, Overflow, counter};
-
-impl CountingFilter {
-    /// Undoes the first `done` decrements, and starts again with every case in mind.
-    #[inline(never)]
-    fn remove_with_care(&mut self, hash: u64, done: u32) -> Removal {
-        let mut undo = 0..done;
-        self.counters
-            .update(hash, |word, shift| word + (u64::from(undo.next().is_some()) << shift));
-
-        // A key that probes a counter twice put 2 there, so a 1 proves it absent.
-        let falls_short = |(value, probes): (u64, u64)| value < probes.min(FULL);
-        if !self.contains_raw(hash) || self.demands(hash).any(falls_short) {
-            return Removal::Absent;
-        }
-        let (sticky, mut outcome) = (self.overflow == Overflow::Stick, Removal::Removed);
-        self.counters.update(hash, |word, shift| match counter(word, shift) {
-            0 => word,
-            FULL if sticky => {
-                outcome = Removal::Stuck;
-                word
-            }
-            _ => word - (1 << shift),
-        });
-        outcome
-    }
-}
+use crate::CountingFilter;
+use crate::counters::{self, FULL, counter};
 
 impl Remove for CountingFilter {
     #[inline]
@@ -40,6 +15,20 @@ impl Remove for CountingFilter {
             done += u32::from(plain);
             word - (u64::from(plain) << shift)
         });
-        if plain { Removal::Removed } else { self.remove_with_care(hash, done) }
+        if plain { Removal::Removed } else { self.start_over(hash, done) }
+    }
+}
+
+impl CountingFilter {
+    /// Undoes the first `done` decrements, and starts again with every case in mind.
+    #[inline(never)]
+    fn start_over(&mut self, hash: u64, done: u32) -> Removal {
+        let mut undo = 0..done;
+        self.counters
+            .update(hash, |word, shift| word + (u64::from(undo.next().is_some()) << shift));
+        if !self.contains_raw(hash) {
+            return Removal::Absent;
+        }
+        counters::remove(&mut self.counters, hash, self.overflow)
     }
 }

@@ -1,46 +1,56 @@
 //! Counters of any width, kept as little-endian bytes.
 
-use num_traits::{FromBytes, PrimInt, ToBytes};
-
 mod sealed {
-    /// The arithmetic that a sketch needs; private, so that `num-traits` is not part of the API.
-    pub trait Cell: Copy {
+    /// What a sketch needs of a counter's type.
+    pub trait Cell: Copy + Send + Sync {
         /// The value at which the counter saturates.
-        fn full() -> u64;
-        /// Reads a counter from exactly its bytes.
-        fn read(bytes: &[u8]) -> u64;
-        /// Writes `value`, saturating, to exactly a counter's bytes.
-        fn write(value: u64, bytes: &mut [u8]);
+        const FULL: u64;
+        /// The bytes of one counter.
+        type Bytes: Copy + 'static;
+
+        /// The counters that these bytes are.
+        fn cells(bytes: &[u8]) -> &[Self::Bytes];
+        /// The same, to change.
+        fn cells_mut(bytes: &mut [u8]) -> &mut [Self::Bytes];
+        /// A counter's value.
+        fn read(cell: Self::Bytes) -> u64;
+        /// The counter of `value`, saturating.
+        fn write(value: u64) -> Self::Bytes;
     }
 }
 
 /// The width of a [`CountMin`](crate::CountMin)'s counters: `u8`, `u16`, `u32` or `u64`.
 pub trait Counter: sealed::Cell {}
 
-impl Counter for u8 {}
-impl Counter for u16 {}
-impl Counter for u32 {}
-impl Counter for u64 {}
+macro_rules! counters {
+    ($($type:ty)*) => {$(
+        impl Counter for $type {}
 
-impl<C> sealed::Cell for C
-where
-    C: PrimInt + Into<u64> + ToBytes + FromBytes<Bytes: Default>,
-{
-    #[inline(always)]
-    fn full() -> u64 {
-        C::max_value().into()
-    }
+        impl sealed::Cell for $type {
+            const FULL: u64 = <$type>::MAX as u64;
+            type Bytes = [u8; size_of::<$type>()];
 
-    #[inline(always)]
-    fn read(bytes: &[u8]) -> u64 {
-        let mut raw = <C as FromBytes>::Bytes::default();
-        raw.as_mut().copy_from_slice(bytes);
-        C::from_le_bytes(&raw).into()
-    }
+            #[inline]
+            fn cells(bytes: &[u8]) -> &[Self::Bytes] {
+                bytes.as_chunks().0
+            }
 
-    #[inline(always)]
-    fn write(value: u64, bytes: &mut [u8]) {
-        let counter: C = num_traits::cast(value).unwrap_or_else(C::max_value);
-        bytes.copy_from_slice(counter.to_le_bytes().as_ref());
-    }
+            #[inline]
+            fn cells_mut(bytes: &mut [u8]) -> &mut [Self::Bytes] {
+                bytes.as_chunks_mut().0
+            }
+
+            #[inline]
+            fn read(cell: Self::Bytes) -> u64 {
+                Self::from_le_bytes(cell).into()
+            }
+
+            #[inline]
+            fn write(value: u64) -> Self::Bytes {
+                (value.min(Self::FULL) as Self).to_le_bytes()
+            }
+        }
+    )*};
 }
+
+counters!(u8 u16 u32 u64);

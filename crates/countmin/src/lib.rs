@@ -19,11 +19,13 @@
 //! ```
 
 #![no_std]
-#![forbid(unsafe_code)]
 
 mod counter;
 mod ops;
 mod params;
+mod rows;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod sketch;
 mod store;
 

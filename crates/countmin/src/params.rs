@@ -3,7 +3,7 @@
 use core::f64::consts::E;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::checks::{check_range, check_rate, invalid};
+use bloomkit_core::internal::checks::{check_range, check_rate, check_same, invalid};
 use bloomkit_core::internal::hashing::Digester;
 
 const MAX_WIDTH: u64 = 1 << 48;
@@ -94,6 +94,14 @@ impl CountMinParams {
     #[must_use]
     pub const fn update(&self) -> Update {
         self.update
+    }
+
+    /// Refuses the shape of a sketch whose counters mean something else.
+    pub(crate) fn check_same(self, other: Self) -> Result<(), Error> {
+        self.digester.check_same(other.digester)?;
+        check_same("width", self.width, other.width)?;
+        check_same("depth", self.depth, other.depth)?;
+        check_same("update", self.update, other.update)
     }
 
     /// The bytes of all the counters, if each is a `C`, in whole words.

@@ -2,7 +2,6 @@
 
 use core::f64::consts::E;
 use core::marker::PhantomData;
-use core::ops::Range;
 
 use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, probe_interleaved};
 use bloomkit_core::internal::hashing::{Digester, Probes};
@@ -11,12 +10,13 @@ use bloomkit_core::internal::simd::prefetch;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership};
 
-use crate::{CountMinParams, Counter, Update};
+use crate::rows::{self, Cells, KeyCounters, to_count};
+use crate::{CountMinParams, Counter};
 
 /// A count-min sketch with saturating counters of type `C`. It never underestimates.
 ///
 /// [`insert`](Insert::insert) counts a key once, and [`contains`](Membership::contains) asks for a
-/// count above zero. With [`Update::Conservative`] and [`contains_at_least`](Self::contains_at_least)
+/// count above zero. With [`Update::Conservative`](crate::Update::Conservative) and [`contains_at_least`](Self::contains_at_least)
 /// it is a multistage filter, which lets through every heavy hitter and few others.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CountMin<C: Counter = u32> {
@@ -58,14 +58,51 @@ impl<C: Counter> CountMin<C> {
     /// Counts `key` another `amount` times, and returns its count.
     #[inline]
     pub fn add<K: Key + ?Sized>(&mut self, key: &K, amount: u64) -> Count {
-        Self::to_count(self.add_hash(self.digest(key).value(), amount).saturating_add(amount))
+        to_count::<C>(self.add_raw(self.digest(key).value(), amount).saturating_add(amount))
+    }
+
+    /// Takes back `amount` of what was added for `key`, and returns its count. So a sketch can count the
+    /// requests that are in flight.
+    ///
+    /// If only what was added is subtracted, no count is too low. **Subtracting more can make the counts
+    /// of other keys too low;** the key's own stops at zero. Saturated counters stay as they are, and so
+    /// does the [`total`](Self::total) if the key has one.
+    ///
+    /// ```
+    /// # use bloomkit::{Count, CountMin};
+    /// let mut in_flight = CountMin::<u32>::with_error(0.001, 0.01)?;
+    /// in_flight.add("10.0.0.7", 3);
+    /// assert_eq!(in_flight.subtract("10.0.0.7", 2)?, Count::AtMost(1));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Incapable`] under conservative updates.
+    #[inline]
+    pub fn subtract<K: Key + ?Sized>(&mut self, key: &K, amount: u64) -> Result<Count, Error> {
+        let key = self.counters_of(self.digest(key).value());
+        let (count, lost) = key.subtract(&mut *self.counters, amount)?;
+        self.total = rows::lowered_total(self.total, lost);
+        Ok(count)
+    }
+
+    /// Halves every counter, rounding down, so that old counts weigh less than new ones. The promise is
+    /// then about the halved counts, and only those may be subtracted.
+    ///
+    /// - **It forgets keys that came once,** unless others keep all their counters up.
+    /// - **It unsticks saturated counters.** They become half the largest value, whatever they had lost
+    ///   count of, so the count of a key that was saturated can then be too low or too high.
+    pub fn halve(&mut self) {
+        rows::halve::<C>(&mut self.counters);
+        self.total = rows::halved_total(self.total);
     }
 
     /// How often `key` was counted, at most.
     #[inline]
     #[must_use]
     pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
-        Self::to_count(self.least(self.digest(key).value()))
+        to_count::<C>(self.counters_of(self.digest(key).value()).least(&*self.counters))
     }
 
     /// Whether `key` may have been counted `threshold` times or more. A key whose counters are all
@@ -75,7 +112,8 @@ impl<C: Counter> CountMin<C> {
         self.count(key).may_reach(threshold)
     }
 
-    /// The sum of all that was counted, saturating.
+    /// The sum of all that was counted, saturating. It falls with subtracting and halving, and after an
+    /// intersection it is the greater of the two.
     #[must_use]
     pub fn total(&self) -> u64 {
         self.total
@@ -87,46 +125,22 @@ impl<C: Counter> CountMin<C> {
         E / self.params.width() as f64 * self.total as f64
     }
 
-    fn to_count(least: u64) -> Count {
-        if least >= C::full() { Count::Saturated } else { Count::AtMost(least) }
-    }
-
-    /// The bytes of a key's counter in each row.
-    #[inline(always)]
-    fn places(&self, hash: u64) -> impl Iterator<Item = Range<usize>> + use<C> {
-        let width = self.params.width();
-        Probes::new(hash, width).take(self.params.depth()).zip(0..).map(move |(column, row)| {
-            let start = (row * width + column) as usize * size_of::<C>();
-            start..start + size_of::<C>()
-        })
-    }
-
     #[inline]
-    fn least(&self, hash: u64) -> u64 {
-        self.places(hash).map(|place| C::read(&self.counters[place])).fold(u64::MAX, u64::min)
+    fn counters_of(&self, hash: u64) -> KeyCounters<C> {
+        KeyCounters::new(self.params, hash)
     }
 
     /// Returns the key's count before.
-    #[inline]
-    fn add_hash(&mut self, hash: u64, amount: u64) -> u64 {
-        let before = self.least(hash);
-        for place in self.places(hash) {
-            let counter = &mut self.counters[place];
-            let value = match self.params.update() {
-                Update::All => C::read(counter).saturating_add(amount),
-                Update::Conservative => C::read(counter).max(before.saturating_add(amount)),
-            };
-            C::write(value, counter);
-        }
+    #[inline(always)]
+    fn add_raw(&mut self, hash: u64, amount: u64) -> u64 {
         self.total = self.total.saturating_add(amount);
-        before
+        self.counters_of(hash).add(&mut *self.counters, amount)
     }
 
     /// The counters of each row.
     pub(crate) fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = u64>> {
-        let rows = self.counters.chunks(self.params.width() as usize * size_of::<C>());
-        rows.take(self.params.depth() as usize)
-            .map(|row| row.chunks_exact(size_of::<C>()).map(C::read))
+        let rows = C::cells(&self.counters).chunks(self.params.width() as usize);
+        rows.take(self.params.depth() as usize).map(|row| row.iter().copied().map(C::read))
     }
 }
 
@@ -138,7 +152,7 @@ impl<C: Counter> Membership for CountMin<C> {
 
     #[inline]
     fn contains_raw(&self, hash: u64) -> bool {
-        self.least(hash) > 0
+        self.counters_of(hash).least(&*self.counters) > 0
     }
 
     fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
@@ -149,11 +163,11 @@ impl<C: Counter> Membership for CountMin<C> {
         let (counters, width) = (&*self.counters, self.params.width());
         let fetch = |state, row| {
             let mut series = Probes::new(state, width);
-            let start = (u64::from(row) * width + series.advance()) as usize * size_of::<C>();
-            prefetch(counters, start);
-            (series.state(), start)
+            let index = (u64::from(row) * width + series.advance()) as usize;
+            prefetch(C::cells(counters), index);
+            (series.state(), index)
         };
-        let passes = |start: usize| C::read(&counters[start..start + size_of::<C>()]) > 0;
+        let passes = |index| Cells::<C>::get(counters, index) > 0;
         probe_interleaved(batch, answers, self.params.depth(), fetch, passes);
     }
 
@@ -170,14 +184,7 @@ impl<C: Counter> Membership for CountMin<C> {
 impl<C: Counter> Insert for CountMin<C> {
     #[inline]
     fn insert_raw(&mut self, hash: u64) -> bool {
-        self.add_hash(hash, 1) == 0
-    }
-
-    fn insert_batch(&mut self, batch: Batch<'_>) {
-        let lines = self.distant_lines();
-        batch.for_each_prefetched(self, lines, Self::prefetch_raw, |sketch, _, hash| {
-            _ = sketch.add_hash(hash, 1)
-        });
+        self.add_raw(hash, 1) == 0
     }
 
     #[inline]
@@ -187,7 +194,7 @@ impl<C: Counter> Insert for CountMin<C> {
 
     #[inline]
     fn prefetch_raw(&self, hash: u64) {
-        self.places(hash).for_each(|place| prefetch(&self.counters, place.start));
+        self.counters_of(hash).for_each(|index| prefetch(C::cells(&self.counters), index));
     }
 
     fn clear(&mut self) {

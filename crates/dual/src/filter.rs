@@ -2,7 +2,7 @@
 
 use bloomkit_core::internal::batch::{BATCH, Batch, with_scratch};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::model::{FillStats, params_for_share};
 use bloomkit_core::internal::raw::remove_in_turn;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, Removals, Remove};
@@ -34,19 +34,34 @@ pub enum Status {
     Deleted,
 }
 
+impl Status {
+    pub(crate) fn of(is_added: bool, is_deleted: bool) -> Self {
+        match (is_added, is_deleted) {
+            (false, _) => Self::NeverAdded,
+            (true, false) => Self::Present,
+            (true, true) => Self::Deleted,
+        }
+    }
+}
+
 impl DualFilter {
     /// An empty filter. The rate of `additions` is its false positive rate, and the rate of
     /// `deletions` its false negative rate.
     ///
-    /// A key is hashed once, so both halves use the seed of `additions`.
+    /// A key is hashed once, so both halves use the seed of `additions`, or the secret of either.
     ///
     /// # Errors
     ///
-    /// If there is no memory for it.
+    /// [`Error::Mismatch`] if they have two different secrets; or if there is no memory for it.
     pub fn new(additions: Params, deletions: Params) -> Result<Self, Error> {
+        let digester = match (additions.digester(), deletions.digester()) {
+            (ours, theirs) if !theirs.is_keyed() => ours,
+            (ours, theirs) if !ours.is_keyed() => theirs,
+            (ours, theirs) => ours.check_same(theirs).map(|()| ours)?,
+        };
         Ok(Self {
-            additions: StandardFilter::new(additions)?,
-            deletions: StandardFilter::new(deletions.with_digester(additions.digester()))?,
+            additions: StandardFilter::new(additions.with_digester(digester))?,
+            deletions: StandardFilter::new(deletions.with_digester(digester))?,
             metadata: Metadata::default(),
         })
     }
@@ -59,6 +74,16 @@ impl DualFilter {
     /// As [`Params::for_rate`] and [`new`](Self::new).
     pub fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
         let half = Params::for_rate(items, rate)?;
+        Self::new(half, half)
+    }
+
+    /// An empty filter with the lowest rates for `items` additions and as many deletions in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0, `bytes` is below 16, or there is no memory.
+    pub fn with_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        let half = params_for_share(items, bytes, 2)?;
         Self::new(half, half)
     }
 
@@ -84,11 +109,27 @@ impl DualFilter {
     #[must_use]
     pub fn status<K: Key + ?Sized>(&self, key: &K) -> Status {
         let hash = self.digest(key).value();
-        match (self.additions.contains_raw(hash), self.deletions.contains_raw(hash)) {
-            (false, _) => Status::NeverAdded,
-            (true, false) => Status::Present,
-            (true, true) => Status::Deleted,
-        }
+        Status::of(self.additions.contains_raw(hash), self.deletions.contains_raw(hash))
+    }
+
+    /// Deletes `key` for good, even if its addition has not arrived. Returns `true` if it did not look
+    /// deleted before.
+    ///
+    /// [`remove`](Remove::remove) does nothing for a key that this replica has not seen, so that
+    /// strangers do not fill the deletions. Where a deletion can overtake its addition, use this.
+    ///
+    /// ```
+    /// # use bloomkit::{DualFilter, prelude::*};
+    /// let mut here = DualFilter::with_rate(1_000, 0.001)?;
+    /// let mut there = here.clone();
+    /// there.insert("brian");
+    /// here.tombstone("brian");
+    /// here.union_with(&there)?;
+    /// assert!(!here.contains("brian"));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    pub fn tombstone<K: Key + ?Sized>(&mut self, key: &K) -> bool {
+        self.deletions.insert(key)
     }
 
     /// Like [`insert`](Insert::insert), but only if the key will then be found.
@@ -196,7 +237,12 @@ impl Remove for DualFilter {
 impl Occupancy for DualFilter {
     fn fill_stats(&self) -> FillStats {
         let (added, deleted) = (self.additions.fill_stats(), self.deletions.fill_stats());
-        let items = (added.items - deleted.items).max(0.0);
+        // Once the additions are too many to tell, so is what is left of them.
+        let items = if added.items.is_finite() {
+            (added.items - deleted.items).max(0.0)
+        } else {
+            added.items
+        };
         FillStats { fill: added.fill, items, overfull: added.overfull || deleted.overfull }
     }
 }

@@ -21,10 +21,11 @@
 //! ```
 
 #![no_std]
-#![forbid(unsafe_code)]
 
 mod filter;
 mod ops;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod store;
 
 pub use filter::{DualFilter, Status};

@@ -18,15 +18,19 @@ impl Merge for DualFilter {
 }
 
 impl DualFilter {
+    /// It comes first, so that a refusal leaves the additions as they were.
+    pub(crate) fn check_same_deletions(&self, other: &Self) -> Result<(), Error> {
+        let (ours, theirs) = (self.deletions.params(), other.deletions.params());
+        check_same("deletions' slots", ours.slots(), theirs.slots())?;
+        check_same("deletions' hashes", ours.hashes(), theirs.hashes())
+    }
+
     fn merge(
         &mut self,
         other: &Self,
         merge_additions: fn(&mut StandardFilter, &StandardFilter) -> Result<(), Error>,
     ) -> Result<(), Error> {
-        // Checked first, so that a refusal leaves the additions as they were.
-        let (ours, theirs) = (self.deletions.params(), other.deletions.params());
-        check_same("deletions' slots", ours.slots(), theirs.slots())?;
-        check_same("deletions' hashes", ours.hashes(), theirs.hashes())?;
+        self.check_same_deletions(other)?;
         merge_additions(&mut self.additions, &other.additions)?;
         self.deletions.union_with(&other.deletions)
     }

@@ -37,7 +37,7 @@ pub(crate) struct Notes {
 }
 
 impl ForeignFilter {
-    /// The empty filter that the original creates for these arguments; for Guava, version 33.
+    /// The empty filter that the original creates for these arguments; for Guava, release 33.6.
     ///
     /// Where DCSO's would have a power of two bits, and many times the rate, it is sized for one more
     /// key.

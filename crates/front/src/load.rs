@@ -48,7 +48,12 @@ impl Loading {
     /// Loads the filter that is all of a file, to which others may be adding in place.
     #[cfg(any(unix, windows))]
     pub fn load(self, path: &std::path::Path) -> Result<Loaded, Error> {
-        let mut file = std::fs::File::open(path)?;
+        self.load_file(std::fs::File::open(path)?)
+    }
+
+    /// The same for a file that is open at its start.
+    #[cfg(any(unix, windows))]
+    pub fn load_file(self, mut file: std::fs::File) -> Result<Loaded, Error> {
         let start = start_of(&mut file)?;
         let Some(info) = self.own(&start)? else { return self.read_foreign(&start, file) };
         let filter = AnyFilter::load_rest(&start, file, self.options())?;

@@ -218,6 +218,13 @@ impl Keyer {
         self.rules.form == Form::Nfc || is_open(self.rules)
     }
 
+    /// Whether lines are bytes in hexadecimal.
+    #[inline]
+    #[must_use]
+    pub fn is_hex(&self) -> bool {
+        self.rules.form == Form::Hex
+    }
+
     /// The digest of exactly these bytes.
     #[inline(always)]
     #[must_use]

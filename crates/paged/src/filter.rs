@@ -1,7 +1,6 @@
 //! The filter: building, inserting, asking, merging.
 
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::simd::Simd;
@@ -48,6 +47,15 @@ impl PagedFilter {
         Self::new(PagedParams::for_rate(items, rate)?)
     }
 
+    /// An empty filter with the lowest rate for `items` keys in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// As [`PagedParams::for_memory`] and [`new`](Self::new).
+    pub fn with_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        Self::new(PagedParams::for_memory(items, bytes)?)
+    }
+
     /// The filter's shape.
     #[must_use]
     pub fn params(&self) -> PagedParams {
@@ -55,10 +63,7 @@ impl PagedFilter {
     }
 
     fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) -> Result<(), Error> {
-        self.params.digester().check_same(other.params.digester())?;
-        check_same("pages", self.params.pages(), other.params.pages())?;
-        check_same("lines", self.params.lines(), other.params.lines())?;
-        self.params.capacity = self.params.capacity.max(other.params.capacity);
+        self.params = self.params.merged(other.params)?;
         Simd::detect().merge_bytes(&mut self.pages, &other.pages, merge);
         Ok(())
     }

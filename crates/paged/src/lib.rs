@@ -42,6 +42,8 @@ mod params;
 #[cfg(feature = "std")]
 mod part;
 mod seal;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod store;
 mod tally;
 mod view;
@@ -61,5 +63,7 @@ pub use writer::PagedWriter;
 /// For the variants that are built from paged filters. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    pub use crate::shared::PagedTwin;
     pub use crate::store::{as_part, load_part};
 }

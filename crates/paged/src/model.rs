@@ -1,9 +1,11 @@
 //! The maths of a paged filter, apart from its bits. All of it is `libm` and plain arithmetic, so
 //! that every machine sizes alike.
 
+use core::array;
 use core::f64::consts::LN_2;
+use core::ops::Range;
 
-use bloomkit_core::internal::model::{digest_floor, first_true};
+use bloomkit_core::internal::model::{Bracket, Estimate, digest_floor};
 
 use crate::page::{MAX_LINES, PAGE_BYTES, PAGE_LINES, sections};
 
@@ -34,20 +36,36 @@ struct Passing {
 }
 
 impl Passing {
-    fn new(lines: core::ops::Range<usize>, load: u64) -> Self {
+    fn new(lines: Range<usize>, load: u64) -> Self {
+        let share = 1.0 / lines.len() as f64;
+        let bases = array::from_fn(|i| 1.0 - share * (1.0 - libm::pow(63.0 / 64.0, i as f64)));
+        let powers = bases.map(|base| libm::pow(base, load as f64));
+        Self { weights: Self::weights(lines), bases, powers }
+    }
+
+    /// From `load` on, in steps of `stride`. It is quicker to make, and rounds in another way.
+    fn striding(lines: Range<usize>, load: f64, stride: f64) -> Self {
+        let (share, mut spared) = (1.0 / lines.len() as f64, 1.0);
+        let mut passing = Self { weights: Self::weights(lines), bases: [1.0; 9], powers: [1.0; 9] };
+        for term in 1..9 {
+            spared *= 63.0 / 64.0;
+            let log = libm::log1p(-share * (1.0 - spared));
+            passing.bases[term] = libm::exp(log * stride);
+            passing.powers[term] = libm::exp(log * load);
+        }
+        passing
+    }
+
+    fn weights(lines: Range<usize>) -> [f64; 9] {
         const EIGHT_WORDS: [f64; 9] = [1.0, -8.0, 28.0, -56.0, 70.0, -56.0, 28.0, -8.0, 1.0];
         const SEVEN_WORDS: [f64; 9] = [1.0, -7.0, 21.0, -35.0, 35.0, -21.0, 7.0, -1.0, 0.0];
         let share = 1.0 / lines.len() as f64;
         // The page's last line has lent a word to the checksum.
         let short = if lines.end == PAGE_LINES { share } else { 0.0 };
-        let weights =
-            core::array::from_fn(|i| EIGHT_WORDS[i] * (1.0 - short) + SEVEN_WORDS[i] * short);
-        let bases =
-            core::array::from_fn(|i| 1.0 - share * (1.0 - libm::pow(63.0 / 64.0, i as f64)));
-        Self { weights, bases, powers: bases.map(|base| libm::pow(base, load as f64)) }
+        array::from_fn(|i| EIGHT_WORDS[i] * (1.0 - short) + SEVEN_WORDS[i] * short)
     }
 
-    /// The chance at the present load, which then rises by one.
+    /// The chance at the present load, which then rises by one step.
     fn next(&mut self) -> f64 {
         let mut chance = ROUNDING;
         for term in 0..9 {
@@ -83,6 +101,49 @@ pub(crate) fn rate(pages: u64, lines: u32, items: u64) -> f64 {
     (sum / weights + digest_floor(items as f64)).min(1.0)
 }
 
+/// [`rate`] from five loads in place of hundreds, weighted so as to have the binomial's first four
+/// moments.
+fn estimate(pages: u64, lines: u32, items: u64) -> Estimate {
+    /// In deviations. It brings the sixth moment near too.
+    const STRIDE: f64 = 1.3;
+    let (share, mean) = (1.0 / pages as f64, items as f64 / pages as f64);
+    // With so few keys, the model is as quick.
+    if pages == 1 || mean < 50.0 {
+        let rate = rate(pages, lines, items);
+        return Estimate { rate, error: noise(rate, lines) };
+    }
+    let variance = mean * (1.0 - share);
+    let stride = STRIDE * libm::sqrt(variance);
+    let mut chances = [1.0; 5];
+    for section in sections(lines) {
+        let mut passing = Passing::striding(section.lines(), mean - 2.0 * stride, stride);
+        chances.iter_mut().for_each(|chance| *chance *= passing.next());
+    }
+
+    let second = variance / (stride * stride);
+    let third = second * (1.0 - 2.0 * share) / stride;
+    let fourth =
+        3.0 * second * second + second * (1.0 - 6.0 * share * (1.0 - share)) / (stride * stride);
+    let (near, far) = ((4.0 * second - fourth) / 6.0, (fourth - second) / 24.0);
+    let middle = 1.0 - 2.0 * (near + far);
+    let skew = third / 12.0;
+    let weights = [far - skew, near + 2.0 * skew, middle, near - 2.0 * skew, far + skew];
+    let mean_chance: f64 =
+        weights.iter().zip(chances).map(|(weight, chance)| weight * chance).sum();
+
+    // What is left out is of the fifth order in the change over one stride.
+    let change = (chances[3] - chances[1]) / chances[2] / 2.0 + 2.0 * stride / mean;
+    let left_out = change * change * change * change * change / 50.0;
+    let rate = (mean_chance + digest_floor(items as f64)).min(1.0);
+    Estimate { rate, error: rate * left_out + noise(rate, lines) }
+}
+
+/// More than the model's own rounding: that of each section's chance, which is about a root of the rate.
+fn noise(rate: f64, lines: u32) -> f64 {
+    let lines = f64::from(lines);
+    rate * (1e-9 + lines * ROUNDING / libm::pow(rate, 1.0 / lines))
+}
+
 /// The fewest pages that keep `items` keys at or under `target`, and the lines that do it.
 pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
     let mut best: Option<(u64, u32)> = None;
@@ -96,7 +157,10 @@ pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
             Some((pages, _)) => (pages as f64 * (1.0 - WORTH_A_LINE)) as u64,
         };
         let fits = |pages| pages > 0 && rate(pages, lines, items) <= target;
-        match first_true(1, most, fits) {
+        let guess = standard_pages * 1.06;
+        match Bracket::around(guess, most, target, |pages| estimate(pages, lines, items))
+            .least(fits)
+        {
             Some(pages) => best = Some((pages, lines)),
             None if best.is_some() => break,
             None => {}

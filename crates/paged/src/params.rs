@@ -1,7 +1,7 @@
 //! Sizing.
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
+use bloomkit_core::internal::checks::{check_items, check_range, check_rate, check_same, corrupt};
 use bloomkit_core::internal::hashing::Digester;
 
 use crate::model::{self, MAX_PAGES};
@@ -21,7 +21,7 @@ pub struct PagedParams {
     pages: u64,
     lines: u32,
     digester: Digester,
-    pub(crate) capacity: u64,
+    capacity: u64,
 }
 
 bloomkit_core::impl_hashing!(PagedParams);
@@ -108,6 +108,14 @@ impl PagedParams {
         // Keys fall in those pages by chance, so allow four deviations more.
         let chance = if pages < self.pages { 4.0 * libm::sqrt(share) } else { 0.0 };
         Self { pages, capacity: libm::ceil(share + chance) as u64, ..self }
+    }
+
+    /// The shape of two filters merged, if their pages mean the same.
+    pub(crate) fn merged(self, other: Self) -> Result<Self, Error> {
+        self.digester.check_same(other.digester)?;
+        check_same("pages", self.pages, other.pages)?;
+        check_same("lines", self.lines, other.lines)?;
+        Ok(Self { capacity: self.capacity.max(other.capacity), ..self })
     }
 
     pub(crate) fn to_fields(self) -> [u64; 3] {

@@ -2,7 +2,6 @@
 
 use core::fmt;
 
-use bloomkit_core::internal::hashing::Unlock;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow};
 use bloomkit_core::{Error, LoadOptions, Occupancy, Secret, Variant};

@@ -6,7 +6,7 @@ use std::fmt;
 
 use bloomkit_core::internal::checks::{check_items, check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::first_true;
+use bloomkit_core::internal::model::last_true;
 
 pub use self::shapes::{CHOICES, Choice};
 use self::shapes::{Shape, Wish};
@@ -114,10 +114,4 @@ impl fmt::Debug for Plan {
             .field("rate", &self.rate)
             .finish_non_exhaustive()
     }
-}
-
-/// The greatest number from 1 to `high` that passes a test which, once failed, stays failed.
-fn last_true(high: u64, test: impl Fn(u64) -> bool) -> Option<u64> {
-    let last = first_true(1, high, |number| !test(number)).map_or(high, |first| first - 1);
-    (last > 0).then_some(last)
 }

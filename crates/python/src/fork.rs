@@ -1,6 +1,7 @@
 //! `fork` copies only the thread that calls it, so a lock that another holds would stay locked in the
 //! child for ever. A fork therefore waits for all work under a lock, and new work waits for the fork.
 
+use std::cell::Cell;
 use std::sync::atomic::{AtomicUsize, Ordering::SeqCst};
 use std::thread::sleep;
 use std::time::Duration;
@@ -11,6 +12,11 @@ use pyo3::types::IntoPyDict;
 /// Counters, since a lock of their own would have the same fault.
 static WORKING: AtomicUsize = AtomicUsize::new(0);
 static FORKING: AtomicUsize = AtomicUsize::new(0);
+
+thread_local! {
+    /// A fork that was under way when this module was imported calls only the hooks that come after it.
+    static IS_FORKING: Cell<bool> = const { Cell::new(false) };
+}
 
 const PAUSE: Duration = Duration::from_micros(200);
 
@@ -37,6 +43,7 @@ pub fn between_forks<T>(work: impl FnOnce() -> T) -> T {
 
 #[pyfunction]
 fn before(py: Python<'_>) {
+    IS_FORKING.set(true);
     FORKING.fetch_add(1, SeqCst);
     py.detach(|| {
         while WORKING.load(SeqCst) > 0 {
@@ -47,11 +54,14 @@ fn before(py: Python<'_>) {
 
 #[pyfunction]
 fn after_in_parent() {
-    FORKING.fetch_sub(1, SeqCst);
+    if IS_FORKING.replace(false) {
+        FORKING.fetch_sub(1, SeqCst);
+    }
 }
 
 #[pyfunction]
 fn after_in_child() {
+    IS_FORKING.set(false);
     WORKING.store(0, SeqCst);
     FORKING.store(0, SeqCst);
 }

@@ -4,6 +4,7 @@
 mod batch;
 mod classes;
 mod error;
+mod exit;
 mod fast_add;
 mod file;
 mod filter;

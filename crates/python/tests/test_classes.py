@@ -137,3 +137,25 @@ def test_guavas_funnel_says_what_a_number_is(root):
         ints.add(2**31)
     with pytest.raises(TypeError, match="DCSO's keys"):
         bloomkit.ForeignFilter(9, 0.1, format="dcso").add(5)
+
+
+def test_counts_halve_and_fall():
+    sketch = bloomkit.CountMin(0.001, 0.01)
+    sketch.increment("a", 9)
+    assert sketch.subtract("a", 3) == 6
+    sketch.halve()
+    assert (sketch.count("a"), sketch.total) == (3, 3)
+    with pytest.raises(TypeError, match="conservative"):
+        bloomkit.CountMin(0.001, 0.01, update="conservative").subtract("a", 1)
+
+    counts = bloomkit.CountingFilter(100, 1e-6)
+    counts.update(["twice", "twice", "once"])
+    counts.halve()
+    assert "twice" in counts and "once" not in counts
+
+
+def test_a_tombstone_outlasts_a_later_addition():
+    here, there = bloomkit.DualFilter(100, 1e-6), bloomkit.DualFilter(100, 1e-6)
+    there.add("a")
+    assert here.tombstone("a") and not here.tombstone("a")
+    assert "a" not in here | there

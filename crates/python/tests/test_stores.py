@@ -139,3 +139,26 @@ def test_a_replaced_object_fails_the_job(spark, bucket):
     bucket.write(alone([5], 9))
     with pytest.raises(Exception, match="replaced by another filter"):
         stale.collect()
+
+
+def test_a_filter_that_s3_would_refuse_is_refused_before_any_request(spark, bucket):
+    with pytest.raises(ValueError, match="uploads at most"):
+        bloomkit.spark.build(spark.range(3), "id", bucket.url, rate=1e-6, items=27 * 10**9)
+    assert bucket.proxy.requests == []
+
+
+def test_uploads_that_are_waited_for_give_the_same_bytes(spark, bucket, monkeypatch):
+    monkeypatch.setattr("bloomkit._storage._MOST_QUEUED", 1)
+    bloomkit.spark.build(spark.range(KEYS), "id", bucket.url, rate=1e-6, items=6_000_000)
+    assert bucket.read() == alone(range(KEYS), 6_000_000)
+
+
+def test_a_store_that_cannot_move_is_refused_before_any_work(tmp_path):
+    class Unmoving(pyarrow.fs.SubTreeFileSystem):
+        def move(self, *_):
+            raise pyarrow.ArrowNotImplementedError("no hierarchical namespace")
+
+    store = Unmoving(str(tmp_path), pyarrow.fs.LocalFileSystem())
+    with pytest.raises(ValueError, match="cannot move a file"):
+        bloomkit._storage.Stored("f", store).make_folder()
+    assert list(tmp_path.iterdir()) == []

@@ -8,14 +8,30 @@ mod system;
 mod system;
 
 use std::fs::{self, File};
-use std::io;
 use std::path::Path;
+use std::{fmt, io};
 
 use bloomkit_core::internal::checks::invalid;
 use bloomkit_core::internal::disk::follow_links;
-pub use bloomkit_core::internal::disk::{Lock, folder_of};
+pub use bloomkit_core::internal::disk::{Lock, folder_of, sync_data};
 
 use bloomkit_core::Error;
+
+/// Inside an I/O error: the one failure that does not leave the old file as it was.
+#[derive(Debug)]
+pub struct NotDurable(pub io::Error);
+
+impl fmt::Display for NotDurable {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "it is in place, but may not outlast a power cut, since its folder cannot be synced: {}",
+            self.0
+        )
+    }
+}
+
+impl std::error::Error for NotDurable {}
 
 /// Has `write` fill a new file beside the one at `path`, and puts it in that one's place once it is
 /// safely on the disk. Returns warnings about what could not be carried over.

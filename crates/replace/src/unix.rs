@@ -1,13 +1,15 @@
 //! On Unix a rename brings nothing of the old file along, so it is all copied first.
 
-use std::fs::{File, Permissions};
+use std::fs::{self, File, Permissions};
 use std::io;
 use std::os::unix::fs::{MetadataExt, OpenOptionsExt, PermissionsExt, fchown};
 use std::path::Path;
 
-use bloomkit_core::internal::disk::folder_of;
+use bloomkit_core::internal::disk::{folder_of, sync_all};
 use tempfile::NamedTempFile;
 use xattr::FileExt;
+
+use crate::NotDurable;
 
 /// Where Linux keeps a file's access control list.
 const ACL: &str = "system.posix_acl_access";
@@ -38,11 +40,23 @@ pub(super) fn put_in_place(
             warnings.push("its other hard links keep the old contents".into());
         }
     }
-    new.as_file().sync_all()?;
-    new.persist(path).map_err(|refused| refused.error)?;
-    // Makes the rename durable, where the system can.
-    _ = File::open(folder_of(path)).and_then(|folder| folder.sync_all());
+    sync_all(new.as_file())?;
+    fs::rename(new.path(), path)?;
+    _ = new.keep();
+    sync_folder(folder_of(path))
+        .map_err(|cause| io::Error::new(cause.kind(), NotDurable(cause)))?;
     Ok(warnings)
+}
+
+/// Makes a rename durable, unless the folder may not be read or its file system has no such call.
+fn sync_folder(folder: &Path) -> io::Result<()> {
+    use io::ErrorKind::{InvalidInput, PermissionDenied, Unsupported};
+    match File::open(folder).and_then(|folder| sync_all(&folder)) {
+        Err(error) if matches!(error.kind(), InvalidInput | PermissionDenied | Unsupported) => {
+            Ok(())
+        }
+        synced => synced,
+    }
 }
 
 fn copy_attributes(old: &File, new: &File, warnings: &mut Vec<String>) {

@@ -13,15 +13,15 @@ use crate::ScalableParams;
 use crate::headroom::Headroom;
 use crate::stage::{Shape, Stage};
 
-/// A stage that is full never changes, so copies of the filter and other threads can share it.
+/// A stage that is full never changes, so the program can lend it to other threads.
 #[cfg(target_has_atomic = "ptr")]
-pub(crate) type Shared = alloc::sync::Arc<Stage>;
+pub(crate) type Closed = alloc::sync::Arc<Stage>;
 #[cfg(not(target_has_atomic = "ptr"))]
-pub(crate) type Shared = alloc::boxed::Box<Stage>;
+pub(crate) type Closed = alloc::boxed::Box<Stage>;
 
-pub(crate) fn unshared(stage: Shared) -> Stage {
+pub(crate) fn reopened(stage: Closed) -> Stage {
     #[cfg(target_has_atomic = "ptr")]
-    return Shared::unwrap_or_clone(stage);
+    return Closed::unwrap_or_clone(stage);
     #[cfg(not(target_has_atomic = "ptr"))]
     return *stage;
 }
@@ -31,17 +31,29 @@ pub(crate) fn unshared(stage: Shared) -> Stage {
 ///
 /// If it cannot grow, [`insert`](bloomkit_core::Insert::insert) still takes the key, the rate
 /// rises, and [`is_overfull`](Occupancy::is_overfull) turns true.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct ScalableFilter {
     pub(crate) params: ScalableParams,
     /// The stages that are full, oldest first.
-    pub(crate) closed: Vec<Shared>,
+    pub(crate) closed: Vec<Closed>,
     /// The stage that takes new keys.
     pub(crate) open: Stage,
     pub(crate) headroom: Headroom,
-    /// The shape of the next stage. Sizing is slow, so it is not left to each refused insert.
+    /// The shape of the next stage, so that each refused insert need not size it.
     pub(crate) next: Option<Shape>,
     pub(crate) metadata: Metadata,
+}
+
+impl Clone for ScalableFilter {
+    /// The closed stages are copied too: those of a `Shared` are used again after it is cleared.
+    fn clone(&self) -> Self {
+        Self {
+            closed: self.closed.iter().map(|stage| Closed::new(Stage::clone(stage))).collect(),
+            open: self.open.clone(),
+            metadata: self.metadata.clone(),
+            ..*self
+        }
+    }
 }
 
 impl ScalableFilter {
@@ -83,7 +95,7 @@ impl ScalableFilter {
     /// The stages that are full, oldest first.
     #[doc(hidden)]
     #[must_use]
-    pub fn closed_stages(&self) -> &[Shared] {
+    pub fn closed_stages(&self) -> &[Closed] {
         &self.closed
     }
 
@@ -96,7 +108,7 @@ impl ScalableFilter {
 
     pub(crate) fn from_stages(
         params: ScalableParams,
-        closed: Vec<Shared>,
+        closed: Vec<Closed>,
         open: Stage,
         counted: u64,
     ) -> Self {

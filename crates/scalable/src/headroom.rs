@@ -13,9 +13,9 @@ use crate::stage::{Shape, Stage};
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) struct Headroom {
     pub(crate) used: u64,
-    most: u64,
+    pub(crate) most: u64,
     /// What one key can use.
-    step: u64,
+    pub(crate) step: u64,
 }
 
 impl Headroom {

@@ -4,12 +4,12 @@ use core::mem;
 
 use bloomkit_core::internal::batch::{BATCH, Batch, Hashed, answer_batches, with_scratch};
 use bloomkit_core::{Digest, Error, Insert, Key, Membership};
-use bloomkit_standard::internal::bits_mut;
+use bloomkit_standard::internal::{bits_mut, set_and_count_bits};
 
 use crate::ScalableFilter;
-use crate::filter::{Shared, unshared};
+use crate::filter::{Closed, reopened};
 use crate::headroom::Headroom;
-use crate::stage::{Stage, either};
+use crate::stage::{Shape, Stage, either};
 
 impl ScalableFilter {
     /// Like [`insert`](Insert::insert), but only if the false positive rate still holds after it.
@@ -46,6 +46,14 @@ impl ScalableFilter {
 
     #[cold]
     fn grow(&mut self) -> Result<(), Error> {
+        self.grow_with(Shape::build)
+    }
+
+    /// Closes the open stage, and opens the one that `build` gives.
+    pub(crate) fn grow_with(
+        &mut self,
+        build: impl FnOnce(Shape) -> Result<Stage, Error>,
+    ) -> Result<(), Error> {
         let index = self.stage_count();
         let mut shape = self.next.ok_or_else(|| Error::RateUnreachable {
             items: self.params.stage_items(index),
@@ -63,13 +71,13 @@ impl ScalableFilter {
         }
 
         self.closed.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes: 8 * index as u64 })?;
-        self.closed.push(Shared::new(mem::replace(&mut self.open, shape.build()?)));
+        self.closed.push(Closed::new(mem::replace(&mut self.open, build(shape)?)));
         self.start_stage();
         Ok(())
     }
 
     /// Takes note of an open stage that is empty.
-    fn start_stage(&mut self) {
+    pub(crate) fn start_stage(&mut self) {
         self.headroom = Headroom::when_empty(&self.params, self.closed.len(), self.open.shape());
         self.next = self.params.stage(self.stage_count()).ok();
     }
@@ -86,14 +94,10 @@ impl ScalableFilter {
 
     #[inline]
     fn set_bits(&mut self, hash: u64) -> bool {
-        let mut used = 0;
-        match &mut self.open {
-            Stage::Standard(filter) => bits_mut(filter).update(hash, |word, bit| {
-                used += !word >> bit & 1;
-                word | 1 << bit
-            }),
-            Stage::Paged(filter) => used = filter.insert_raw(hash).into(),
-        }
+        let used = match &mut self.open {
+            Stage::Standard(filter) => set_and_count_bits(bits_mut(filter), hash),
+            Stage::Paged(filter) => filter.insert_raw(hash).into(),
+        };
         self.headroom.used = self.headroom.used.saturating_add(used);
         used > 0
     }
@@ -161,7 +165,7 @@ impl Insert for ScalableFilter {
     /// Also gives back the memory of all stages but the first.
     fn clear(&mut self) {
         if let Some(first) = mem::take(&mut self.closed).into_iter().next() {
-            self.open = unshared(first);
+            self.open = reopened(first);
         }
         self.open.clear();
         self.start_stage();

@@ -21,14 +21,17 @@
 //! ```
 
 #![no_std]
-#![forbid(unsafe_code)]
 
 extern crate alloc;
+#[cfg(feature = "std")]
+extern crate std;
 
 mod filter;
 mod headroom;
 mod insert;
 mod params;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod stage;
 mod store;
 

@@ -7,6 +7,9 @@ use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 use bloomkit_paged::{PagedFilter, PagedParams};
 use bloomkit_standard::StandardFilter;
 
+/// More than any filter can reach, since each stage is planned for at least twice the last.
+pub(crate) const MAX_STAGES: usize = 64;
+
 /// What a scalable filter's stages are.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]

@@ -7,12 +7,9 @@ use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Encoding, Header, Layout, Payload, Sink};
 use bloomkit_core::{Error, Membership, Variant};
 
-use crate::filter::Shared;
-use crate::stage::Stage;
+use crate::filter::Closed;
+use crate::stage::{MAX_STAGES, Stage};
 use crate::{ScalableFilter, ScalableParams, Stages};
-
-/// More than any filter can reach, since each stage is planned for at least twice the last.
-const MAX_STAGES: usize = 64;
 
 impl RawStore for ScalableFilter {
     const VARIANT: Option<Variant> = Some(Variant::Scalable);
@@ -56,7 +53,7 @@ impl RawStore for ScalableFilter {
         }
         let mut load = |&shape| Stage::load(kind, shape, header, payload);
         let closed =
-            closed.iter().map(|shape| load(shape).map(Shared::new)).collect::<Result<_, _>>()?;
+            closed.iter().map(|shape| load(shape).map(Closed::new)).collect::<Result<_, _>>()?;
         let filter = Self::from_stages(params, closed, load(open)?, counted);
         filter.check_plan()?;
         Ok(filter)

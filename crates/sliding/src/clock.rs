@@ -2,12 +2,19 @@
 
 use core::time::Duration;
 
-use bloomkit_core::Insert;
-
 use crate::{GENERATIONS, SlidingFilter};
 
 /// The latest time that can be told, in the year 2554 if it is Unix time.
 const LAST_NANOSECOND: u64 = u64::MAX - 1;
+
+/// The advances that are due `now`, if the latest time was `before`; and the latest time then.
+pub(crate) fn tick(ttl: Duration, before: Option<u64>, now: Duration) -> (usize, u64) {
+    let now = now.as_nanos().min(LAST_NANOSECOND.into()) as u64;
+    let before = before.unwrap_or(now);
+    let period = |time: u64| 2 * u128::from(time) / ttl.as_nanos();
+    let due = period(now).saturating_sub(period(before));
+    (due.min(GENERATIONS as u128) as usize, now.max(before))
+}
 
 impl SlidingFilter {
     /// Tells a filter that expires [by time](crate::SlidingParams::for_ttl) what time it is, so that it
@@ -33,14 +40,15 @@ impl SlidingFilter {
     /// ```
     pub fn advance_to(&mut self, now: Duration) {
         let Some(ttl) = self.params.ttl() else { return };
-        let now = now.as_nanos().min(LAST_NANOSECOND.into()) as u64;
-        let before = self.time.unwrap_or(now);
-        let period = |time: u64| 2 * u128::from(time) / ttl.as_nanos();
-        match usize::try_from(period(now).saturating_sub(period(before))) {
-            Ok(due @ ..GENERATIONS) => (0..due).for_each(|_| self.advance()),
-            _ => self.clear(),
-        }
-        self.time = Some(now.max(before));
+        let (advances, time) = tick(ttl, self.time, now);
+        (0..advances).for_each(|_| self.advance());
+        self.time = Some(time);
+    }
+
+    /// Takes the next time that it is told for the present, and keeps its keys.
+    #[doc(hidden)]
+    pub fn forget_time(&mut self) {
+        self.time = None;
     }
 
     /// The latest time that [`advance_to`](Self::advance_to) has been told.

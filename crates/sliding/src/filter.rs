@@ -52,6 +52,15 @@ impl SlidingFilter {
         Self::new(SlidingParams::for_rate(window, rate)?)
     }
 
+    /// An empty filter that remembers the last `window` inserts at the lowest rate in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// As [`SlidingParams::for_memory`] and [`new`](Self::new).
+    pub fn with_memory(window: u64, bytes: u64) -> Result<Self, Error> {
+        Self::new(SlidingParams::for_memory(window, bytes)?)
+    }
+
     /// The filter's settings.
     #[must_use]
     pub fn params(&self) -> SlidingParams {
@@ -131,6 +140,7 @@ impl Membership for SlidingFilter {
     }
 }
 
+/// [`clear`](Insert::clear) also forgets the time, so it is the way back from a clock that jumped ahead.
 impl Insert for SlidingFilter {
     #[inline]
     fn insert_raw(&mut self, hash: u64) -> bool {
@@ -174,7 +184,7 @@ impl Insert for SlidingFilter {
 
     fn clear(&mut self) {
         self.generations.iter_mut().for_each(Insert::clear);
-        self.inserts = 0;
+        (self.inserts, self.time) = (0, None);
     }
 }
 

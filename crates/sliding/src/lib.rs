@@ -27,11 +27,12 @@
 //! ```
 
 #![no_std]
-#![forbid(unsafe_code)]
 
 mod clock;
 mod filter;
 mod params;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod store;
 
 pub use filter::SlidingFilter;

@@ -4,6 +4,7 @@ use core::time::Duration;
 
 use bloomkit_core::internal::checks::{check_range, check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::params_for_share;
 use bloomkit_core::{Error, Params};
 
 use crate::GENERATIONS;
@@ -67,13 +68,21 @@ impl SlidingParams {
         check_rate("rate", rate)?;
         let generation = Params::for_rate(items, rate / GENERATIONS as f64)
             .map_err(|_| Error::RateUnreachable { items: window, rate })?;
-        Ok(Self {
-            window,
-            expiry: Expiry::default(),
-            ttl: 0,
-            generation,
-            digester: Digester::DEFAULT,
-        })
+        Ok(Self::by_count(window, generation))
+    }
+
+    /// Remembers the last `window` inserts, at the lowest rate that fits in `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If `window` is 0, or `bytes` is below 24.
+    pub fn for_memory(window: u64, bytes: u64) -> Result<Self, Error> {
+        check_window(window)?;
+        Ok(Self::by_count(window, params_for_share(window.div_ceil(2), bytes, GENERATIONS as u64)?))
+    }
+
+    fn by_count(window: u64, generation: Params) -> Self {
+        Self { window, expiry: Expiry::ByCount, ttl: 0, generation, digester: Digester::DEFAULT }
     }
 
     /// The same settings with another way of forgetting.

@@ -137,7 +137,7 @@ impl Membership for AtomicFilter {
     }
 
     fn size_in_bytes(&self) -> usize {
-        size_of_val(self.bits.words())
+        self.bits.words().size_in_bytes()
     }
 }
 
@@ -162,7 +162,7 @@ impl Insert for AtomicFilter {
     }
 
     fn clear(&mut self) {
-        self.bits.words().iter().for_each(|word| word.store(0, Relaxed));
+        self.bits.words().clear();
     }
 }
 
@@ -200,7 +200,7 @@ impl RawStore for AtomicFilter {
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
         // Copied first, so that the checksum and the writer see the same bytes during inserts.
         let mut piece = [[0; 8]; 1024];
-        self.bits.words().chunks(piece.len()).try_for_each(|words| {
+        self.bits.as_slice().chunks(piece.len()).try_for_each(|words| {
             piece
                 .iter_mut()
                 .zip(words)

@@ -2,7 +2,7 @@
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::memory::{Cells, Table};
+use bloomkit_core::internal::memory::{CellArray, Cells, Table};
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
@@ -35,7 +35,7 @@ impl StandardFilter {
     ///
     /// If there is no memory for it.
     pub fn new(params: Params) -> Result<Self, Error> {
-        Table::new(params).map(from_bits)
+        Table::new(params).map(from_table)
     }
 
     /// An empty filter whose expected false positive rate with `items` keys is at most `rate`.
@@ -47,17 +47,67 @@ impl StandardFilter {
         Self::new(Params::for_rate(items, rate)?)
     }
 
+    /// An empty filter with the lowest rate for `items` keys in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// As [`Params::for_memory`] and [`new`](Self::new).
+    pub fn with_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        Self::new(Params::for_memory(items, bytes)?)
+    }
+
     /// The filter's shape.
     #[inline]
     #[must_use]
     pub fn params(&self) -> Params {
         self.bits.params()
     }
+
+    /// The bare bits, with no header and no checksum, to keep inside a block of your own.
+    ///
+    /// **Nothing notices damage to them, or that they are read with another seed or shape.** Either
+    /// denies members.
+    /// [`StandardView::from_bits`](crate::StandardView::from_bits) asks them where they lie.
+    #[inline]
+    #[must_use]
+    pub fn as_bits(&self) -> &[u8] {
+        bits(self).bytes()
+    }
+
+    /// The filter of this shape with a copy of what [`as_bits`](Self::as_bits) gave.
+    ///
+    /// # Errors
+    ///
+    /// As [`StandardView::from_bits`](crate::StandardView::from_bits), or if there is no memory.
+    pub fn from_bits(params: Params, bits: &[u8]) -> Result<Self, Error> {
+        Table::copy_of(Cells::new(params, bits)?).map(from_table)
+    }
+}
+
+/// An insert: sets the bit at each of the key's probes. True if any was clear.
+#[inline(always)]
+pub fn set_bits(bits: &mut impl CellArray, hash: u64) -> bool {
+    let mut were_clear = 0;
+    bits.change(hash, with_bit, |word, bit| were_clear |= !word & 1 << bit);
+    were_clear != 0
+}
+
+/// The same, and says how many were clear.
+#[inline]
+pub fn set_and_count_bits(bits: &mut impl CellArray, hash: u64) -> u64 {
+    let mut were_clear = 0;
+    bits.change(hash, with_bit, |word, bit| were_clear += !word >> bit & 1);
+    were_clear
+}
+
+#[inline]
+fn with_bit(word: u64, bit: u32) -> u64 {
+    word | 1 << bit
 }
 
 /// A filter around `bits`, without metadata.
 #[must_use]
-pub fn from_bits(bits: Table<1>) -> StandardFilter {
+pub fn from_table(bits: Table<1>) -> StandardFilter {
     StandardFilter { bits, metadata: Metadata::default() }
 }
 
@@ -74,17 +124,34 @@ pub fn bits_mut(filter: &mut StandardFilter) -> &mut Table<1> {
     &mut filter.bits
 }
 
-bloomkit_core::forward_membership!(StandardFilter => |filter| bits(filter));
+impl Membership for StandardFilter {
+    #[inline(always)]
+    fn contains_raw(&self, hash: u64) -> bool {
+        bits(self).contains_raw(hash)
+    }
+
+    fn false_positive_rate(&self) -> f64 {
+        bits(self).false_positive_rate()
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.as_bits().len()
+    }
+
+    #[inline]
+    fn digester(&self) -> Digester {
+        self.params().digester()
+    }
+
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        bits(self).contains_batch(batch, answers);
+    }
+}
 
 impl Insert for StandardFilter {
     #[inline(always)]
     fn insert_raw(&mut self, hash: u64) -> bool {
-        let mut changed = 0;
-        self.bits.update(hash, |word, bit| {
-            changed |= !word & 1 << bit;
-            word | 1 << bit
-        });
-        changed != 0
+        set_bits(&mut self.bits, hash)
     }
 
     fn insert_batch(&mut self, batch: Batch<'_>) {

@@ -19,7 +19,6 @@
 //! ```
 
 #![no_std]
-#![forbid(unsafe_code)]
 
 extern crate alloc;
 #[cfg(any(feature = "std", test))]
@@ -35,6 +34,8 @@ mod fold;
 mod ops;
 mod retouch;
 mod retouched;
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+mod shared;
 mod store;
 mod view;
 
@@ -48,6 +49,8 @@ pub use view::StandardView;
 /// For the variants that are built from standard filters. It may change in any release.
 #[doc(hidden)]
 pub mod internal {
-    pub use crate::filter::{bits, bits_mut, from_bits};
+    pub use crate::filter::{bits, bits_mut, from_table, set_and_count_bits, set_bits};
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    pub use crate::shared::insert_once;
     pub use crate::store::{layout_of_parts, load_part, write_parts};
 }

@@ -67,8 +67,7 @@ impl StandardFilter {
         }
         let mut offers = BinaryHeap::from(offers);
 
-        let mut filter = Self::new(self.params())?;
-        filter.bits.bytes_mut().copy_from_slice(bits(self).bytes());
+        let mut filter = Self::from_bits(self.params(), self.as_bits())?;
         let mut cleared_bits = 0;
         while let Some(Reverse((offered, bit))) = offers.pop() {
             match price(bit, &targets, &victims) {

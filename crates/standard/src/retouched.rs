@@ -1,8 +1,6 @@
 //! A standard filter with some bits cleared.
 
-use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::{check_range, corrupt};
-use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};

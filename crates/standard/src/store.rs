@@ -8,7 +8,7 @@ use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Payload, Sink, params_from_fields};
 use bloomkit_core::{Error, Membership, Variant};
 
-use crate::filter::{bits, from_bits};
+use crate::filter::{bits, from_table};
 use crate::{StandardFilter, compressed};
 
 impl RawStore for StandardFilter {
@@ -65,5 +65,5 @@ pub fn load_part(
     header: &Header,
     payload: &mut Payload<'_>,
 ) -> Result<StandardFilter, Error> {
-    Table::load(params_from_fields(fields, header.layout.digester)?, payload).map(from_bits)
+    Table::load(params_from_fields(fields, header.layout.digester)?, payload).map(from_table)
 }

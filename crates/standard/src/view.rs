@@ -1,7 +1,5 @@
 //! A stored filter, asked where it lies.
 
-use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::hashing::{Digester, Unlock};
 use bloomkit_core::internal::memory::Cells;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow, params_from_fields};
@@ -43,6 +41,39 @@ impl<'a> StandardView<'a> {
         let (header, payload) = borrow(bytes, Variant::Standard, options.unlock())?;
         let params = params_from_fields(header.fields()?, header.layout.digester)?;
         Ok(Self { bits: Cells::new(params, payload)?, metadata: header.metadata })
+    }
+
+    /// Borrows what [`StandardFilter::as_bits`](crate::StandardFilter::as_bits) gave, in constant time
+    /// and without allocating, so it may be called for each lookup.
+    ///
+    /// A shape that was sized from a rate or from memory follows from the bits' length and its probes:
+    ///
+    /// ```
+    /// # use bloomkit::{Params, StandardFilter, StandardView, prelude::*};
+    /// let mut filter = StandardFilter::with_rate(10, 0.01)?;
+    /// filter.insert("brian");
+    /// let block = [&[filter.params().hashes() as u8], filter.as_bits()].concat();
+    ///
+    /// let (hashes, bits) = (block[0].into(), &block[1..]);
+    /// let params = Params::exact(bits.len() as u64 * 8, hashes)?;
+    /// assert!(StandardView::from_bits(params, bits)?.contains("brian"));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// One of [`Params::exact`] does so only if its slots are a multiple of 64.
+    ///
+    /// # Errors
+    ///
+    /// [`Error::Corrupt`] unless `bits` are as long as the shape says, and clear past its last slot.
+    #[inline]
+    pub fn from_bits(params: Params, bits: &'a [u8]) -> Result<Self, Error> {
+        Ok(Self { bits: Cells::new(params, bits)?, metadata: Metadata::default() })
+    }
+
+    /// The bare bits, as [`StandardFilter::as_bits`](crate::StandardFilter::as_bits) gives them.
+    #[must_use]
+    pub fn as_bits(&self) -> &'a [u8] {
+        self.bits.bytes()
     }
 
     /// The filter's shape.

@@ -47,7 +47,7 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
             return unsafe { inline::with_key(block, hash as u32).1 };
         }
     }
-    contains_in(simd, block, hash)
+    contains_in(simd, *block, hash)
 }
 
 /// Sets the key's bits; true if any was clear.
@@ -70,8 +70,8 @@ pub(crate) fn insert(simd: Simd, blocks: &mut [Block], hash: u64) -> bool {
 // Where AVX2 is the rule, inlining these two would cost the caller's loop its registers.
 #[cfg_attr(target_arch = "x86_64", cold, inline(never))]
 #[cfg_attr(not(target_arch = "x86_64"), inline)]
-fn contains_in(simd: Simd, block: &Block, hash: u64) -> bool {
-    with_isa!(simd, |isa| pairs::contains(isa, block, hash))
+fn contains_in(simd: Simd, block: Block, hash: u64) -> bool {
+    with_isa!(simd, |isa| pairs::contains(isa, &block, hash))
 }
 
 #[cfg_attr(target_arch = "x86_64", cold, inline(never))]

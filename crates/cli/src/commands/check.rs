@@ -13,6 +13,7 @@ use clap::Args;
 use crate::console;
 use crate::input::{Batch, Consumer, Input, ONLY_INTEGERS, Reading, is_integer};
 use crate::load::{LoadOptions, Opened, name};
+use crate::stdout;
 
 #[derive(Debug, Args)]
 pub struct Check {
@@ -67,7 +68,7 @@ impl Check {
             checker.check_keys(&self.key, reading)?
         };
         if self.count {
-            console::print(selected)?;
+            stdout::print(selected)?;
         }
         Ok(selected)
     }
@@ -176,7 +177,7 @@ impl Checker {
             }
         }
         if self.prints_rows {
-            console::print_lines(&rows)?;
+            stdout::print_lines(&rows)?;
         }
         Ok(count)
     }
@@ -205,8 +206,8 @@ impl Consumer for Checker {
         }
         totals.selected += selection.count.unwrap_or(0) as u64;
         if let Some(header) = batch.header().filter(|_| self.prints_header) {
-            console::print_lines(&header)?;
+            stdout::print_lines(&header)?;
         }
-        console::print_lines(&selection.rows)
+        stdout::print_lines(&selection.rows)
     }
 }

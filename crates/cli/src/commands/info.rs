@@ -8,8 +8,8 @@ use clap::Args;
 use serde_json::{Map, Value};
 
 use super::warnings::warn_if_weak;
-use crate::console;
 use crate::load::{LoadOptions, Opened, name};
+use crate::stdout;
 
 #[derive(Debug, Args)]
 pub struct Info {
@@ -37,10 +37,10 @@ impl Info {
         if self.json {
             let object: Map<_, _> =
                 facts.into_iter().map(|fact| (fact.name.to_owned(), to_json(fact.value))).collect();
-            return console::print(format_args!("{:#}", Value::Object(object)));
+            return stdout::print(format_args!("{:#}", Value::Object(object)));
         }
         let line = |fact: &Fact| format!("{:21} {}", fact.name.replace('_', " "), fact.shown);
-        console::print(Vec::from_iter(facts.iter().map(line)).join("\n"))
+        stdout::print(Vec::from_iter(facts.iter().map(line)).join("\n"))
     }
 }
 

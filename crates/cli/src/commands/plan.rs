@@ -2,12 +2,12 @@
 
 use anyhow::{Result, ensure};
 use bloomkit::{Error, Variant};
-use bloomkit_plan::{self, CHOICES};
+use bloomkit_plan::{self as plan, CHOICES};
 use bloomkit_units::{parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate};
 use clap::Args;
 use serde_json::{Value, json};
 
-use crate::console;
+use crate::stdout;
 
 /// A standard filter of this size is beyond most caches, so each of its probes waits for memory.
 const BEYOND_THE_CACHE: u64 = 32 << 20;
@@ -48,22 +48,22 @@ impl Plan {
             return Ok(standard.map(drop)?);
         }
         if self.json {
-            return console::print(format_args!("{:#}", Value::from_iter(rows.map(to_json))));
+            return stdout::print(format_args!("{:#}", Value::from_iter(rows.map(to_json))));
         }
         let mut titles =
             ["items", "rate", "memory", "bits/key", "hashes"].map(String::from).to_vec();
         titles.extend(OVERFILLS.map(|times| format!("at {times}x")));
-        console::print(format_args!("{:9}{}", "variant", aligned(titles)))?;
+        stdout::print(format_args!("{:9}{}", "variant", aligned(titles)))?;
         for (name, plan) in rows {
             let cells = plan.map_or_else(|error| format!(" {error}"), |plan| aligned(cells(&plan)));
-            console::print(format_args!("{name:9}{cells}"))?;
+            stdout::print(format_args!("{name:9}{cells}"))?;
         }
-        console::print(
+        stdout::print(
             "\nWhen overfilled, a scalable filter grows and a sliding one forgets. A ribbon filter takes no more keys.",
         )?;
         if standard.is_ok_and(|it| it.size_in_bytes() >= BEYOND_THE_CACHE && it.hashes() >= Some(7))
         {
-            console::print(
+            stdout::print(
                 "At this size, a paged filter is several times as fast as a standard one.",
             )?;
         }

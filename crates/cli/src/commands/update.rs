@@ -1,6 +1,6 @@
 //! `bloomkit add` and `bloomkit remove`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, bail, ensure};
 use bloomkit::any::AnyFilter;
@@ -9,7 +9,7 @@ use bloomkit::{Digest, Error, PagedWriter};
 use bloomkit_front::file::AnyFile;
 use bloomkit_front::held::{Held, now};
 use bloomkit_front::load::Unlock;
-use bloomkit_keys::Scheme;
+use bloomkit_keys::{DigestValue, Scheme};
 use clap::Args;
 use same_file::Handle;
 
@@ -17,7 +17,7 @@ use super::warnings::warn_if_overfull;
 use crate::console;
 use crate::input::Input;
 use crate::load::{LoadOptions, Loader, explain, name};
-use crate::output::Claim;
+use crate::output::{Claim, wait_for_lock};
 use crate::spool::Spool;
 
 /// The keys that go into a file in place at a time: 16 MiB of digests.
@@ -35,7 +35,18 @@ pub struct Add {
 }
 
 #[derive(Debug, Args)]
-pub struct Update {
+pub struct Remove {
+    /// Delete keys from a dual filter for good, even those that this copy has not had yet. They then stay
+    /// deleted when it is merged with one that has.
+    #[arg(long)]
+    tombstone: bool,
+
+    #[command(flatten)]
+    update: Update,
+}
+
+#[derive(Debug, Args)]
+struct Update {
     /// The filter to change.
     filter: PathBuf,
 
@@ -49,6 +60,12 @@ pub struct Update {
 impl Add {
     pub fn run(self) -> Result<()> {
         if self.in_place { self.update.add_in_place() } else { self.update.add() }
+    }
+}
+
+impl Remove {
+    pub fn run(self) -> Result<()> {
+        if self.tombstone { self.update.tombstone() } else { self.update.remove() }
     }
 }
 
@@ -71,7 +88,17 @@ impl Update {
         Ok(())
     }
 
-    pub fn remove(self) -> Result<()> {
+    fn tombstone(self) -> Result<()> {
+        self.apply(|filter, digests| {
+            let Held::Own(AnyFilter::Dual(filter)) = filter else {
+                bail!("--tombstone is for dual filters, and this is a {} filter", filter.name())
+            };
+            digests.iter().for_each(|digest| _ = filter.tombstone(&DigestValue(digest.value())));
+            Ok(())
+        })
+    }
+
+    fn remove(self) -> Result<()> {
         let (mut absent, mut stuck) = (0, 0);
         self.apply(|filter, digests| {
             let outcomes = filter.remove(digests)?;
@@ -103,13 +130,11 @@ impl Update {
         let is_replaced = Handle::from_path(path).with_context(named)? != first_seen;
         // Windows may not replace a file that is still open.
         drop(first_seen);
-        if is_replaced
-            || AnyFile::open(path, Unlock::ToDescribe)
-                .and_then(|file| file.is_in_place())
-                .unwrap_or(false)
-        {
+        let on_disk =
+            AnyFile::over(Box::new(claim.open().with_context(named)?), Unlock::ToDescribe);
+        if on_disk.and_then(|file| file.is_in_place()).unwrap_or(false) || is_replaced {
             drop(loaded);
-            loaded = loader.load(path)?;
+            loaded = loader.load_file(claim.open(), path)?;
             let same = hashing(&loaded.filter)? == (rules, scheme);
             ensure!(same, "{} was built anew meanwhile, with other keys or another seed", named());
         }
@@ -123,11 +148,8 @@ impl Update {
     /// The spool gives the digests back nearly in the order of their pages, so each flush writes its
     /// own part of the file.
     fn add_in_place(self) -> Result<()> {
-        let (path, named, unlock) = (&self.filter, || name(&self.filter), self.loader()?.0.unlock);
-        let opened = match unlock {
-            Unlock::With(secret) => PagedWriter::open_with_secret(path, secret),
-            _ => PagedWriter::open(path),
-        };
+        let (path, named) = (&self.filter, || name(&self.filter));
+        let opened = PagedWriter::open_with(path, self.loader()?.0.options());
         let mut writer = match opened {
             Err(Error::WrongVariant { found, .. }) => {
                 bail!("{}: --in-place is for paged filters, and this is a {found} filter", named())
@@ -147,11 +169,11 @@ impl Update {
             waiting += digests.len();
             if waiting >= FLUSH {
                 waiting = 0;
-                writer.flush().with_context(failed)?;
+                flush(&mut writer, path).with_context(failed)?;
             }
             Ok(())
         })?;
-        writer.flush().with_context(failed)?;
+        flush(&mut writer, path).with_context(failed)?;
         if writer.is_overfull().with_context(named)? {
             console::warn(format_args!(
                 "{} is overfull: info gives its rate. Build it with more --items",
@@ -170,6 +192,10 @@ impl Update {
         );
         self.load.loader()
     }
+}
+
+fn flush(writer: &mut PagedWriter, path: &Path) -> Result<(), Error> {
+    if writer.has_keys_waiting() { writer.flush_in_turn(&wait_for_lock(path)?) } else { Ok(()) }
 }
 
 fn warn_of(keys: u64, what: &str) {

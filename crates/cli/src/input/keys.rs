@@ -27,6 +27,8 @@ pub struct Keys {
     pub keyless: Vec<Span>,
     /// Whether every key is digits, where that matters.
     pub are_integers: bool,
+    /// Of hexadecimal keys: the digits and the place of the first, and of the first with another number.
+    pub widths: Vec<(usize, usize)>,
 }
 
 /// Adds rows to [`Keys`], and notes what is odd about them.
@@ -53,6 +55,7 @@ impl<'a> Hasher<'a> {
         keys.others.clear();
         keys.rows.clear();
         keys.keyless.clear();
+        keys.widths.clear();
         keys.are_integers = reading.may_mean_integers;
         let keyer = reading.keyer;
         Self { notes, keys, keyer, takes_plain: keyer.passes_plain_lines(), keeps_going, encoding }
@@ -101,6 +104,13 @@ impl<'a> Hasher<'a> {
                 .flatten()
                 .filter(|&other| other != digest);
             self.keys.others.extend(others.map(|other| (self.keys.digests.len(), other)));
+        } else if self.keyer.is_hex() {
+            let digits = parts.iter().map(|part| part.as_ref().trim_ascii().len()).sum();
+            if let [] | [_] = self.keys.widths[..]
+                && self.keys.widths.iter().all(|&(first, _)| first != digits)
+            {
+                self.keys.widths.push((digits, row.start));
+            }
         }
         self.keys.digests.push(digest);
         self.keys.rows.push(span(row));

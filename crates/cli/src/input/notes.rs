@@ -12,6 +12,7 @@ pub enum Concern {
     Quote,
     Spaces,
     Title,
+    Width,
 }
 
 /// Words that follow the name of the input, and the number of the line that is at `position`.

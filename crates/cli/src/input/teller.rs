@@ -19,6 +19,8 @@ pub(super) struct Teller {
     first_header: Option<(Delimiter, Vec<String>)>,
     /// Whether all keys so far are integers where that matters; `None` before the first.
     are_integers: Option<bool>,
+    /// The digits of the first hexadecimal key.
+    width: Option<usize>,
     warned: Vec<Concern>,
     keyless: u64,
     first_keyless: Option<String>,
@@ -42,6 +44,21 @@ impl Teller {
         }
     }
 
+    /// A key of another length among digests is of another hash, or cut short, and matches none of them.
+    fn compare_widths(&mut self, batch: &mut Batch) {
+        /// The digits of MD5, and of the SHA family.
+        const DIGESTS: [usize; 6] = [32, 40, 56, 64, 96, 128];
+        for &(digits, position) in &batch.keys.widths {
+            let first = *self.width.get_or_insert(digits);
+            if digits != first && (DIGESTS.contains(&first) || DIGESTS.contains(&digits)) {
+                let words = format_args!(
+                    "has {digits} hexadecimal digits, and the first key has {first}; it may be of another hash"
+                );
+                batch.notes.warn(Concern::Width, position, words);
+            }
+        }
+    }
+
     /// Gives the warnings of `batch`, lets the command `finish` it, and returns its error.
     pub fn tell(
         &mut self,
@@ -49,6 +66,7 @@ impl Teller {
         finish: impl FnOnce(&Batch) -> Result<()>,
     ) -> Result<()> {
         self.compare_header(batch);
+        self.compare_widths(batch);
         if !batch.digests().is_empty() {
             self.are_integers = Some(self.are_integers != Some(false) && batch.keys.are_integers);
         }

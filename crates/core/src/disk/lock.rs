@@ -2,7 +2,7 @@
 
 use alloc::borrow::ToOwned;
 use std::fs::{self, File};
-use std::io;
+use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
 
 /// The turn at changing one file. Every other writer of bloomkit's waits until it is dropped.
@@ -14,12 +14,25 @@ pub struct Lock(File);
 
 impl Lock {
     /// Waits for the turn at the file at `path`, which the user must be allowed to change.
-    #[cfg(unix)]
     pub fn wait_for(path: &Path) -> io::Result<Self> {
+        Self::acquire(path, Self::take)
+    }
+
+    /// The same, but `None` if it would have to wait.
+    pub fn try_for(path: &Path) -> io::Result<Option<Self>> {
+        let take = |file: File| Ok(file.try_lock().map(|()| Self(file))?);
+        match Self::acquire(path, take) {
+            Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
+            taken => taken.map(Some),
+        }
+    }
+
+    #[cfg(unix)]
+    fn acquire(path: &Path, take: impl Fn(File) -> io::Result<Self>) -> io::Result<Self> {
         use std::os::unix::fs::MetadataExt;
         let identity = |metadata: fs::Metadata| (metadata.dev(), metadata.ino());
         loop {
-            let lock = Self::take(File::options().read(true).write(true).open(path)?)?;
+            let lock = take(File::options().read(true).write(true).open(path)?)?;
             // Whoever held the lock may have put a new file in its place.
             if fs::metadata(path).map(identity).ok() == Some(identity(lock.0.metadata()?)) {
                 return Ok(lock);
@@ -27,12 +40,11 @@ impl Lock {
         }
     }
 
-    /// Waits for the turn at the file at `path`.
     #[cfg(windows)]
-    pub fn wait_for(path: &Path) -> io::Result<Self> {
+    fn acquire(path: &Path, take: impl Fn(File) -> io::Result<Self>) -> io::Result<Self> {
         let mut beside = follow_links(path).into_os_string();
         beside.push(".lock");
-        Self::take(File::options().write(true).create(true).truncate(false).open(beside)?)
+        take(File::options().write(true).create(true).truncate(false).open(beside)?)
     }
 
     fn take(file: File) -> io::Result<Self> {
@@ -44,13 +56,15 @@ impl Lock {
         }
     }
 
-    /// The file at `path`, whose turn this is, for reading and writing.
+    /// The file at `path`, whose turn this is, for reading and writing from its start.
+    ///
+    /// Do not open it in another way meanwhile: over SMB, a lock keeps every other descriptor out.
     pub fn open(&self, path: &Path) -> io::Result<File> {
-        if cfg!(unix) {
-            self.0.try_clone()
-        } else {
-            File::options().read(true).write(true).open(path)
+        if !cfg!(unix) {
+            return File::options().read(true).write(true).open(path);
         }
+        let mut file = self.0.try_clone()?;
+        file.rewind().map(|()| file)
     }
 
     /// The turn at a `new` file that is about to replace a locked one, unless that goes on anyway.

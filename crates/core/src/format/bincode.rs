@@ -14,7 +14,7 @@ use super::words::{Failure, receive, send, word_count, words};
 use crate::Error;
 use crate::digester::Unlock;
 use crate::error::corrupt;
-use crate::traits::raw::RawStore;
+use crate::traits::raw::{RawStore, Writable};
 
 /// Whether this configuration writes a word as the stored form does, so that bytes can be copied.
 fn is_verbatim(config: &impl Config) -> bool {
@@ -23,6 +23,10 @@ fn is_verbatim(config: &impl Config) -> bool {
 
 /// `Encode::encode` for any variant.
 pub fn encode<T: RawStore, E: Encoder>(filter: &T, encoder: &mut E) -> Result<(), EncodeError> {
+    filter.at_rest(|filter| encode_words(filter, encoder))
+}
+
+fn encode_words(filter: &dyn Writable, encoder: &mut impl Encoder) -> Result<(), EncodeError> {
     word_count(filter).encode(encoder)?;
     let carry = |bytes: &[u8]| {
         if is_verbatim(encoder.config()) {
@@ -62,7 +66,7 @@ pub fn decode<T: RawStore, D: Decoder>(decoder: &mut D) -> Result<T, DecodeError
 
 /// The fixed-width encoding: the number of words, then the stored form.
 pub fn to_bincode(filter: &impl RawStore) -> Vec<u8> {
-    super::append(filter, word_count(filter).to_le_bytes().into())
+    filter.at_rest(|filter| super::append(filter, word_count(filter).to_le_bytes().into()))
 }
 
 /// Loads the fixed-width encoding, with our own errors.

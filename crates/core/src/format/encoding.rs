@@ -9,7 +9,7 @@ pub enum Encoding {
     Plain = 0,
     /// A standard filter's bits, arithmetically coded.
     Compressed = 1,
-    /// With fields that the plain form lacks. A reader that does not know them can say so, where it
+    /// With fields that the plain form lacks, or beyond its limits. A reader that does not know them can say so, where it
     /// would otherwise call the file damaged.
     Extended = 2,
     /// A paged file that is changed where it lies. It is two bits away from `Plain`, since no
@@ -25,7 +25,9 @@ impl Encoding {
         match (number, variant) {
             (0, _) => Some(Self::Plain),
             (1, _) => Some(Self::Compressed),
-            (2, Variant::Scalable | Variant::Sliding | Variant::Bloomier) => Some(Self::Extended),
+            (2, Variant::Scalable | Variant::Sliding | Variant::Bloomier | Variant::Cuckoo) => {
+                Some(Self::Extended)
+            }
             (3, Variant::Paged) => Some(Self::InPlace),
             _ => None,
         }

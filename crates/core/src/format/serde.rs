@@ -10,13 +10,20 @@ use serde::ser::{self, SerializeSeq, Serializer};
 
 use super::words::{Failure, receive, send, word_count, words};
 use crate::digester::Unlock;
-use crate::traits::raw::RawStore;
+use crate::traits::raw::{RawStore, Writable};
 
 /// `Serialize::serialize` for any variant.
 pub fn serialize<T: RawStore, S: Serializer>(filter: &T, serializer: S) -> Result<S::Ok, S::Error> {
-    if serializer.is_human_readable() {
-        return serializer.collect_str(&Hex(filter));
-    }
+    filter.at_rest(|filter| {
+        if serializer.is_human_readable() {
+            serializer.collect_str(&Hex(filter))
+        } else {
+            serialize_words(filter, serializer)
+        }
+    })
+}
+
+fn serialize_words<S: Serializer>(filter: &dyn Writable, serializer: S) -> Result<S::Ok, S::Error> {
     let mut sequence = serializer.serialize_seq(Some(word_count(filter) as usize))?;
     match send(filter, |bytes| words(bytes).try_for_each(|word| sequence.serialize_element(&word)))
     {
@@ -31,9 +38,9 @@ pub fn deserialize<'de, T: RawStore, D: Deserializer<'de>>(deserializer: D) -> R
     Loader::new(Unlock::Unkeyed).deserialize(deserializer)
 }
 
-pub(crate) struct Hex<'a, T>(pub(crate) &'a T);
+pub(crate) struct Hex<'a>(pub(crate) &'a dyn Writable);
 
-impl<T: RawStore> fmt::Display for Hex<'_, T> {
+impl fmt::Display for Hex<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         send(self.0, |bytes| {
             words(bytes).try_for_each(|word| write!(f, "{:016x}", word.swap_bytes()))

@@ -4,11 +4,11 @@
 //! before any of our code runs: one damaged bit would abort the process. Sequences are not
 //! allocated ahead.
 
-use super::{Header, Sink, Source};
+use super::{Sink, Source};
 use crate::Error;
 use crate::digester::Unlock;
 use crate::error::corrupt;
-use crate::traits::raw::RawStore;
+use crate::traits::raw::{RawStore, Writable};
 
 /// Our error or the encoder's, which is handed back to it as it was.
 pub(super) enum Failure<E> {
@@ -49,8 +49,8 @@ impl<F: FnMut(&mut [u8]) -> Result<usize, E>, E> Source for Carrier<F, E> {
     }
 }
 
-pub(super) fn word_count(filter: &impl RawStore) -> u64 {
-    Header::of(filter).file_len() / 8
+pub(super) fn word_count(filter: &dyn Writable) -> u64 {
+    filter.header().file_len() / 8
 }
 
 pub(super) fn words(bytes: &[u8]) -> impl Iterator<Item = u64> {
@@ -59,11 +59,11 @@ pub(super) fn words(bytes: &[u8]) -> impl Iterator<Item = u64> {
 
 /// Hands the filter's bytes to `carry`, piece by piece.
 pub(super) fn send<E>(
-    filter: &impl RawStore,
+    filter: &dyn Writable,
     carry: impl FnMut(&[u8]) -> Result<(), E>,
 ) -> Result<(), Failure<E>> {
     let mut carrier = Carrier { carry, failure: None };
-    let result = super::write(filter, &mut carrier);
+    let result = filter.write(&mut carrier);
     carrier.finish(result)
 }
 

@@ -5,7 +5,7 @@ use core::hash::Hasher;
 
 use super::{Checksum, Header, PIECE, new_checksum};
 use crate::Error;
-use crate::traits::raw::RawStore;
+use crate::traits::raw::{RawStore, Writable};
 
 /// Where a stored filter goes.
 pub trait Sink {
@@ -55,12 +55,12 @@ pub fn write_parts(
 
 /// Writes a filter in its plain form.
 pub fn write<T: RawStore>(filter: &T, sink: &mut dyn Sink) -> Result<(), Error> {
-    write_parts(&Header::of(filter), sink, |out| filter.write_payload(out))
+    filter.at_rest(|filter| filter.write(sink))
 }
 
 /// `bytes`, followed by the filter in its plain form.
-pub fn append<T: RawStore>(filter: &T, mut bytes: Vec<u8>) -> Vec<u8> {
-    bytes.reserve_exact(Header::of(filter).file_len() as usize);
-    write(filter, &mut bytes).expect("a vector takes every byte");
+pub fn append(filter: &dyn Writable, mut bytes: Vec<u8>) -> Vec<u8> {
+    bytes.reserve_exact(filter.header().file_len() as usize);
+    filter.write(&mut bytes).expect("a vector takes every byte");
     bytes
 }

@@ -1,6 +1,7 @@
 //! Key to bytes.
 
 mod impls;
+mod prehashed;
 
 use core::fmt;
 use core::hash::{Hash, Hasher};
@@ -8,6 +9,7 @@ use core::hash::{Hash, Hasher};
 use siphasher::sip::SipHasher13;
 use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 
+pub use self::prehashed::Prehashed;
 use crate::Secret;
 use crate::xxh3::hash_bytes;
 
@@ -24,7 +26,9 @@ use crate::xxh3::hash_bytes;
 /// | tuples | each field, then that field's length in 8 little-endian bytes |
 /// | references, `Box`, `Rc`, `Arc`, `Cow` | what they point to |
 ///
-/// Equal bytes are one key, whatever the type: `5u8` is `5i64`, and `-1` is `u64::MAX`.
+/// Equal bytes are one key, whatever the type: `5u8` is `5i64`, and `-1` is `u64::MAX`. Only a
+/// [`Prehashed`] is a key apart.
+///
 /// For a type of your own, borrow its fields as a tuple:
 ///
 /// ```
@@ -79,6 +83,8 @@ pub struct KeyWriter {
     len: u64,
     short: [u8; SHORT_KEY],
     long: Option<RawHasher<[u8; DEFAULT_SECRET_LENGTH]>>,
+    /// The last that was written. If it is all that was, the key is that one.
+    prehashed: Option<Prehashed>,
 }
 
 enum Function {
@@ -90,7 +96,7 @@ enum Function {
 impl KeyWriter {
     #[inline]
     fn new(function: Function) -> Self {
-        Self { function, len: 0, short: [0; SHORT_KEY], long: None }
+        Self { function, len: 0, short: [0; SHORT_KEY], long: None, prehashed: None }
     }
 
     /// Appends `bytes`. Nothing marks where one call ends; a tuple does that.
@@ -129,6 +135,10 @@ impl KeyWriter {
 
     #[inline]
     fn finish(&self) -> u64 {
+        if let (Function::Seeded(seed), Some(hash), 8) = (&self.function, self.prehashed, self.len)
+        {
+            return hash.digest_value(*seed);
+        }
         let is_short = self.len <= SHORT_KEY as u64;
         let short = || &self.short[..self.len as usize];
         match (&self.function, &self.long) {
@@ -159,6 +169,13 @@ impl fmt::Debug for KeyWriter {
 ///
 /// `Hash` may write other bytes on another CPU or under another compiler. A filter of such keys
 /// that is loaded there can deny its members.
+///
+/// ```
+/// # use bloomkit::{ByHash, StandardFilter, prelude::*};
+/// let mut seen = StandardFilter::with_rate(1_000, 0.01)?;
+/// seen.insert(&ByHash(Some([1.5f32.to_bits(), 7])));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct ByHash<T>(pub T);
 

@@ -1,37 +1,152 @@
-//! Bits that threads set at once.
+//! Cells that threads read and change at once.
 
-use core::sync::atomic::AtomicU64;
+use core::fmt;
+use core::ops::Deref;
 use core::sync::atomic::Ordering::Relaxed;
-use core::{fmt, ptr, slice};
 
-use super::{Table, locate};
-use crate::batch::{Batch, CACHED_BYTES, DISTANT_BYTES, probe_interleaved};
+use super::{CellArray, Table, locate};
+use crate::atomic_words::AtomicWords;
+use crate::batch::{Batch, DISTANT_BYTES, probe_interleaved};
 use crate::buffer::Buffer;
 use crate::params::merge_params;
 use crate::probe::Probes;
-use crate::simd::prefetch;
+use crate::sync::AtomicU64;
 use crate::{Error, Params};
 
-/// A [`Table`] of bits whose words are atomic.
+/// The cells of a [`Table`] that is owned elsewhere, read and changed through atomics.
+#[derive(Debug)]
+pub struct AtomicCells<const BITS: u32> {
+    params: Params,
+    /// Those of a table of `params`; the unchecked reads rely on it.
+    words: AtomicWords,
+}
+
+impl<const BITS: u32> AtomicCells<BITS> {
+    /// The cells of `table`.
+    ///
+    /// # Safety
+    ///
+    /// As [`AtomicWords::of`], for the table's cells.
+    pub unsafe fn of(table: &mut Table<BITS>) -> Self {
+        // SAFETY: the caller's promise.
+        Self { params: table.params, words: unsafe { AtomicWords::of(&mut table.buffer) } }
+    }
+
+    /// The cells as they are stored. The bits past the last slot must stay zero.
+    #[inline]
+    #[must_use]
+    pub fn words(&self) -> &AtomicWords {
+        &self.words
+    }
+
+    #[inline(always)]
+    fn probes(&self, hash: u64) -> Probes {
+        Probes::new(hash, self.params.slots())
+    }
+
+    /// Whether none of the key's cells is zero.
+    #[inline(always)]
+    #[must_use]
+    pub fn contains(&self, hash: u64) -> bool {
+        let (words, hashes) = (self.words.as_slice(), self.params.hashes());
+        let cell = move |position| {
+            let (index, shift) = locate::<BITS>(position);
+            // SAFETY: a probe is below the slot count, so there is a word for it.
+            u64::from_le(unsafe { words.get_unchecked(index) }.load(Relaxed)) >> shift
+        };
+        // Threads share the way to memory, so there a line loaded in vain costs more than a branch.
+        // Two probes stop three strangers in four.
+        if self.words.size_in_bytes() > DISTANT_BYTES && hashes >= 2 {
+            let is_taken = |position| cell(position) & ((1 << BITS) - 1) != 0;
+            let mut probes = self.probes(hash);
+            return is_taken(probes.advance()) & is_taken(probes.advance())
+                && probes.take(hashes - 2).all(is_taken);
+        }
+        self.probes(hash).all::<BITS>(hashes, cell)
+    }
+
+    /// The lines of a key that are worth prefetching: all of them, or in the cache none.
+    #[inline]
+    #[must_use]
+    pub fn distant_lines(&self) -> u32 {
+        if self.words.is_large() { self.params.hashes() } else { 0 }
+    }
+
+    /// Starts loading a key's cells.
+    #[inline(always)]
+    pub fn prefetch(&self, hash: u64) {
+        let fetch = |position| self.words.prefetch(locate::<BITS>(position).0);
+        self.probes(hash).for_each(self.params.hashes(), fetch);
+    }
+
+    /// [`contains`](Self::contains) for a batch. Vector loads are not atomic, so it only prefetches.
+    pub fn contains_many(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        if !self.words.is_large() {
+            let keys = answers.iter_mut().zip(batch.hashes());
+            return keys.for_each(|(answer, &hash)| *answer = self.contains(hash));
+        }
+        let fetch = |state, _| {
+            let mut series = self.probes(state);
+            let position = series.advance();
+            self.words.prefetch(locate::<BITS>(position).0);
+            (series.state(), position)
+        };
+        let passes = |position| CellArray::get(&self, position) != 0;
+        probe_interleaved(batch, answers, self.params.hashes(), fetch, passes);
+    }
+
+    /// [`Table::merge`] for `plain`, whose cells these are. The caller keeps all other writers out.
+    pub fn merge(
+        &self,
+        plain: &mut Table<BITS>,
+        other: &Table<BITS>,
+        merge: impl Fn(u8, u8) -> u8,
+    ) -> Result<(), Error> {
+        plain.params = merge_params(plain.params, other.params)?;
+        self.words.merge(&other.buffer, merge);
+        Ok(())
+    }
+}
+
+impl<const BITS: u32> CellArray for &AtomicCells<BITS> {
+    #[inline]
+    fn positions(&self, hash: u64) -> impl Iterator<Item = u64> + Clone {
+        self.probes(hash).take(self.params.hashes())
+    }
+
+    #[inline]
+    fn get(&self, position: u64) -> u64 {
+        let (index, shift) = locate::<BITS>(position);
+        self.words.load(index) >> shift & ((1 << BITS) - 1)
+    }
+
+    #[inline]
+    fn change(
+        &mut self,
+        hash: u64,
+        change: impl Fn(u64, u32) -> u64,
+        mut seen: impl FnMut(u64, u32),
+    ) {
+        // An atomic change waits for its line, so the lines would otherwise come one by one.
+        self.prefetch(hash);
+        for position in self.positions(hash) {
+            let (index, shift) = locate::<BITS>(position);
+            seen(self.words.update(index, |word| change(word, shift)), shift);
+        }
+    }
+}
+
+/// A table of bits that is only reached through its [`AtomicCells`].
 pub struct AtomicTable {
     /// Owns the memory. Its bytes are not touched until it is given back.
     table: Table<1>,
-    /// The table's words. Taken through `&mut`, so it may be written through.
-    words: *mut [u64],
+    cells: AtomicCells<1>,
 }
-
-// SAFETY: the memory is owned, and reached only as atomics.
-unsafe impl Send for AtomicTable {}
-// SAFETY: as above.
-unsafe impl Sync for AtomicTable {}
 
 impl From<Table<1>> for AtomicTable {
     fn from(mut table: Table<1>) -> Self {
-        let bytes = table.bytes_mut();
-        Self {
-            words: ptr::slice_from_raw_parts_mut(bytes.as_mut_ptr().cast(), bytes.len() / 8),
-            table,
-        }
+        // SAFETY: the table is kept, untouched, for as long as the cells are.
+        Self { cells: unsafe { AtomicCells::of(&mut table) }, table }
     }
 }
 
@@ -41,58 +156,39 @@ impl From<AtomicTable> for Table<1> {
     }
 }
 
+impl Deref for AtomicTable {
+    type Target = AtomicCells<1>;
+
+    #[inline]
+    fn deref(&self) -> &AtomicCells<1> {
+        &self.cells
+    }
+}
+
 impl AtomicTable {
     /// The shape.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn params(&self) -> Params {
         self.table.params
     }
 
-    /// The bits, in little-endian words. Those past the last slot must stay zero.
-    #[inline(always)]
+    /// The bits, in little-endian words.
     #[must_use]
-    pub fn words(&self) -> &[AtomicU64] {
-        // SAFETY: a table has at least one word, and its buffer starts on a cache line. The
-        // words live as long as the table, which neither reads nor writes them meanwhile.
-        unsafe { slice::from_raw_parts(self.words.cast(), self.words.len()) }
+    pub fn as_slice(&self) -> &[AtomicU64] {
+        self.words.as_slice()
     }
 
     /// The words as they are now.
     pub fn snapshot(&self) -> impl Iterator<Item = u64> {
-        self.words().iter().map(|word| word.load(Relaxed))
+        self.as_slice().iter().map(|word| word.load(Relaxed))
     }
 
-    #[inline(always)]
-    fn probes(&self, hash: u64) -> Probes {
-        Probes::new(hash, self.params().slots())
-    }
-
-    /// Whether the key's bits are all set.
-    #[inline(always)]
-    #[must_use]
-    pub fn contains(&self, hash: u64) -> bool {
-        let (words, hashes) = (self.words(), self.params().hashes());
-        let cell = move |position| {
-            let (index, shift) = locate::<1>(position);
-            // SAFETY: a probe is below the slot count, so there is a word for it.
-            u64::from_le(unsafe { words.get_unchecked(index) }.load(Relaxed)) >> shift
-        };
-        // Threads share the way to memory, so there a line loaded in vain costs more than a branch.
-        // Two probes stop three strangers in four.
-        if size_of_val(words) > DISTANT_BYTES && hashes >= 2 {
-            let mut probes = self.probes(hash);
-            return cell(probes.advance()) & cell(probes.advance()) & 1 == 1
-                && probes.take(hashes - 2).all(|position| cell(position) & 1 == 1);
-        }
-        self.probes(hash).all::<1>(hashes, cell)
-    }
-
-    /// Sets the key's bits; true if this call was the first to set one of them.
+    /// Sets the key's bits, with no lock and no retry; true if this call was the first to set one.
     #[inline(always)]
     pub fn insert(&self, hash: u64) -> bool {
-        let (words, mut new) = (self.words(), false);
-        self.probes(hash).for_each(self.params().hashes(), |position| {
+        let (words, mut new) = (self.words.as_slice(), false);
+        self.probes(hash).for_each(self.params.hashes(), |position| {
             let (index, shift) = locate::<1>(position);
             let mask = (1u64 << shift).to_le();
             // SAFETY: a probe is below the slot count, so there is a word for it.
@@ -101,43 +197,10 @@ impl AtomicTable {
         new
     }
 
-    /// The lines of a key that are worth prefetching: all of them, or in the cache none.
-    #[inline(always)]
-    #[must_use]
-    pub fn distant_lines(&self) -> u32 {
-        if size_of_val(self.words()) > CACHED_BYTES { self.params().hashes() } else { 0 }
-    }
-
-    /// Starts loading a key's bits.
-    #[inline(always)]
-    pub fn prefetch(&self, hash: u64) {
-        let (words, hashes) = (self.words(), self.params().hashes());
-        self.probes(hash).for_each(hashes, |position| prefetch(words, locate::<1>(position).0));
-    }
-
-    /// [`contains`](Self::contains) for a batch. Vector loads are not atomic, so it only prefetches.
-    pub fn contains_many(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        if self.distant_lines() == 0 {
-            let keys = answers.iter_mut().zip(batch.hashes());
-            return keys.for_each(|(answer, &hash)| *answer = self.contains(hash));
-        }
-        let (words, params) = (self.words(), self.params());
-        let fetch = |state, _| {
-            let mut series = Probes::new(state, params.slots());
-            let (index, shift) = locate::<1>(series.advance());
-            prefetch(words, index);
-            (series.state(), (index, shift))
-        };
-        let passes = |(index, shift): (usize, u32)| {
-            u64::from_le(words[index].load(Relaxed)) >> shift & 1 == 1
-        };
-        probe_interleaved(batch, answers, params.hashes(), fetch, passes);
-    }
-
     /// Combines the two arrays a word at a time, if they have one shape and seed.
     pub fn merge(&mut self, other: &Self, merge: impl Fn(u64, u64) -> u64) -> Result<(), Error> {
         self.table.params = merge_params(self.params(), other.params())?;
-        for (ours, theirs) in self.words().iter().zip(other.snapshot()) {
+        for (ours, theirs) in self.as_slice().iter().zip(other.snapshot()) {
             ours.store(merge(ours.load(Relaxed), theirs), Relaxed);
         }
         Ok(())
@@ -146,7 +209,7 @@ impl AtomicTable {
 
 impl Clone for AtomicTable {
     fn clone(&self) -> Self {
-        let mut buffer = Buffer::zeroed_or_abort(size_of_val(self.words()));
+        let mut buffer = Buffer::zeroed_or_abort(self.words.size_in_bytes());
         buffer
             .as_chunks_mut()
             .0

@@ -13,11 +13,24 @@ mod wide;
 mod write;
 
 #[cfg(target_has_atomic = "64")]
-pub use atomic::AtomicTable;
+pub use atomic::{AtomicCells, AtomicTable};
 pub use read::Cells;
 pub use write::Table;
 
 use crate::Params;
+
+/// A plain or an atomic array of cells. What a key does to its cells is written once, above this.
+pub trait CellArray {
+    /// The positions of a key's cells.
+    fn positions(&self, hash: u64) -> impl Iterator<Item = u64> + Clone;
+
+    /// The cell at `position`, which must be below the slot count.
+    fn get(&self, position: u64) -> u64;
+
+    /// Rewrites the word of each of a key's cells, in probe order. `change` gets the word and the
+    /// place of the cell's lowest bit in it. `seen` then gets the same: the word as it was before.
+    fn change(&mut self, hash: u64, change: impl Fn(u64, u32) -> u64, seen: impl FnMut(u64, u32));
+}
 
 /// The bytes that the cells of `params` take: whole 64-bit words.
 ///

@@ -19,13 +19,10 @@ pub struct Cells<'a, const BITS: u32> {
 
 impl<'a, const BITS: u32> Cells<'a, BITS> {
     /// Checks that `bytes` are the cells of `params` and nothing more.
+    #[inline]
     pub fn new(params: Params, bytes: &'a [u8]) -> Result<Self, Error> {
         if bytes.len() as u64 != byte_len::<BITS>(params) {
-            return Err(corrupt(format_args!(
-                "{} bytes for {} slots",
-                bytes.len(),
-                params.slots()
-            )));
+            return Err(Error::Corrupt { reason: wrong_length(bytes.len(), params.slots()) });
         }
         let (word, used) = locate::<BITS>(params.slots());
         match bytes.as_chunks().0.get(word) {
@@ -121,6 +118,11 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     pub fn fill_stats(self) -> FillStats {
         FillStats::of(self.params, self.occupied())
     }
+}
+
+#[cold]
+fn wrong_length(bytes: usize, slots: u64) -> alloc::string::String {
+    alloc::format!("{bytes} bytes for {slots} slots")
 }
 
 impl<const BITS: u32> Membership for Cells<'_, BITS> {

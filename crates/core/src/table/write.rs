@@ -1,6 +1,6 @@
 //! Owning and changing cells.
 
-use super::{Cells, byte_len, locate};
+use super::{CellArray, Cells, byte_len, locate};
 use crate::buffer::Buffer;
 use crate::format::Payload;
 use crate::params::{merge_params, params_to_fields};
@@ -20,6 +20,13 @@ impl<const BITS: u32> Table<BITS> {
     /// Cells that are all zero.
     pub fn new(params: Params) -> Result<Self, Error> {
         Ok(Self { params, buffer: Buffer::zeroed(byte_len::<BITS>(params))? })
+    }
+
+    /// A copy of `cells`.
+    pub fn copy_of(cells: Cells<'_, BITS>) -> Result<Self, Error> {
+        let mut table = Self::new(cells.params)?;
+        table.buffer.copy_from_slice(cells.bytes);
+        Ok(table)
     }
 
     /// Reads the cells of `params` from a stored filter.
@@ -79,6 +86,31 @@ impl<const BITS: u32> Table<BITS> {
         self.params = merge_params(self.params, other.params)?;
         Simd::detect().merge_bytes(&mut self.buffer, &other.buffer, merge);
         Ok(())
+    }
+}
+
+impl<const BITS: u32> CellArray for Table<BITS> {
+    #[inline]
+    fn positions(&self, hash: u64) -> impl Iterator<Item = u64> + Clone {
+        self.cells().positions(hash)
+    }
+
+    #[inline]
+    fn get(&self, position: u64) -> u64 {
+        self.cells().get(position)
+    }
+
+    #[inline(always)]
+    fn change(
+        &mut self,
+        hash: u64,
+        change: impl Fn(u64, u32) -> u64,
+        mut seen: impl FnMut(u64, u32),
+    ) {
+        self.update(hash, |word, shift| {
+            seen(word, shift);
+            change(word, shift)
+        });
     }
 }
 

@@ -1,7 +1,7 @@
 //! What the variants share below the public traits.
 
 use crate::batch::{Batch, DISTANT_BYTES, MIN_BATCH, collect_batches};
-use crate::format::{Encoding, Header, Layout, Metadata, Payload, Sink};
+use crate::format::{Encoding, Header, Layout, Metadata, Payload, Sink, write_parts};
 use crate::{Error, Insert, Key, Membership, Removals, Remove, Variant};
 
 /// Whether so many keys are done faster as a batch than one by one.
@@ -56,6 +56,11 @@ pub trait RawStore: RawMetadata + Sized {
         Encoding::Plain
     }
 
+    /// Lends the filter to `work` as of one moment, so that its header and its payload agree.
+    fn at_rest<R>(&self, work: impl FnOnce(&dyn Writable) -> R) -> R {
+        work(self)
+    }
+
     /// What the header says of this filter.
     fn layout(&self) -> Layout;
 
@@ -72,5 +77,24 @@ pub trait RawStore: RawMetadata + Sized {
         _limit: u64,
     ) -> Result<Self, Error> {
         Err(header.unsupported_encoding())
+    }
+}
+
+/// A filter that does not change while it is written.
+pub trait Writable {
+    /// Its header.
+    fn header(&self) -> Header;
+
+    /// Writes it in its plain form.
+    fn write(&self, sink: &mut dyn Sink) -> Result<(), Error>;
+}
+
+impl<T: RawStore> Writable for T {
+    fn header(&self) -> Header {
+        Header::of(self)
+    }
+
+    fn write(&self, sink: &mut dyn Sink) -> Result<(), Error> {
+        write_parts(&Header::of(self), sink, |out| self.write_payload(out))
     }
 }

@@ -49,7 +49,7 @@ pub trait Store: RawStore {
     /// `write_to` makes none.
     #[must_use]
     fn to_bytes(&self) -> Vec<u8> {
-        format::append(self, Vec::new())
+        self.at_rest(|filter| format::append(filter, Vec::new()))
     }
 
     /// Loads a filter from exactly its stored form.

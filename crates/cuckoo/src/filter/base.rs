@@ -7,9 +7,10 @@ use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Remove};
 
-use super::overflow::Saturated;
+use super::overflow::Overflow;
 use super::params::CuckooParams;
-use crate::table::{Spill, Spot, Table};
+use super::saturated::Saturated;
+use crate::table::{Reach, Spill, Spot, Table};
 
 /// A cuckoo filter: 10.8 bits a key at a rate of 1%, two cache lines a key, and keys can be removed.
 ///
@@ -31,9 +32,7 @@ use crate::table::{Spill, Spot, Table};
 pub struct CuckooFilter {
     pub(super) params: CuckooParams,
     pub(super) table: Table,
-    /// The copies of a spot that are not in the table.
-    pub(super) spill: Spill,
-    pub(super) saturated: Saturated,
+    pub(super) overflow: Overflow,
     pub(super) metadata: Metadata,
 }
 
@@ -45,13 +44,8 @@ impl CuckooFilter {
     /// If there is no memory for it.
     pub fn new(params: CuckooParams) -> Result<Self, Error> {
         let (table, saturated) = (Table::new(params.shape)?, Saturated::new(params.shape)?);
-        Ok(Self {
-            params,
-            table,
-            spill: Spill::default(),
-            saturated,
-            metadata: Metadata::default(),
-        })
+        let overflow = Overflow::new(&table, params.capacity, Spill::default(), saturated);
+        Ok(Self { params, table, overflow, metadata: Metadata::default() })
     }
 
     /// An empty filter whose expected false positive rate with `items` keys is at most `rate`.
@@ -61,6 +55,15 @@ impl CuckooFilter {
     /// As [`CuckooParams::for_rate`] and [`new`](Self::new).
     pub fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
         Self::new(CuckooParams::for_rate(items, rate)?)
+    }
+
+    /// An empty filter with the lowest rate for `items` keys in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// As [`CuckooParams::for_memory`] and [`new`](Self::new).
+    pub fn with_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        Self::new(CuckooParams::for_memory(items, bytes)?)
     }
 
     /// The filter's shape.
@@ -78,19 +81,26 @@ impl CuckooFilter {
     pub fn try_insert<K: Key + ?Sized>(&mut self, key: &K) -> Result<bool, Error> {
         let spot = self.spot(self.digester().value(key));
         let is_new = !self.holds(spot);
-        self.record(spot, 1).map(|()| is_new)
+        self.overflow.try_add(&mut self.table, spot, 1).map(|()| is_new)
     }
 
     /// How often `key` was inserted and not removed, at most.
     #[must_use]
     pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
-        self.copies(self.spot(self.digester().value(key)))
+        self.overflow.count(&self.table, self.spot(self.digester().value(key)))
+    }
+
+    /// Whether `key` may have been inserted `threshold` times or more. A key whose bucket is saturated
+    /// passes every threshold.
+    #[must_use]
+    pub fn contains_at_least<K: Key + ?Sized>(&self, key: &K, threshold: u64) -> bool {
+        self.count(key).may_reach(threshold)
     }
 
     /// The number of buckets that have lost count of their keys. All keys of such a bucket pass.
     #[must_use]
     pub fn saturated_buckets(&self) -> u64 {
-        self.saturated.count()
+        self.overflow.saturated.count()
     }
 
     #[inline(always)]
@@ -98,64 +108,23 @@ impl CuckooFilter {
         self.table.shape.spot(hash)
     }
 
-    /// Whether the table alone does not tell which keys are present.
-    #[inline(always)]
-    fn has_overflowed(&self) -> bool {
-        self.spill.len() | self.saturated.count() != 0
-    }
-
     #[inline(always)]
     fn holds(&self, spot: Spot) -> bool {
-        self.table.holds(spot) | (self.has_overflowed() && self.overflow_holds(spot))
-    }
-
-    #[cold]
-    #[inline(never)]
-    fn overflow_holds(&self, spot: Spot) -> bool {
-        self.saturated.covers(spot) || self.spill.get(spot) > 0
-    }
-
-    pub(super) fn copies(&self, spot: Spot) -> Count {
-        if self.saturated.covers(spot) {
-            return Count::Saturated;
-        }
-        Count::AtMost(self.table.matches(spot).count() as u64 + u64::from(self.spill.get(spot)))
+        self.table.holds(spot) | (self.overflow.has_keys_of_its_own() && self.overflow.holds(spot))
     }
 
     /// Each spot that has copies and is not saturated, once.
     pub(super) fn distinct_spots(&self) -> impl Iterator<Item = Spot> {
-        let spilled = self.spill.iter(self.table.shape).map(|(spot, _)| spot);
+        let spilled = self.overflow.spill.iter(self.table.shape).map(|(spot, _)| spot);
         let spots =
             self.table.distinct_spots().chain(spilled.filter(|&spot| !self.table.holds(spot)));
-        spots.filter(|&spot| !self.saturated.covers(spot))
-    }
-
-    /// Adds copies of a spot: to the table while it has room, and then to the side table.
-    fn record(&mut self, spot: Spot, mut copies: u64) -> Result<(), Error> {
-        if self.saturated.covers(spot) {
-            return Err(Error::Full);
-        }
-        let spilled = self.spill.get(spot);
-        // A spot that has spilled would only search in vain again.
-        while spilled == 0 && copies > 0 && self.table.place(spot, spot.fingerprint) {
-            copies -= 1;
-        }
-        let spilled = u32::try_from(copies + u64::from(spilled)).map_err(|_| Error::Full)?;
-        self.spill.set(self.table.shape, spot, spilled)
-    }
-
-    /// Adds copies of a spot. They are never refused: if they cannot be recorded, it saturates.
-    #[inline(never)]
-    pub(super) fn add(&mut self, spot: Spot, copies: u64) {
-        if self.record(spot, copies).is_err() {
-            self.saturated.add(spot);
-        }
+        spots.filter(|&spot| !self.overflow.saturated.covers(spot))
     }
 
     /// The batch of inserts. `report` gets each key's index, and whether it was new.
     #[inline(always)]
     fn insert_each(&mut self, batch: Batch<'_>, mut report: impl FnMut(usize, bool)) {
-        let done = if self.has_overflowed() {
+        let done = if !self.overflow.is_empty() {
             0
         } else {
             self.table.place_many(Simd::detect(), batch, &mut report)
@@ -164,22 +133,6 @@ impl CuckooFilter {
         rest.for_each_prefetched(self, lines, Self::prefetch_raw, |filter, index, hash| {
             report(done + index, filter.insert_raw(hash))
         });
-    }
-
-    #[cold]
-    fn remove_after_overflow(&mut self, spot: Spot) -> Removal {
-        let spilled = self.spill.get(spot);
-        // Only a new entry can be refused.
-        _ = self.spill.set(self.table.shape, spot, spilled.saturating_sub(1));
-        let outcome = if spilled > 0 { Removal::Removed } else { self.remove_from_table(spot) };
-        if self.saturated.covers(spot) { Removal::Stuck } else { outcome }
-    }
-
-    #[inline(always)]
-    fn remove_from_table(&mut self, spot: Spot) -> Removal {
-        let Some(cell) = self.table.first_match(spot) else { return Removal::Absent };
-        self.table.take(cell);
-        Removal::Removed
     }
 }
 
@@ -196,9 +149,9 @@ impl Membership for CuckooFilter {
 
     fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.table.holds_many(Simd::detect(), batch, answers);
-        if self.has_overflowed() {
+        if self.overflow.has_keys_of_its_own() {
             for (answer, &hash) in answers.iter_mut().zip(batch.hashes()) {
-                *answer = *answer || self.overflow_holds(self.spot(hash));
+                *answer = *answer || self.overflow.holds(self.spot(hash));
             }
         }
     }
@@ -210,12 +163,12 @@ impl Membership for CuckooFilter {
 
     fn false_positive_rate(&self) -> f64 {
         let shape = self.table.shape;
-        let saturated = self.saturated.count() as f64 / shape.homes() as f64;
+        let saturated = self.overflow.saturated.count() as f64 / shape.homes() as f64;
         (saturated + shape.rate_with(self.distinct_spots().count() as u64)).min(1.0)
     }
 
     fn size_in_bytes(&self) -> usize {
-        (self.params.size_in_bytes() + self.spill.size_in_bytes()) as usize
+        (self.params.size_in_bytes() + self.overflow.spill.size_in_bytes()) as usize
     }
 }
 
@@ -223,15 +176,15 @@ impl Insert for CuckooFilter {
     #[inline(always)]
     fn insert_raw(&mut self, hash: u64) -> bool {
         let spot = self.spot(hash);
-        if self.has_overflowed() && self.overflow_holds(spot) {
-            self.add(spot, 1);
-            return false;
+        if !self.overflow.is_empty() {
+            let is_new = !self.holds(spot);
+            self.overflow.add(&mut self.table, spot, 1);
+            return is_new;
         }
         let scan = self.table.scan_pair(spot);
-        match scan.free.or_else(|| self.table.make_room(spot)) {
+        match scan.free.or_else(|| self.table.make_room(spot, Reach::Near)) {
             Some(cell) => self.table.put(cell, spot.fingerprint),
-            None if self.spill.set(self.table.shape, spot, 1).is_ok() => {}
-            None => self.saturated.add(spot),
+            None => self.overflow.add(&mut self.table, spot, 1),
         }
         !scan.has_match
     }
@@ -256,8 +209,7 @@ impl Insert for CuckooFilter {
 
     fn clear(&mut self) {
         self.table.clear();
-        self.spill = Spill::default();
-        self.saturated.clear();
+        self.overflow.clear();
     }
 }
 
@@ -265,18 +217,17 @@ impl Remove for CuckooFilter {
     #[inline(always)]
     fn remove_raw(&mut self, hash: u64) -> Removal {
         let spot = self.spot(hash);
-        if self.has_overflowed() {
-            self.remove_after_overflow(spot)
-        } else {
-            self.remove_from_table(spot)
+        if !self.overflow.is_empty() {
+            return self.overflow.remove(&mut self.table, spot);
         }
+        if self.table.remove(spot) { Removal::Removed } else { Removal::Absent }
     }
 }
 
 /// The fill is about 94% at capacity. The estimate is infinite once any bucket is saturated.
 impl Occupancy for CuckooFilter {
     fn fill_stats(&self) -> FillStats {
-        let items = match self.saturated.count() {
+        let items = match self.overflow.saturated.count() {
             0 => self.distinct_spots().count() as f64,
             _ => f64::INFINITY,
         };
@@ -288,7 +239,8 @@ impl Occupancy for CuckooFilter {
     }
 
     fn is_overfull(&self) -> bool {
-        self.table.len() + self.spill.len() > self.params.capacity || self.saturated.count() > 0
+        self.table.len() + self.overflow.spill.len() > self.params.capacity
+            || self.overflow.saturated.count() > 0
     }
 }
 

@@ -15,22 +15,20 @@ use super::params::CuckooParams;
 impl Merge for CuckooFilter {
     fn union_with(&mut self, other: &Self) -> Result<(), Error> {
         self.params = self.merged_params(other)?;
-        self.saturated.merge(&other.saturated, |ours, theirs| ours | theirs);
-        other.table.spots().for_each(|spot| self.add(spot, 1));
-        for (spot, copies) in other.spill.iter(other.table.shape) {
-            self.add(spot, copies.into());
-        }
+        self.overflow.absorb(&mut self.table, &other.table, &other.overflow);
         Ok(())
     }
 
     fn intersect_with(&mut self, other: &Self) -> Result<(), Error> {
         let mut both = Self::new(self.merged_params(other)?)?;
-        both.saturated.merge(&self.saturated, |_, ours| ours);
-        both.saturated.merge(&other.saturated, |ours, theirs| ours & theirs);
-        let unknown_to_us = other.distinct_spots().filter(|&spot| self.saturated.covers(spot));
+        let (ours, theirs) = (&self.overflow, &other.overflow);
+        both.overflow.saturated.merge(&ours.saturated, |_, ours| ours);
+        both.overflow.saturated.merge(&theirs.saturated, |ours, theirs| ours & theirs);
+        let unknown_to_us = other.distinct_spots().filter(|&spot| ours.saturated.covers(spot));
         for spot in self.distinct_spots().chain(unknown_to_us) {
-            if let Count::AtMost(copies) = self.copies(spot).min(other.copies(spot)) {
-                both.add(spot, copies);
+            let least = ours.count(&self.table, spot).min(theirs.count(&other.table, spot));
+            if let Count::AtMost(copies) = least {
+                both.overflow.add(&mut both.table, spot, copies);
             }
         }
         both.metadata = core::mem::take(&mut self.metadata);
@@ -40,7 +38,7 @@ impl Merge for CuckooFilter {
 }
 
 impl CuckooFilter {
-    fn merged_params(&self, other: &Self) -> Result<CuckooParams, Error> {
+    pub(super) fn merged_params(&self, other: &Self) -> Result<CuckooParams, Error> {
         let (ours, theirs) = (self.params, other.params);
         ours.digester.check_same(theirs.digester)?;
         check_same("buckets", ours.buckets(), theirs.buckets())?;

@@ -1,10 +1,11 @@
 //! Sizing.
 
 use bloomkit_core::Error;
+use bloomkit_core::internal::checks::check_range;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::model::items_at;
 
-use super::overflow::Saturated;
+use super::saturated::Saturated;
 use crate::table::{Shape, Spill};
 
 /// The shape of a cuckoo filter: buckets, bits a fingerprint, seed, and the keys it is meant for.
@@ -36,6 +37,18 @@ impl CuckooParams {
     pub fn for_rate(items: u64, rate: f64) -> Result<Self, Error> {
         let shape = Shape::for_rate(items, rate, 0)?;
         Ok(Self { shape, capacity: items, digester: Digester::DEFAULT })
+    }
+
+    /// The shape with room for `items` inserts and the lowest rate in at most `bytes`.
+    ///
+    /// # Errors
+    ///
+    /// If `items` is 0 or above 16 billion, or `bytes` is too few for the shortest fingerprints.
+    pub fn for_memory(items: u64, bytes: u64) -> Result<Self, Error> {
+        let least = Self::for_rate(items, 0.5)?;
+        check_range("bytes", bytes, least.size_in_bytes()..=u64::MAX)?;
+        let fits = |shape| Self { shape, ..least }.size_in_bytes() <= bytes;
+        Ok(Self { shape: least.shape.widened_while(fits), ..least })
     }
 
     /// The number of buckets, each of four fingerprints.

@@ -2,38 +2,45 @@
 
 use bloomkit_core::internal::checks::{check_items, corrupt};
 use bloomkit_core::internal::raw::RawStore;
-use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
+use bloomkit_core::internal::stored::{Encoding, Header, Layout, Metadata, Payload, Sink};
 use bloomkit_core::{Error, Membership, Variant};
 
 use super::base::CuckooFilter;
-use super::overflow::Saturated;
+use super::overflow::Overflow;
 use super::params::CuckooParams;
+use super::saturated::Saturated;
 use crate::table::{Shape, Spill, Table};
 
 impl RawStore for CuckooFilter {
     const VARIANT: Option<Variant> = Some(Variant::Cuckoo);
 
+    fn encoding(&self) -> Encoding {
+        if self.overflow.spill.is_crowded() { Encoding::Extended } else { Encoding::Plain }
+    }
+
     fn layout(&self) -> Layout {
         let CuckooParams { shape, capacity, digester } = self.params;
-        let fields = [shape.buckets, shape.fingerprint_bits.into(), capacity, self.spill.len()];
+        let fields =
+            [shape.buckets, shape.fingerprint_bits.into(), capacity, self.overflow.spill.len()];
         Layout { digester, fields: fields.into(), payload_len: self.size_in_bytes() as u64 }
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
         out.put(self.table.bytes())?;
-        out.put(self.saturated.bytes())?;
-        self.spill.write(out)
+        out.put(self.overflow.saturated.bytes())?;
+        self.overflow.spill.write(out)
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
         let [buckets, bits, capacity, spilled] = header.fields()?;
         let shape = Shape::from_fields([buckets, bits], 0)?;
         check_items(capacity).map_err(corrupt)?;
+        let (table, saturated) = (Table::load(shape, payload)?, Saturated::load(shape, payload)?);
+        let spill = Spill::load(shape, spilled, header.encoding == Encoding::Extended, payload)?;
         Ok(Self {
             params: CuckooParams { shape, capacity, digester: header.layout.digester },
-            table: Table::load(shape, payload)?,
-            saturated: Saturated::load(shape, payload)?,
-            spill: Spill::load(shape, spilled, payload)?,
+            overflow: Overflow::new(&table, capacity, spill, saturated),
+            table,
             metadata: Metadata::default(),
         })
     }

@@ -9,7 +9,7 @@ use bloomkit_core::{Error, Key, Membership};
 
 use super::group::{Group, Lookup, Record};
 use super::params::StateMapParams;
-use crate::table::{Spill, Spot, Table};
+use crate::table::{Reach, Spill, Spot, Table};
 
 /// A small state for each key of a changing set, without the keys: 17 bits a key for 10 states at a
 /// rate of 1%.
@@ -112,7 +112,7 @@ impl StateMap {
     pub fn insert<K: Key + ?Sized>(&mut self, key: &K, state: u8) -> Result<(), Error> {
         self.check_state(state)?;
         let (spot, record) = (self.spot(key), Record { state: Some(state), is_touched: true });
-        if !self.table.place(spot, self.cell(spot, record)) {
+        if !self.table.place(spot, self.cell(spot, record), Reach::Far) {
             let new = Group { keys: 1, record };
             let group = self.spilled(spot).map_or(new, |group| group.join(new));
             if self.len >= self.params.capacity || group.keys > Group::MOST {
@@ -157,8 +157,8 @@ impl StateMap {
         let Some(group) = self.group(spot) else { return Lookup::Absent };
         if let Some(spilled) = self.spilled(spot) {
             self.respill(spot, Group { keys: spilled.keys - 1, ..spilled });
-        } else if let Some(cell) = self.table.first_match(spot) {
-            self.table.take(cell);
+        } else {
+            self.table.remove(spot);
         }
         self.len -= 1;
         // The cell that went may have been another key's.

@@ -40,7 +40,7 @@ impl RawStore for StateMap {
         let mut map = Self {
             params: StateMapParams { shape, states, capacity, digester: header.layout.digester },
             table: Table::load(shape, payload)?,
-            spill: Spill::load(shape, spilled, payload)?,
+            spill: Spill::load(shape, spilled, false, payload)?,
             len: 0,
             metadata: Metadata::default(),
         };

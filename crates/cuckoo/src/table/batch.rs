@@ -5,9 +5,11 @@ use core::hint::select_unpredictable;
 use core::iter::repeat_n;
 
 use bloomkit_core::internal::batch::{Batch, with_scratch};
-use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::internal::simd::{Simd, prefetch};
 
-use super::cells::{Lanes, Table};
+use super::cells::Table;
+use super::lanes::Lanes;
+use super::search::Reach;
 use super::shape::Shape;
 
 /// The buckets of a key start loading so many keys before its turn.
@@ -67,8 +69,8 @@ impl Starts<'_> {
     #[inline(always)]
     fn prefetch(self, lanes: Lanes, bytes: &[u8], index: usize) {
         if let Some([first, second]) = self.get(index) {
-            lanes.prefetch(bytes, first);
-            lanes.prefetch(bytes, second);
+            lanes.prefetch(first, |byte| prefetch(bytes, byte));
+            lanes.prefetch(second, |byte| prefetch(bytes, byte));
         }
     }
 }
@@ -213,7 +215,7 @@ impl Table {
         }
         let scan = |bytes: &[u8], start: u64, fingerprint| {
             // SAFETY: these are the starts of buckets, and the offsets are those of cells in a bucket.
-            lanes.scan(start, fingerprint, |at| unsafe { word_around(bytes, at) })
+            lanes.scan(start, fingerprint, |at| unsafe { word_around(bytes, at) } >> (at % 8))
         };
         let keys = batch.hashes().iter().zip(starts.first.iter().zip(starts.second));
         for (index, (&hash, (&first, &second))) in keys.enumerate() {
@@ -230,7 +232,7 @@ impl Table {
             let (first, second) =
                 (scan(bytes, first, fingerprint), scan(bytes, second, fingerprint));
             let cell = if first.free + second.free == 0 {
-                self.make_room(shape.spot(hash))
+                self.make_room(shape.spot(hash), Reach::Far)
             } else {
                 let second_is_emptier = second.free > first.free;
                 Some(select_unpredictable(second_is_emptier, second.first_free, first.first_free))
@@ -262,7 +264,11 @@ mod tests {
             let hashes: Vec<u64> = (0..1_001).map(|_| rng.u64(..)).collect();
             for &hash in hashes.iter().step_by(2) {
                 let payload = rng.u64(..1 << (bits - fingerprint_bits)) << fingerprint_bits;
-                assert!(table.place(shape.spot(hash), shape.fingerprint(hash) | payload));
+                assert!(table.place(
+                    shape.spot(hash),
+                    shape.fingerprint(hash) | payload,
+                    Reach::Far
+                ));
                 model.push(name(hash));
             }
             let expected: Vec<bool> =

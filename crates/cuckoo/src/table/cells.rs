@@ -1,4 +1,4 @@
-//! Packed cells, compared a word at a time. A cell is named by the place of its lowest bit.
+//! Packed cells. A cell is named by the place of its lowest bit.
 
 use core::hint::select_unpredictable;
 
@@ -6,107 +6,18 @@ use bloomkit_core::Error;
 use bloomkit_core::internal::batch::CACHED_BYTES;
 use bloomkit_core::internal::checks::corrupt;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::simd::prefetch;
 use bloomkit_core::internal::stored::Payload;
 
+use super::lanes::{BucketScan, Lanes};
 use super::shape::{CELLS, Shape, Spot};
+use super::storage::{Plain, Storage, StorageMut};
 
 /// The buckets.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub(crate) struct Table {
+pub(crate) struct Table<S = Plain> {
     pub(crate) shape: Shape,
     pub(super) lanes: Lanes,
-    bytes: Buffer,
-    /// The cells that are in use.
-    len: u64,
-}
-
-/// The cells that one word covers: a whole bucket up to 16 bits a cell, and then a half or a quarter.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) struct Lanes {
-    /// The words that a bucket takes.
-    pub(super) words: u64,
-    /// The bits from one of them to the next.
-    pub(super) stride: u64,
-    /// The lowest bit of each cell.
-    pub(super) ones: u64,
-    /// The highest bit of each fingerprint, and its others.
-    highs: u64,
-    lows: u64,
-    /// The place of that highest bit in its cell.
-    top: u64,
-}
-
-/// What a bucket is like.
-pub(super) struct BucketScan {
-    pub(super) has_match: bool,
-    /// The number of free cells, and if there is any, the first.
-    pub(super) free: u32,
-    pub(super) first_free: u64,
-}
-
-impl Lanes {
-    /// The same lanes, of which the compiler can see that a bucket is one word.
-    #[inline(always)]
-    pub(super) fn in_one_word(self) -> Self {
-        debug_assert_eq!(self.words, 1);
-        Self { words: 1, ..self }
-    }
-
-    fn of(shape: Shape) -> Self {
-        let words = match shape.cell_bits {
-            ..=16 => 1,
-            17..=29 => 2,
-            _ => 4,
-        };
-        let (cells, bits) = (CELLS / words, u64::from(shape.cell_bits));
-        let ones: u64 = (0..cells).map(|cell| 1 << (cell * bits)).sum();
-        let highs = ones << (shape.fingerprint_bits - 1);
-        Self {
-            words,
-            stride: cells * bits,
-            ones,
-            highs,
-            lows: highs - ones,
-            top: u64::from(shape.fingerprint_bits) - 1,
-        }
-    }
-
-    /// The highest bit of each fingerprint in `word` that is zero.
-    #[inline(always)]
-    pub(super) fn zeros(self, word: u64) -> u64 {
-        !(((word & self.lows) + self.lows) | word) & self.highs
-    }
-
-    /// Looks at the bucket from bit `start` on. `load` gives the word that starts with a bit's byte.
-    #[inline(always)]
-    pub(super) fn scan(
-        self,
-        start: u64,
-        fingerprint: u64,
-        load: impl Fn(u64) -> u64,
-    ) -> BucketScan {
-        let mut scan = BucketScan { has_match: false, free: 0, first_free: 0 };
-        for word in (0..self.words).rev() {
-            let at = start + word * self.stride;
-            let cells = load(at) >> (at % 8);
-            let free = self.zeros(cells);
-            let first = at + u64::from(free.trailing_zeros()) - self.top;
-            scan.first_free =
-                select_unpredictable(free != 0 || self.words == 1, first, scan.first_free);
-            scan.free += free.count_ones();
-            scan.has_match |= self.zeros(cells ^ (fingerprint * self.ones)) != 0;
-        }
-        scan
-    }
-
-    /// Starts loading the bucket from bit `start` on. Its words may lie in two lines.
-    #[inline(always)]
-    pub(super) fn prefetch(self, bytes: &[u8], start: u64) {
-        let last_byte = ((self.words - 1) * self.stride).div_ceil(8) + 7;
-        prefetch(bytes, (start / 8) as usize);
-        prefetch(bytes, (start / 8 + last_byte) as usize);
-    }
+    pub(crate) storage: S,
 }
 
 /// What a key finds in its two buckets.
@@ -118,8 +29,11 @@ pub(crate) struct PairScan {
 
 impl Table {
     pub(crate) fn new(shape: Shape) -> Result<Self, Error> {
-        let bytes = Buffer::zeroed(shape.size_in_bytes())?;
-        Ok(Self { shape, lanes: Lanes::of(shape), bytes, len: 0 })
+        Ok(Self::with_no_count(shape, Buffer::zeroed(shape.size_in_bytes())?))
+    }
+
+    fn with_no_count(shape: Shape, bytes: Buffer) -> Self {
+        Self { shape, lanes: Lanes::of(shape), storage: Plain { bytes, len: 0 } }
     }
 
     /// Reads the cells of a stored table.
@@ -129,38 +43,49 @@ impl Table {
         if bytes[(shape.bits() / 8) as usize..].iter().any(|&byte| byte != 0) {
             return Err(corrupt("bits are set past the last cell"));
         }
-        let mut table = Self { shape, lanes: Lanes::of(shape), bytes, len: 0 };
+        let mut table = Self::with_no_count(shape, bytes);
         let free =
             (0..shape.buckets).map(|bucket| u64::from(table.scan(table.lanes, bucket, 0).free));
-        table.len = shape.cells() - free.sum::<u64>();
+        table.storage.len = shape.cells() - free.sum::<u64>();
         Ok(table)
     }
 
     #[inline(always)]
     pub(crate) fn bytes(&self) -> &[u8] {
-        &self.bytes
-    }
-
-    /// The number of cells in use.
-    #[inline]
-    pub(crate) fn len(&self) -> u64 {
-        self.len
+        &self.storage.bytes
     }
 
     pub(crate) fn clear(&mut self) {
-        self.bytes.fill(0);
-        self.len = 0;
+        self.storage.bytes.fill(0);
+        self.storage.len = 0;
     }
 
     /// The lines of a key that are worth prefetching: two, or in the cache none.
     #[inline]
     pub(crate) fn distant_lines(&self) -> u32 {
-        if self.bytes.len() > CACHED_BYTES { 2 } else { 0 }
+        if self.bytes().len() > CACHED_BYTES { 2 } else { 0 }
+    }
+}
+
+impl<S> Table<S> {
+    /// A table of the same shape, with its bits in `storage`.
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    #[inline(always)]
+    pub(crate) fn over<T>(&self, storage: T) -> Table<T> {
+        Table { shape: self.shape, lanes: self.lanes, storage }
+    }
+}
+
+impl<S: Storage> Table<S> {
+    /// The number of cells in use.
+    #[inline]
+    pub(crate) fn len(&self) -> u64 {
+        self.storage.len()
     }
 
     #[inline(always)]
     pub(super) fn prefetch_bucket(&self, bucket: u64) {
-        self.lanes.prefetch(&self.bytes, self.shape.start_of(bucket));
+        self.lanes.prefetch(self.shape.start_of(bucket), |byte| self.storage.prefetch(byte));
     }
 
     #[inline(always)]
@@ -168,31 +93,18 @@ impl Table {
         spot.buckets.iter().for_each(|&bucket| self.prefetch_bucket(bucket));
     }
 
-    /// The word that starts with the byte of bit `at`.
-    #[inline(always)]
-    fn word_around(&self, at: u64) -> u64 {
-        let (start, mut word) = ((at / 8) as usize, [0; 8]);
-        word.copy_from_slice(&self.bytes[start..start + 8]);
-        u64::from_le_bytes(word)
-    }
-
-    #[inline(always)]
-    fn word_at(&self, at: u64) -> u64 {
-        self.word_around(at) >> (at % 8)
-    }
-
     /// Hands `work` the lanes, with the usual number of words as a constant.
     #[inline(always)]
     pub(super) fn with_lanes<R>(&self, work: impl FnOnce(Lanes) -> R) -> R {
         match self.lanes.words {
-            1 => work(Lanes { words: 1, ..self.lanes }),
+            1 => work(self.lanes.in_one_word()),
             _ => work(self.lanes),
         }
     }
 
     #[inline(always)]
     pub(super) fn scan(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> BucketScan {
-        lanes.scan(self.shape.start_of(bucket), fingerprint, |at| self.word_around(at))
+        lanes.scan(self.shape.start_of(bucket), fingerprint, |at| self.storage.word_at(at))
     }
 
     /// Whether either of the spot's buckets has its fingerprint.
@@ -233,7 +145,8 @@ impl Table {
                 for bucket in [spot.buckets[1], spot.buckets[0]] {
                     for word in (0..lanes.words).rev() {
                         let at = self.shape.start_of(bucket) + word * lanes.stride;
-                        let found = lanes.zeros(self.word_at(at) ^ (spot.fingerprint * lanes.ones));
+                        let found =
+                            lanes.zeros(self.storage.word_at(at) ^ (spot.fingerprint * lanes.ones));
                         let cell = at + u64::from(found.trailing_zeros()) - lanes.top;
                         first = select_unpredictable(found != 0, cell, first);
                     }
@@ -255,6 +168,19 @@ impl Table {
     pub(crate) fn matches(&self, spot: Spot) -> impl Iterator<Item = u64> {
         let cells = spot.buckets.into_iter().flat_map(|bucket| self.cells_of(bucket));
         cells.filter(move |&at| self.fingerprint_in(at) == spot.fingerprint)
+    }
+
+    /// The number of cells that have the spot's fingerprint.
+    #[inline]
+    pub(crate) fn copies(&self, spot: Spot) -> u32 {
+        let (lanes, mut copies) = (self.lanes, 0);
+        for bucket in spot.buckets {
+            for word in 0..lanes.words {
+                let cells = self.storage.word_at(self.shape.start_of(bucket) + word * lanes.stride);
+                copies += lanes.zeros(cells ^ (spot.fingerprint * lanes.ones)).count_ones();
+            }
+        }
+        copies
     }
 
     /// The spot of each cell that is in use.
@@ -282,39 +208,53 @@ impl Table {
 
     #[inline(always)]
     pub(crate) fn get(&self, at: u64) -> u64 {
-        self.word_at(at) & ((1 << self.shape.cell_bits) - 1)
+        self.storage.word_at(at) & ((1 << self.shape.cell_bits) - 1)
     }
 
     #[inline(always)]
     pub(crate) fn fingerprint_in(&self, at: u64) -> u64 {
-        self.word_at(at) & self.shape.fingerprint_mask()
+        self.storage.word_at(at) & self.shape.fingerprint_mask()
     }
+}
 
+impl<S: StorageMut> Table<S> {
     /// Rewrites a cell, which stays in use or stays free.
     #[inline(always)]
     pub(crate) fn set(&mut self, at: u64, cell: u64) {
-        self.toggle(at, self.get(at) ^ cell);
+        self.storage.toggle(at, self.get(at) ^ cell);
     }
 
     /// Fills a free cell.
     #[inline(always)]
     pub(crate) fn put(&mut self, at: u64, cell: u64) {
-        self.toggle(at, cell);
-        self.len += 1;
+        self.storage.toggle(at, cell);
+        self.storage.count(1);
     }
 
-    /// Frees a cell that is in use, and returns what it held.
+    /// Frees a cell that is in use.
     #[inline(always)]
-    pub(crate) fn take(&mut self, at: u64) -> u64 {
-        let cell = self.get(at);
-        self.toggle(at, cell);
-        self.len -= 1;
-        cell
+    pub(crate) fn take(&mut self, at: u64) {
+        self.free(at, self.get(at));
+        self.storage.count(-1);
+    }
+
+    /// Frees a cell with the spot's fingerprint. False if there is none.
+    #[inline(always)]
+    pub(crate) fn remove(&mut self, spot: Spot) -> bool {
+        self.first_match(spot).map(|at| self.take(at)).is_some()
+    }
+
+    /// Moves a cell to a free one. It is copied first, so that it is never in neither.
+    #[inline]
+    pub(super) fn relocate(&mut self, from: u64, to: u64) {
+        let cell = self.get(from);
+        self.storage.toggle(to, cell);
+        self.free(from, cell);
     }
 
     #[inline(always)]
-    fn toggle(&mut self, at: u64, bits: u64) {
-        let (start, word) = ((at / 8) as usize, self.word_around(at) ^ bits << (at % 8));
-        self.bytes[start..start + 8].copy_from_slice(&word.to_le_bytes());
+    fn free(&mut self, at: u64, cell: u64) {
+        self.storage.will_free(cell & self.shape.fingerprint_mask());
+        self.storage.toggle(at, cell);
     }
 }

@@ -3,7 +3,7 @@
 use bloomkit_core::Error;
 use bloomkit_core::internal::checks::{check_items, check_range, check_rate, corrupt};
 use bloomkit_core::internal::hashing::reduce;
-use bloomkit_core::internal::model::digest_floor;
+use bloomkit_core::internal::model::{digest_floor, last_true};
 
 /// The cells of a bucket.
 pub(super) const CELLS: u64 = 4;
@@ -64,6 +64,16 @@ impl Shape {
         check_rate("rate", rate)?;
         let shapes = (MIN_FINGERPRINT_BITS..=MAX_CELL_BITS - payload_bits).filter_map(with_bits);
         shapes.min_by_key(|shape| shape.bits()).ok_or_else(unreachable)
+    }
+
+    /// This shape with the longest fingerprints, and then the most buckets, that it `fits` with.
+    pub(crate) fn widened_while(self, fits: impl Fn(Self) -> bool) -> Self {
+        let with_bits =
+            |bits| Self { fingerprint_bits: bits as u32, cell_bits: bits as u32, ..self };
+        let wide =
+            last_true(MAX_CELL_BITS.into(), |bits| fits(with_bits(bits))).map_or(self, with_bits);
+        let with_homes = |homes| Self { buckets: 2 * homes, ..wide };
+        last_true(MAX_BUCKETS / 2, |homes| fits(with_homes(homes))).map_or(wide, with_homes)
     }
 
     /// Checks a shape read from a stored filter.

@@ -10,7 +10,7 @@ use bloomkit_core::internal::stored::{Payload, Sink};
 
 use super::shape::{Shape, Spot};
 
-/// The homes that share a sorted list, and the most entries in it.
+/// The homes that share a sorted list. It is *crowded* if it has more entries than that.
 const RANGE: usize = 256;
 
 /// An entry, in memory and as stored.
@@ -23,6 +23,17 @@ struct Entry {
     fingerprint: u64,
 }
 
+impl Entry {
+    fn unpack(self, shape: Shape) -> (Spot, u32) {
+        (shape.spot_at(u64::from(self.home) * 2, self.fingerprint), self.value)
+    }
+}
+
+/// The room that a list of `len` entries grows by. Doubling would waste more than the table takes.
+fn spare_for(len: usize) -> usize {
+    len / 16 + 2
+}
+
 /// It takes no memory while it is empty.
 #[derive(Clone, Default, PartialEq, Eq)]
 pub(crate) struct Spill {
@@ -31,7 +42,7 @@ pub(crate) struct Spill {
 }
 
 impl Spill {
-    /// The most entries that it can have beside a table of this shape.
+    /// The most entries that it can have, without crowding, beside a table of this shape.
     pub(crate) fn room(shape: Shape) -> u64 {
         shape.homes().next_multiple_of(RANGE as u64)
     }
@@ -45,11 +56,30 @@ impl Spill {
         self.len * ENTRY_BYTES
     }
 
+    pub(crate) fn is_crowded(&self) -> bool {
+        self.ranges.iter().any(|entries| entries.len() > RANGE)
+    }
+
+    fn entries(&self, range: usize) -> &[Entry] {
+        self.ranges.get(range).map_or(&[], Vec::as_slice)
+    }
+
+    /// The spot's own entry, or else any other of its list, as its fingerprint picks.
+    pub(crate) fn nearby(&self, shape: Shape, spot: Spot) -> Option<(Spot, u32)> {
+        let (range, place) = self.find(spot);
+        let entries = self.entries(range);
+        let picked = (spot.fingerprint + spot.home()).checked_rem(entries.len() as u64)?;
+        Some(entries[place.unwrap_or(picked as usize)].unpack(shape))
+    }
+
     /// The spot's range, and its place there or where that would be.
     fn find(&self, spot: Spot) -> (usize, Result<usize, usize>) {
         let (range, name) = (spot.home() as usize / RANGE, (spot.home() as u32, spot.fingerprint));
-        let entries = self.ranges.get(range).map_or(&[][..], Vec::as_slice);
-        (range, entries.binary_search_by_key(&name, |entry| (entry.home, entry.fingerprint)))
+        (
+            range,
+            self.entries(range)
+                .binary_search_by_key(&name, |entry| (entry.home, entry.fingerprint)),
+        )
     }
 
     /// The spot's number, which is 0 if it has no entry.
@@ -60,15 +90,34 @@ impl Spill {
 
     /// Sets the spot's number, where 0 drops its entry.
     ///
-    /// Only a new entry can fail, with [`Error::Full`] or for want of memory. Nothing changes then.
+    /// Only a new entry can fail: for want of memory, or with [`Error::Full`] if it would crowd its list.
+    /// Nothing changes then.
     pub(crate) fn set(&mut self, shape: Shape, spot: Spot, value: u32) -> Result<(), Error> {
+        self.set_or_crowd(shape, spot, value, false)
+    }
+
+    /// The same, but if it `may_crowd` there is no [`Error::Full`].
+    pub(crate) fn set_or_crowd(
+        &mut self,
+        shape: Shape,
+        spot: Spot,
+        value: u32,
+        may_crowd: bool,
+    ) -> Result<(), Error> {
         match (self.find(spot), value) {
             ((_, Err(_)), 0) => {}
             ((range, Ok(place)), 0) => {
-                self.ranges[range].remove(place);
+                let entries = &mut self.ranges[range];
+                entries.remove(place);
+                if entries.capacity() > entries.len() + 2 * spare_for(entries.len()) {
+                    entries.shrink_to(entries.len() + spare_for(entries.len()));
+                }
                 self.len -= 1;
             }
             ((range, Ok(place)), _) => self.ranges[range][place].value = value,
+            ((range, Err(_)), _) if !may_crowd && self.entries(range).len() >= RANGE => {
+                return Err(Error::Full);
+            }
             ((range, Err(place)), _) => {
                 let entry =
                     Entry { home: spot.home() as u32, value, fingerprint: spot.fingerprint };
@@ -86,11 +135,11 @@ impl Spill {
             self.ranges = try_filled(Vec::new(), shape.homes().div_ceil(RANGE as u64) as usize)?;
         }
         let entries = &mut self.ranges[range];
-        if entries.len() == RANGE {
-            return Err(Error::Full);
+        if entries.len() == entries.capacity() {
+            let spare = spare_for(entries.len());
+            let bytes = (entries.len() + spare) as u64 * ENTRY_BYTES;
+            entries.try_reserve_exact(spare).map_err(|_| Error::OutOfMemory { bytes })?;
         }
-        let bytes = (entries.len() as u64 + 1) * ENTRY_BYTES;
-        entries.try_reserve(1).map_err(|_| Error::OutOfMemory { bytes })?;
         entries.insert(place, entry);
         self.len += 1;
         Ok(())
@@ -116,13 +165,12 @@ impl Spill {
 
     /// Each spot with its number, in the stored order.
     pub(crate) fn iter(&self, shape: Shape) -> impl Iterator<Item = (Spot, u32)> {
-        let spot = move |entry: &Entry| shape.spot_at(u64::from(entry.home) * 2, entry.fingerprint);
-        self.ranges.iter().flatten().map(move |entry| (spot(entry), entry.value))
+        self.ranges.iter().flatten().map(move |entry| entry.unpack(shape))
     }
 
     pub(crate) fn write(&self, out: &mut dyn Sink) -> Result<(), Error> {
         let mut words = [[[0; 8]; 2]; RANGE];
-        for entries in self.ranges.iter().filter(|entries| !entries.is_empty()) {
+        for entries in self.ranges.iter().flat_map(|entries| entries.chunks(RANGE)) {
             for (words, entry) in words.iter_mut().zip(entries) {
                 let first = u64::from(entry.value) << 32 | u64::from(entry.home);
                 *words = [first.to_le_bytes(), entry.fingerprint.to_le_bytes()];
@@ -132,8 +180,13 @@ impl Spill {
         Ok(())
     }
 
-    /// Reads `len` stored entries.
-    pub(crate) fn load(shape: Shape, len: u64, payload: &mut Payload<'_>) -> Result<Self, Error> {
+    /// Reads `len` stored entries, of which the header says whether any list `is_crowded`.
+    pub(crate) fn load(
+        shape: Shape,
+        len: u64,
+        is_crowded: bool,
+        payload: &mut Payload<'_>,
+    ) -> Result<Self, Error> {
         let (bytes, mut spill) = (payload.read(len.saturating_mul(ENTRY_BYTES))?, Self::default());
         let mut last = None;
         for words in bytes.as_chunks::<8>().0.as_chunks::<2>().0 {
@@ -144,12 +197,12 @@ impl Spill {
             if !is_spot || value == 0 || last.replace((home, fingerprint)) >= last {
                 return Err(corrupt("an entry of the side table is out of range or of order"));
             }
-            spill.set(shape, shape.spot_at(home * 2, fingerprint), value).map_err(|error| {
-                match error {
-                    Error::Full => corrupt("the side table has too many entries"),
-                    other => other,
-                }
-            })?;
+            spill.set_or_crowd(shape, shape.spot_at(home * 2, fingerprint), value, true)?;
+        }
+        if spill.is_crowded() != is_crowded {
+            return Err(corrupt(
+                "the side table has too many entries, or too few for its encoding",
+            ));
         }
         Ok(spill)
     }

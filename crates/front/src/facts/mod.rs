@@ -10,7 +10,7 @@ use self::settings::Describe;
 use crate::held::Held;
 use bloomkit::text::TextRules;
 use bloomkit::{Error, Occupancy};
-use bloomkit_any::{AnyFilter, each};
+use bloomkit_any::each;
 use bloomkit_keys::Scheme;
 use bloomkit_units::{show_bytes, show_count};
 

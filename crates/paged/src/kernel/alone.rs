@@ -21,7 +21,7 @@ impl LineBits {
 
     /// [`set`](Self::set), outside a batch.
     #[inline(always)]
-    pub(super) fn set_alone(self, simd: Simd, line: &mut Line) -> bool {
+    pub(crate) fn set_alone(self, simd: Simd, line: &mut Line) -> bool {
         on_x86! {
             if simd.has_avx2() {
                 // SAFETY: `simd` proves AVX2.

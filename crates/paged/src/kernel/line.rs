@@ -20,9 +20,9 @@ static UNITS: Units = {
 
 /// The bits of a key in one of its lines.
 #[derive(Clone, Copy)]
-pub(super) struct LineBits {
+pub(crate) struct LineBits {
     /// The line's index, from the start of any page.
-    pub(super) line: usize,
+    pub(crate) line: usize,
     pub(super) positions: u64,
 }
 
@@ -36,6 +36,18 @@ impl LineBits {
     fn mask<I: Isa>(self, isa: I) -> I::Vector {
         let fields = isa.splat64(self.positions).shr64(isa.lanes(FIELD_STARTS));
         isa.lanes(*self.units()).shl64(fields & isa.splat64(63))
+    }
+
+    /// Whether a line has all the bits, where its words can only be had one at a time.
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    #[inline(always)]
+    pub(crate) fn test_words(self, line: &Line) -> bool {
+        let words: &[[u8; 8]] = line.as_chunks().0;
+        let bit = |word: usize| {
+            u64::from_le_bytes(words[word])
+                .wrapping_shr((self.positions >> FIELD_STARTS[word]) as u32)
+        };
+        (0..7).fold(bit(7) | !self.units()[7], |all, word| all & bit(word)) & 1 == 1
     }
 
     /// Whether `line` has all the bits.

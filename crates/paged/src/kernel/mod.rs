@@ -13,7 +13,7 @@ use bloomkit_core::internal::batch::{BATCH, Batch, CACHED_BYTES, SHORT_BATCH, wi
 use bloomkit_core::internal::simd::{Simd, prefetch};
 use bloomkit_core::with_isa;
 
-use self::line::LineBits;
+pub(crate) use self::line::LineBits;
 use crate::PagedParams;
 use crate::page::{Line, PAGE_LINES, Section, page_in_halves, page_of, sections};
 
@@ -23,7 +23,7 @@ pub(crate) const MIN_CACHED_BATCH: usize = 32;
 /// What it takes to find keys in a range of a filter's pages, given the bytes of that range.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Kernel {
-    simd: Simd,
+    pub(crate) simd: Simd,
     pages: u64,
     first_page: u64,
     sections: &'static [Section],
@@ -74,17 +74,24 @@ impl Kernel {
 
     /// The index of the key's page among those at hand.
     #[inline(always)]
-    fn page(self, hash: u64) -> usize {
+    pub(crate) fn page(self, hash: u64) -> usize {
         (page_of(hash, self.pages) - self.first_page) as usize
+    }
+
+    /// The key's bits in each of its lines, which are numbered among all those at hand.
+    #[inline(always)]
+    pub(crate) fn lines(self, hash: u64) -> impl Iterator<Item = LineBits> {
+        let first_line = self.page(hash) * PAGE_LINES;
+        self.sections.iter().map(move |section| {
+            let (line, positions) = section.locate(hash);
+            LineBits { line: first_line + line, positions }
+        })
     }
 
     /// Starts loading the key's lines.
     #[inline(always)]
     pub(crate) fn prefetch(self, bytes: &[u8], hash: u64) {
-        let first_line = self.page(hash) * PAGE_LINES;
-        for section in self.sections {
-            prefetch(as_pages(bytes).as_flattened(), first_line + section.locate(hash).0);
-        }
+        self.lines(hash).for_each(|bits| prefetch(as_pages(bytes).as_flattened(), bits.line));
     }
 
     /// Hands `work` the sections. The usual ones are constants, which saves a fifth of a key's time.

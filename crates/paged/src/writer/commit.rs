@@ -18,7 +18,7 @@ use std::fs::File;
 use std::io::{self, Seek, SeekFrom, Write};
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::disk::{Cursor, Disk};
+use bloomkit_core::internal::disk::{Cursor, Disk, sync_data};
 use bloomkit_core::internal::hashing::hash_word;
 use bloomkit_core::internal::memory::{try_filled, try_push};
 use bloomkit_core::internal::stored::{Encoding, Header, Io, Source};
@@ -45,7 +45,7 @@ impl Volume for File {
     }
 
     fn sync(&self) -> io::Result<()> {
-        self.sync_data()
+        sync_data(self)
     }
 
     fn cut_at(&self, len: u64) -> io::Result<()> {

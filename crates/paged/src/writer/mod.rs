@@ -167,10 +167,28 @@ impl PagedWriter {
         if self.waiting.is_empty() {
             return Ok(());
         }
+        self.flush_in_turn(&Lock::wait_for(&self.path)?)
+    }
+
+    /// Whether any key waits for a flush.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn has_keys_waiting(&self) -> bool {
+        !self.waiting.is_empty()
+    }
+
+    /// Ends it without a flush.
+    #[doc(hidden)]
+    pub fn abandon(mut self) {
+        self.waiting.clear();
+    }
+
+    /// [`flush`](Self::flush), for a caller who has waited for the file's `lock` in its own way.
+    #[doc(hidden)]
+    pub fn flush_in_turn(&mut self, lock: &Lock) -> Result<(), Error> {
         self.waiting.sort_unstable();
         self.indexed = 0;
 
-        let lock = Lock::wait_for(&self.path)?;
         let volume = lock.open(&self.path)?;
         let file = PagedFile::over(Box::new(volume.try_clone()?), self.unlock)?;
         self.file.digester().check_same(file.digester())?;

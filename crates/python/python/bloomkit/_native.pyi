@@ -202,6 +202,12 @@ class CountingFilter(_Removes):
         seed: int = 0,
         **options: Unpack[_Options],
     ) -> Self: ...
+    def halve(self) -> None:
+        """Halves every counter, so that old keys weigh less.
+
+        It forgets keys that came once, and unsticks saturated counters. A later removal takes one
+        off the halved count.
+        """
 
 @final
 class DualFilter(_Removes):
@@ -220,6 +226,11 @@ class DualFilter(_Removes):
         seed: int = 0,
         **options: Unpack[_Options],
     ) -> Self: ...
+    def tombstone(self, key: _Key, /) -> bool:
+        """Deletes a key for good, even one that this copy has not had yet. True if that is new.
+
+        `remove` and `discard` do nothing for such a key, so a later merge would bring it in.
+        """
     def false_negative_rate(self) -> float:
         """The chance, as of now, that a key which was added and not removed is denied."""
 
@@ -321,6 +332,14 @@ class CountMin(_Merges):
     ) -> Self: ...
     def increment(self, key: _Key, amount: float, /) -> int | float:
         """Counts a key so many times more, and returns its count."""
+    def subtract(self, key: _Key, amount: float, /) -> int | float:
+        """Takes back so much of what was counted for a key, and returns its count.
+
+        Taking back more can make other counts too low. Saturated counters stay. Under conservative
+        updates it is a `TypeError`.
+        """
+    def halve(self) -> None:
+        """Halves every counter. It forgets keys that came once, and unsticks saturated counters."""
     def count(self, key: _Key, /) -> int | float:
         """How often a key was counted, at most; infinite if its counters are saturated."""
     @property

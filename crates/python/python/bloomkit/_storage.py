@@ -19,6 +19,10 @@ from ._native import _File, _open, _Part, _Shape
 
 # S3 copies no larger object in one request, and PyArrow knows no other way.
 _MOST_COPIED = 5_000_000_000
+# PyArrow uploads in parts of 10 MiB, and S3 takes 10,000. A header is less than a mebibyte.
+_MOST_UPLOADED = (10_000 * 10 - 1) << 20
+# PyArrow queues those parts without bound, so they are waited for after so many bytes.
+_MOST_QUEUED = 256 << 20
 
 
 def locate(path: str | os.PathLike[str], filesystem: Any) -> "Place":
@@ -69,6 +73,9 @@ class Mounted:
                 os.chmod(name, mode)
         return folder
 
+    def check_size(self, size: int) -> None:
+        """Any size will do."""
+
     def put_part(self, part: _Part, folder: str, name: str) -> str:
         if not os.path.isdir(folder):
             raise FileNotFoundError(f"an executor cannot see {folder}; the storage must be shared")
@@ -117,7 +124,32 @@ class Stored:
         if self._has_folders:
             self.filesystem.create_dir(folder)
         self._create(f"{folder}/wanted").close()
+        if self._has_folders:
+            self._check_move(folder)
         return folder
+
+    def _check_move(self, folder: str) -> None:
+        """Tries the last step of a build before the first."""
+        self._create(f"{folder}/unmoved").close()
+        try:
+            self.filesystem.move(f"{folder}/unmoved", f"{folder}/moved")
+        except NotImplementedError as error:
+            self.remove_folder(folder)
+            raise ValueError(
+                f"{self.path} is in a store that cannot move a file, as Azure's cannot without a "
+                "hierarchical namespace; build elsewhere, and upload the file"
+            ) from error
+
+    def check_size(self, size: int) -> None:
+        """Refuses a filter that the store would refuse at the last step."""
+        if self.filesystem.type_name == "s3" and size > _MOST_UPLOADED:
+            raise ValueError(
+                f"the filter takes {size:,} bytes, and PyArrow uploads at most {_MOST_UPLOADED:,} "
+                "to S3; build on mounted storage, and upload the file"
+            )
+
+    def _paced(self, stream: Any) -> Any:
+        return _Paced(stream) if self.filesystem.type_name == "s3" else stream
 
     def put_part(self, part: _Part, folder: str, name: str) -> str:
         file = f"{folder}/{name}"
@@ -137,14 +169,14 @@ class Stored:
                 return self._join_in_place(shape, source)
             joined = f"{folder}/joined-{uuid.uuid4().hex}"
             with self._create(joined) as stream:
-                shape.join_streams(source, stream)
+                shape.join_streams(source, self._paced(stream))
         put = self.filesystem.move if self._has_folders else self.filesystem.copy_file
         put(joined, self.path)
 
     def _join_in_place(self, shape: _Shape, source: "_EndToEnd") -> None:
         stream = self._create(self.path)
         try:
-            shape.join_streams(source, stream)
+            shape.join_streams(source, self._paced(stream))
         except BaseException:
             # The object appears when its stream is closed, which collecting it would do too.
             ctypes.pythonapi.Py_IncRef(ctypes.py_object(stream))
@@ -184,6 +216,20 @@ class Stored:
 
 
 Place = Mounted | Stored
+
+
+class _Paced:
+    """Writes to a stream that uploads in the background, and keeps it from falling far behind."""
+
+    def __init__(self, stream: Any) -> None:
+        self._stream, self._queued = stream, 0
+
+    def write(self, data: bytes) -> None:
+        self._stream.write(data)
+        self._queued += len(data)
+        if self._queued >= _MOST_QUEUED:
+            self._stream.flush()
+            self._queued = 0
 
 
 class _EndToEnd(contextlib.ExitStack):

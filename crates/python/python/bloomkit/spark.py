@@ -52,12 +52,14 @@ def build(
     key = _key_column(frame, column)
     _empty_keys(frame, key, column)
     keys, place = frame.select(key.alias("key")).dropna(), locate(path, filesystem)
-    # Refuses a bad rate or seed before any work.
-    _Shape(1 if items is None else items, rate, seed, 1)
+    # Refuses a bad rate, seed or size before any work.
+    place.check_size(_Shape(1 if items is None else items, rate, seed, 1).size_in_bytes)
     folder = _on_the_cluster(frame, place.make_folder)
     try:
         items = max(keys.count(), 1) if items is None else items
-        count = max(-(-_Shape(items, rate, seed, 1).size_in_bytes // _PART_BYTES), _MIN_PARTS)
+        size = _Shape(items, rate, seed, 1).size_in_bytes
+        place.check_size(size)
+        count = max(-(-size // _PART_BYTES), _MIN_PARTS)
         plan = (items, rate, seed, count)
         # An empty parcel for each part, so that one without keys is built too.
         every_part = frame.sparkSession.range(count).selectExpr("int(id)", "binary('')")

@@ -64,6 +64,7 @@ impl BloomierMap {
             BloomierParams::for_rate(rate).raise()?.with_digester(options.digester),
             options.hasher(),
         );
+        crate::exit::guard_thread();
         let is_mapping = pairs.is_instance_of::<PyMapping>() || pairs.hasattr("items")?;
         for pair in
             if is_mapping { pairs.call_method0("items")? } else { pairs.clone() }.try_iter()?

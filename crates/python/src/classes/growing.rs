@@ -112,6 +112,16 @@ impl CountingFilter {
         );
         Ok(removes(options.record(filter)?)?.add_subclass(Self))
     }
+
+    /// Halves every counter.
+    fn halve(this: &Bound<'_, Self>) -> PyResult<()> {
+        base(this)?.shared.write(this.py(), |held| {
+            if let Held::Own(AnyFilter::Counting(filter)) = held {
+                filter.halve();
+            }
+        });
+        Ok(())
+    }
 }
 
 /// Keys can be removed for good, and copies merge in any order. It has false negatives.
@@ -132,6 +142,17 @@ impl DualFilter {
         let removals = removals.map(|removals| count("removals", removals)).transpose()?;
         Ok(removes(planned(Variant::Dual, items, rate, removals, Options::new(seed, options)?)?)?
             .add_subclass(Self))
+    }
+
+    /// Deletes a key for good, even if its addition has not arrived.
+    #[pyo3(signature = (key, /))]
+    fn tombstone(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<bool> {
+        let filter = base(this)?;
+        let key = bloomkit_keys::DigestValue(filter.hasher().object(key)?.0.value());
+        Ok(filter.shared.touch(this.py(), |held| match held {
+            Held::Own(AnyFilter::Dual(filter)) => filter.tombstone(&key),
+            _ => unreachable!("only dual filters get this class"),
+        }))
     }
 
     /// The chance, as of now, that a key which was added and not removed is denied.

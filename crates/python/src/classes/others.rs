@@ -84,6 +84,25 @@ impl CountMin {
         )
     }
 
+    /// Takes back so much of what was counted for a key, and returns its count.
+    #[pyo3(signature = (key, amount, /))]
+    fn subtract<'py>(
+        this: &Bound<'py, Self>,
+        key: &Bound<'_, PyAny>,
+        amount: &Bound<'_, PyAny>,
+    ) -> PyResult<Bound<'py, PyAny>> {
+        let (filter, amount) = (base(this)?, count("amount", amount)?);
+        let key = DigestValue(filter.hasher().object(key)?.0.value());
+        let subtract = |held: &mut Held| with_sketch!(held, sketch => sketch.subtract(&key, amount));
+        number_of(this.py(), filter.shared.touch(this.py(), subtract).raise()?)
+    }
+
+    /// Halves every counter.
+    fn halve(this: &Bound<'_, Self>) -> PyResult<()> {
+        base(this)?.shared.write(this.py(), |held| with_sketch!(held, sketch => sketch.halve()));
+        Ok(())
+    }
+
     /// How often a key was counted, at most.
     #[pyo3(signature = (key, /))]
     fn count<'py>(this: &Bound<'py, Self>, key: &Bound<'_, PyAny>) -> PyResult<Bound<'py, PyAny>> {

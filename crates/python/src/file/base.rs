@@ -2,16 +2,17 @@
 
 use std::ffi::OsString;
 use std::path::PathBuf;
-use std::sync::{Mutex, PoisonError};
 
 use bloomkit_front::facts::Facts;
 use bloomkit_front::file::AnyFile;
-use bloomkit_keys::Keyer;
+use bloomkit_front::load::Unlock;
+use bloomkit_keys::{Digester, Keyer};
 use bloomkit::{Digest, Error, PagedWriter};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
 
+use super::handle::Handle;
 use crate::error::{NO_KEYED_PICKLES, Raise};
 use crate::fork::between_forks;
 use crate::key::{Hashed, Hasher};
@@ -23,32 +24,25 @@ pub const BLOCK: usize = 64 << 10;
 /// A stored filter that is asked a piece at a time.
 #[pyclass(frozen, subclass, name = "_File", module = "bloomkit")]
 pub struct File {
-    file: AnyFile,
-    /// Only while it is open for writing.
-    writer: Mutex<Option<PagedWriter>>,
-    pub(super) path: PathBuf,
+    pub(super) handle: Handle,
     pub(super) hasher: Hasher,
+    digester: Digester,
 }
 
 impl File {
-    pub(super) fn new(file: AnyFile, writer: Option<PagedWriter>, path: PathBuf) -> PyResult<Self> {
-        let hasher = Hasher::new(Keyer::own(file.rules().raise_for(&path)?, file.digester()));
-        Ok(Self { file, writer: Mutex::new(writer), path, hasher })
-    }
-
-    /// Runs `work` on the writer, if there is one. The GIL must be released.
-    pub(super) fn with_writer<T>(&self, work: impl FnOnce(&mut Option<PagedWriter>) -> T) -> T {
-        between_forks(|| work(&mut self.writer.lock().unwrap_or_else(PoisonError::into_inner)))
+    pub(super) fn new(file: AnyFile, writer: Option<PagedWriter>, path: PathBuf, unlock: Unlock) -> PyResult<Self> {
+        let digester = file.digester();
+        let hasher = Hasher::new(Keyer::own(file.rules().raise_for(&path)?, digester));
+        Ok(Self { handle: Handle::new(file, writer, path, unlock), hasher, digester })
     }
 
     /// The GIL must be released.
     fn ask(&self, digests: &[Digest], answers: &mut [bool]) -> Result<(), Error> {
-        let with_waiting = self
-            .with_writer(|writer| Some(writer.as_mut()?.try_contains_digests(digests, answers)));
-        with_waiting.map_or_else(
-            || between_forks(|| self.file.contains(digests, answers)),
-            |asked| asked.map(drop),
-        )
+        if let Some(asked) = self.handle.with_writer(|it| it.try_contains_digests(digests, answers)) {
+            return asked.map(drop);
+        }
+        let file = self.handle.file();
+        between_forks(|| file.contains(digests, answers))
     }
 
     /// Runs `work`, which reads the whole file, once that has all the keys.
@@ -57,11 +51,12 @@ impl File {
         py: Python<'_>,
         work: impl FnOnce(&AnyFile) -> Result<T, Error> + Send,
     ) -> PyResult<T> {
+        self.handle.flush(py, false)?;
         let outcome = py.detach(|| {
-            self.with_writer(|writer| writer.as_mut().map_or(Ok(()), PagedWriter::flush))?;
-            between_forks(|| work(&self.file))
+            let file = self.handle.file();
+            between_forks(|| work(&file))
         });
-        outcome.raise_for(&self.path)
+        outcome.raise_for(self.handle.path())
     }
 }
 
@@ -70,7 +65,7 @@ impl File {
     fn __contains__(&self, key: &Bound<'_, PyAny>) -> PyResult<bool> {
         let (Hashed(digest, other), mut answers) = (self.hasher.object(key)?, [false; 2]);
         let spellings = Vec::from_iter([digest].into_iter().chain(other));
-        key.py().detach(|| self.ask(&spellings, &mut answers)).raise_for(&self.path)?;
+        key.py().detach(|| self.ask(&spellings, &mut answers)).raise_for(self.handle.path())?;
         Ok(answers.contains(&true))
     }
 
@@ -80,7 +75,7 @@ impl File {
         batch::mask(keys, self.hasher, BLOCK, |block, answers| {
             block
                 .ask_with(answers, |digests, answers| self.ask(digests, answers))
-                .raise_for(&self.path)
+                .raise_for(self.handle.path())
         })
     }
 
@@ -102,23 +97,24 @@ impl File {
     /// The seed of the hash.
     #[getter]
     fn seed(&self) -> u64 {
-        self.file.digester().seed()
+        self.digester.seed()
     }
 
     /// The memory that it would take.
     #[getter]
-    fn size_in_bytes(&self) -> u64 {
-        self.file.size_in_bytes()
+    fn size_in_bytes(&self, py: Python<'_>) -> u64 {
+        py.detach(|| self.handle.file()).size_in_bytes()
     }
 
     /// Whether each of so many processes should load it, having been asked so many keys.
-    fn _should_load(&self, asked: u64, processes: u64) -> bool {
-        self.file.is_worth_loading(asked) && self.file.fits_in_memory(processes)
+    fn _should_load(&self, py: Python<'_>, asked: u64, processes: u64) -> bool {
+        let file = py.detach(|| self.handle.file());
+        file.is_worth_loading(asked) && file.fits_in_memory(processes)
     }
 
     /// What tells its present contents from any others.
     fn _version(&self, py: Python<'_>) -> PyResult<String> {
-        Ok(py.detach(|| self.file.version()).raise_for(&self.path)?.to_string())
+        Ok(py.detach(|| self.handle.file().version()).raise_for(self.handle.path())?.to_string())
     }
 
     /// A pickle holds the path, and the version of the filter that is there.
@@ -126,15 +122,15 @@ impl File {
         this: &Bound<'py, Self>,
     ) -> PyResult<(Bound<'py, PyType>, (OsString,), String)> {
         let (py, file) = (this.py(), this.get());
-        if file.file.digester().is_keyed() {
+        if file.digester.is_keyed() {
             return Err(PyTypeError::new_err(NO_KEYED_PICKLES));
         }
-        if py.detach(|| file.with_writer(|writer| writer.is_some())) {
+        if py.detach(|| file.handle.with_writer(|_| {}).is_some()) {
             return Err(PyTypeError::new_err(
                 "a writable file cannot be pickled; open it in each process",
             ));
         }
-        Ok((this.get_type(), (file.path.clone().into(),), file._version(py)?))
+        Ok((this.get_type(), (file.handle.path().into(),), file._version(py)?))
     }
 
     fn __setstate__(&self, py: Python<'_>, version: &str) -> PyResult<()> {
@@ -143,11 +139,11 @@ impl File {
         }
         Err(PyValueError::new_err(format!(
             "{} has been replaced by another filter, or has had keys added",
-            self.path.display()
+            self.handle.path().display()
         )))
     }
 
     fn __repr__(this: &Bound<'_, Self>) -> PyResult<String> {
-        Ok(format!("bloomkit.{}({:?})", this.get_type().name()?, this.get().path))
+        Ok(format!("bloomkit.{}({:?})", this.get_type().name()?, this.get().handle.path()))
     }
 }

@@ -1,11 +1,13 @@
 //! Filters that answer from their files.
 
 mod base;
+mod handle;
 mod paged;
 mod remote;
 
 use std::path::PathBuf;
 
+use bloomkit::LoadOptions;
 use bloomkit_front::file::AnyFile;
 use bloomkit_front::load::Unlock;
 use pyo3::prelude::*;
@@ -15,6 +17,10 @@ pub use self::paged::PagedFile;
 use self::remote::Remote;
 use crate::error::Raise;
 use crate::options::secret_of;
+
+fn options_with(secret: Option<&Bound<'_, PyAny>>) -> PyResult<LoadOptions> {
+    Ok(LoadOptions::new().with_unlock(secret.map(secret_of).transpose()?.into()))
+}
 
 /// A stored ribbon filter that is asked a shard at a time.
 #[pyclass(frozen, extends = File, module = "bloomkit")]
@@ -29,13 +35,9 @@ impl RibbonFile {
         path: PathBuf,
         secret: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<PyClassInitializer<Self>> {
-        let secret = secret.map(secret_of).transpose()?;
-        let file = py.detach(|| match secret {
-            Some(secret) => bloomkit::RibbonFile::open_with_secret(&path, secret),
-            None => bloomkit::RibbonFile::open(&path),
-        });
-        let file =
-            File::new(AnyFile::Ribbon(file.raise_for(&path)?), None, std::path::absolute(path)?)?;
+        let options = options_with(secret)?;
+        let file = py.detach(|| bloomkit::RibbonFile::open_with(&path, options)).raise_for(&path)?;
+        let file = File::new(AnyFile::Ribbon(file), None, std::path::absolute(path)?, options.unlock())?;
         Ok(PyClassInitializer::from(file).add_subclass(Self))
     }
 }
@@ -49,5 +51,5 @@ pub fn open(py: Python<'_>, name: PathBuf, remote: Option<Py<PyAny>>) -> PyResul
         Some(remote) => AnyFile::over(Box::new(Remote::new(remote)), Unlock::Unkeyed),
         None => AnyFile::open(&name, Unlock::Unkeyed),
     });
-    File::new(file.raise_for(&name)?, None, name)
+    File::new(file.raise_for(&name)?, None, name, Unlock::Unkeyed)
 }

@@ -5,37 +5,20 @@ use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
 use bloomkit_front::file::AnyFile;
-use bloomkit::{Digest, Error, PagedWriter, Secret};
+use bloomkit::{Digest, Error, PagedWriter};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
 
 use super::base::{BLOCK, File};
+use super::options_with;
 use crate::batch;
 use crate::error::{Raise, warn};
-use crate::options::secret_of;
 
 /// A stored paged filter that is asked, and added to, a page at a time.
 #[pyclass(frozen, extends = File, module = "bloomkit")]
 pub struct PagedFile {
     has_warned: AtomicBool,
-}
-
-fn open(
-    path: &PathBuf,
-    secret: Option<Secret>,
-    is_writable: bool,
-) -> Result<(bloomkit::PagedFile, Option<PagedWriter>), Error> {
-    Ok(match secret {
-        None => (
-            bloomkit::PagedFile::open(path)?,
-            is_writable.then(|| PagedWriter::open(path)).transpose()?,
-        ),
-        Some(secret) => (
-            bloomkit::PagedFile::open_with_secret(path, secret)?,
-            is_writable.then(|| PagedWriter::open_with_secret(path, secret)).transpose()?,
-        ),
-    })
 }
 
 /// Runs `work` on the writer. The GIL must be released.
@@ -45,7 +28,7 @@ fn write<T>(file: &File, work: impl FnOnce(&mut PagedWriter) -> Result<T, Error>
             "the file is not open for writing; give writable=True, and do not close it",
         )
     };
-    file.with_writer(|writer| writer.as_mut().map(work)).ok_or_else(closed)?.raise_for(&file.path)
+    file.handle.with_writer(work).ok_or_else(closed)?.raise_for(file.handle.path())
 }
 
 /// Adds the keys, and says of each whether it was new.
@@ -72,9 +55,13 @@ impl PagedFile {
         writable: bool,
         secret: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<PyClassInitializer<Self>> {
-        let secret = secret.map(secret_of).transpose()?;
-        let (file, writer) = py.detach(|| open(&path, secret, writable)).raise_for(&path)?;
-        let file = File::new(AnyFile::Paged(file), writer, std::path::absolute(path)?)?;
+        let options = options_with(secret)?;
+        let open = || {
+            let file = bloomkit::PagedFile::open_with(&path, options)?;
+            Ok((file, writable.then(|| PagedWriter::open_with(&path, options)).transpose()?))
+        };
+        let (file, writer) = py.detach(open).raise_for(&path)?;
+        let file = File::new(AnyFile::Paged(file), writer, std::path::absolute(path)?, options.unlock())?;
         Ok(PyClassInitializer::from(file).add_subclass(Self { has_warned: false.into() }))
     }
 
@@ -112,21 +99,16 @@ impl PagedFile {
 
     /// Puts the keys that were added safely on the disk.
     fn flush(this: &Bound<'_, Self>) -> PyResult<()> {
-        let (file, has_warned) = (this.as_super().get(), &this.get().has_warned);
-        let flush = |writer: &mut PagedWriter| {
-            writer.flush().and_then(|()| Ok(!has_warned.load(Relaxed) && writer.is_overfull()?))
-        };
-        let is_overfull = this
-            .py()
-            .detach(|| file.with_writer(|writer| writer.as_mut().map_or(Ok(false), flush)));
-        if is_overfull.raise_for(&file.path)? && !has_warned.swap(true, Relaxed) {
-            warn(
-                this.py(),
-                format!(
-                    "{} is overfull: info() gives its rate. Make it with more items",
-                    file.path.display()
-                ),
-            )?;
+        let (py, handle) = (this.py(), &this.as_super().get().handle);
+        handle.flush(py, false)?;
+        let has_warned = &this.get().has_warned;
+        if has_warned.load(Relaxed) {
+            return Ok(());
+        }
+        let is_overfull = py.detach(|| handle.with_writer(|writer| writer.is_overfull())).transpose();
+        if is_overfull.raise_for(handle.path())? == Some(true) && !has_warned.swap(true, Relaxed) {
+            let name = handle.path().display();
+            warn(py, format!("{name} is overfull: info() gives its rate. Make it with more items"))?;
         }
         Ok(())
     }
@@ -134,12 +116,8 @@ impl PagedFile {
     /// Flushes, and takes no more keys. It can still be asked.
     fn close(this: &Bound<'_, Self>) -> PyResult<()> {
         Self::flush(this)?;
-        let file = this.as_super().get();
         // Another thread may have added keys meanwhile.
-        let close = |writer: &mut Option<PagedWriter>| {
-            writer.as_mut().map_or(Ok(()), PagedWriter::flush).map(|()| *writer = None)
-        };
-        this.py().detach(|| file.with_writer(close)).raise_for(&file.path)
+        this.as_super().get().handle.flush(this.py(), true)
     }
 
     fn __enter__<'py>(this: &Bound<'py, Self>) -> Bound<'py, Self> {

@@ -6,17 +6,16 @@ mod gaps;
 use alloc::vec::Vec;
 
 use bloomkit_core::internal::checks::corrupt;
-use bloomkit_core::internal::hashing::Unlock;
 use bloomkit_core::internal::memory::Table;
 use bloomkit_core::internal::stored::{
-    Encoding, Header, Layout, Payload, params_from_fields, read_slice, write_parts,
+    Encoding, Header, Layout, Payload, params_from_fields, write_parts,
 };
 use bloomkit_core::{Error, LoadOptions, Membership, Store, Variant};
 
 use self::coder::{Decoder, Encoder};
 use self::gaps::GapModel;
 use crate::StandardFilter;
-use crate::filter::{bits, from_bits};
+use crate::filter::{bits, from_table};
 use crate::fold::positions_of;
 
 impl StandardFilter {
@@ -125,5 +124,5 @@ pub(crate) fn load(
         bytes[(position / 8) as usize] ^= 1 << (position % 8);
         next = position + 1;
     }
-    if decoder.is_finished() { Ok(from_bits(table)) } else { Err(damaged()) }
+    if decoder.is_finished() { Ok(from_table(table)) } else { Err(damaged()) }
 }

@@ -12,13 +12,14 @@ use anyhow::{Context, Result};
 use bloomkit::any::AnyFilter;
 use bloomkit::{Insert, Membership};
 use bloomkit_front::held::{Held, now};
-use bloomkit_units::show_rate;
-use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::closed::Verdicts;
 use super::state::StateFile;
+use super::warnings::Warnings;
 use crate::console;
 use crate::input::Batch;
+use crate::stdout;
+use crate::system;
 
 /// How often signals and the clock are looked at while no lines come.
 const GLANCE: Duration = Duration::from_millis(20);
@@ -35,8 +36,7 @@ pub struct Memory {
     /// Whether the filter holds lines that may not have been written out.
     is_ahead: Arc<AtomicBool>,
     has_changed: bool,
-    /// The new lines until the next look at whether it is overfull. `None` once that has been said.
-    until_look: Option<u64>,
+    warnings: Warnings,
     new: Vec<bool>,
     rows: Vec<u8>,
 }
@@ -44,7 +44,9 @@ pub struct Memory {
 impl Memory {
     pub fn new(filter: Held, state: Option<StateFile>) -> Self {
         let (signal, is_ahead, new, rows) = Default::default();
-        Self { filter, state, signal, is_ahead, has_changed: false, until_look: Some(0), new, rows }
+        let mut warnings = Warnings::default();
+        warnings.check_clock(&filter);
+        Self { filter, state, signal, is_ahead, has_changed: false, warnings, new, rows }
     }
 
     pub fn filter(&self) -> &Held {
@@ -63,17 +65,21 @@ impl Memory {
             self.new[place as usize] = is_new;
             count += u64::from(is_new);
         }
-        batch.header().map_or(Ok(()), |header| console::print_lines(&header))?;
         batch.select(&self.new, true, true, &mut self.rows);
-        console::print_lines(&self.rows)?;
+        let mut print = |lines: &[u8]| match &mut self.state {
+            Some(state) => state.print(lines),
+            None => stdout::print_lines(lines),
+        };
+        batch.header().map_or(Ok(()), |header| print(&header))?;
+        print(&self.rows)?;
         self.is_ahead.store(false, Relaxed);
 
         // In a window, a repeat renews its line.
         let is_window =
             matches!(&self.filter, Held::Own(AnyFilter::Sliding(_))) && !self.filter.has_ttl();
         self.has_changed |= count > 0 || is_window && !self.new.is_empty();
-        if self.filter.has_ttl() && count > 0 {
-            self.watch_for_bursts(count);
+        if count > 0 {
+            self.warnings.after(&self.filter, self.new.len() as u64);
         }
         Ok(())
     }
@@ -99,49 +105,20 @@ impl Memory {
         Ok(())
     }
 
-    /// Looking reads the whole filter, so it waits for a new line in every 64 of its bytes.
-    fn watch_for_bursts(&mut self, new_lines: u64) {
-        match self.until_look.map(|left| left.saturating_sub(new_lines)) {
-            Some(0) => self.warn_if_overfull(),
-            left => self.until_look = left,
-        }
-    }
-
-    fn warn_if_overfull(&mut self) {
-        if self.until_look.is_none() {
-            return;
-        }
-        self.until_look = Some(self.filter.size_in_bytes() as u64 / 64);
-        let has_ttl = self.filter.has_ttl();
-        let could_not_grow =
-            matches!(&self.filter, Held::Own(AnyFilter::Scalable(filter)) if filter.is_stunted());
-        if could_not_grow || has_ttl && self.filter.is_overfull() {
-            let cause = if has_ttl {
-                "more different lines came within --ttl than --items has room for"
-            } else {
-                "memory ran out"
-            };
-            let rate = show_rate(self.filter.error_rates().0);
-            console::warn(format_args!(
-                "{cause}, so new lines are now dropped at a rate of {rate}"
-            ));
-            self.until_look = None;
-        }
-    }
-
     /// Saves if that is due. After a signal, it saves and ends the program.
     pub fn tend(&mut self) -> Result<()> {
         let signal = self.signal.load(Relaxed);
         if signal != 0 {
+            self.warnings.at_the_end(&self.filter);
             self.save().unwrap_or_else(|error| console::tell(format_args!("{error:#}")));
-            die_of(signal);
+            system::die_of(signal as i32);
         }
         if self.state.as_ref().is_some_and(StateFile::is_due) { self.save() } else { Ok(()) }
     }
 
     /// Saves for the last time.
     pub fn close(&mut self) -> Result<()> {
-        self.warn_if_overfull();
+        self.warnings.at_the_end(&self.filter);
         let saved = self.tend().and_then(|()| self.save());
         self.state = None;
         saved
@@ -166,7 +143,7 @@ pub fn watch(memory: Arc<Mutex<Memory>>) -> Result<()> {
     else {
         return Ok(());
     };
-    for number in [SIGINT, SIGTERM] {
+    for number in system::ending_signals() {
         signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
     }
     let mut stalled_since = None;
@@ -184,14 +161,8 @@ pub fn watch(memory: Arc<Mutex<Memory>>) -> Result<()> {
             console::warn(
                 "nobody reads the output, so the lines since the last save are not remembered",
             );
-            die_of(signal);
+            system::die_of(signal as i32);
         }
     };
     thread::Builder::new().spawn(glance).map(drop).context("cannot start a thread")
-}
-
-/// Ends as the signal would have, so that the shell sees it.
-fn die_of(signal: usize) -> ! {
-    _ = signal_hook::low_level::emulate_default_handler(signal as i32);
-    process::exit(128 + signal as i32)
 }

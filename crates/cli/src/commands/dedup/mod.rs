@@ -3,6 +3,7 @@
 mod closed;
 mod memory;
 mod state;
+mod warnings;
 mod wish;
 
 use std::path::PathBuf;
@@ -11,7 +12,8 @@ use std::time::Duration;
 
 use anyhow::{Context, Result};
 use bloomkit::Store;
-use bloomkit_front::held::Held;
+use bloomkit::any::AnyFilter;
+use bloomkit_front::held::{Held, now};
 use bloomkit_front::load::Loading;
 use bloomkit_units::parse_duration;
 use clap::Args;
@@ -30,13 +32,18 @@ pub struct Dedup {
     #[command(flatten)]
     wish: Wish,
 
-    /// Start from this file if it exists, and save to it, so that runs go on from each other.
+    /// Start from this file if it exists, and save to it, so that runs go on from each other. It does
+    /// not record --field or --column: give them each time, or lines count as new.
     #[arg(long, value_name = "FILE")]
     state: Option<PathBuf>,
 
     /// How often the state is saved while lines come. Saving never takes over a tenth of the time.
     #[arg(long, value_name = "TIME", default_value = "30s", requires = "state", value_parser = parse_duration)]
     save_every: Duration,
+
+    /// If the state's time is ahead of the clock, take the clock's, so that lines expire again.
+    #[arg(long, requires = "state")]
+    reset_clock: bool,
 
     #[command(flatten)]
     secret: SecretFile,
@@ -71,14 +78,19 @@ impl Dedup {
     }
 
     /// The filter that the state holds, or else an empty one.
-    fn start(&self, state: Option<&mut StateFile>) -> Result<(Held, Reading)> {
+    fn start(&self, mut state: Option<&mut StateFile>) -> Result<(Held, Reading)> {
         let secret = self.secret.read()?;
-        if let Some(path) = state.as_ref().and_then(|state| state.saved_at()) {
-            let loader = Loader(Loading { unpack_limit: 0, unlock: secret.into(), format: None });
-            let filter = loader.load(path)?.filter;
+        let loader = Loader(Loading { unpack_limit: 0, unlock: secret.into(), format: None });
+        if let (Some(path), Some(file)) = (&self.state, state.as_deref_mut())
+            && let Some(mut filter) = file.load(loader)?
+        {
             self.wish.check(&filter).with_context(|| name(path))?;
             let rules = filter.rules().with_context(|| name(path))?;
             let reading = self.input.for_stored(rules, filter.scheme(), &name(path))?;
+            if self.reset_clock {
+                reset_clock(&mut filter);
+                file.save(&filter)?;
+            }
             return Ok((filter, reading));
         }
         let digester = digester(secret, bloomkit::DEFAULT_SEED);
@@ -87,6 +99,13 @@ impl Dedup {
         let filter = Held::Own(filter);
         state.map_or(Ok(()), |state| state.save(&filter))?;
         Ok((filter, reading))
+    }
+}
+
+fn reset_clock(filter: &mut Held) {
+    if let Held::Own(AnyFilter::Sliding(filter)) = filter {
+        filter.forget_time();
+        filter.advance_to(now());
     }
 }
 

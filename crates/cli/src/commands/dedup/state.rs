@@ -1,21 +1,26 @@
 //! The file that `dedup` goes on from.
 
 use std::fs::File;
+use std::mem;
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use anyhow::{Context, Result, ensure};
 use bloomkit_front::held::Held;
-use same_file::Handle;
 
-use crate::load::name;
+use crate::load::{Loader, name};
 use crate::output::Claim;
+use crate::stdout::{self, PlainFile};
 
 /// A state, which no other run can have meanwhile.
 pub struct StateFile {
     path: PathBuf,
     claim: Claim,
     is_empty: bool,
+    output: Option<PlainFile>,
+    has_printed: bool,
+    /// After a sync has failed, the next may succeed though lines are lost. So nothing more is saved.
+    has_failed: bool,
     interval: Duration,
     /// When it was last saved, and how long to wait after that.
     last_saved: Instant,
@@ -25,6 +30,7 @@ pub struct StateFile {
 impl StateFile {
     /// Waits for its turn at the file. One that is not there yet starts empty, so that it can be locked.
     pub fn claim(path: &Path, interval: Duration) -> Result<Self> {
+        stdout::check_open()?;
         let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
         ensure!(!is_special, "{} is not a plain file", name(path));
         File::options().append(true).create(true).open(path).with_context(|| name(path))?;
@@ -34,15 +40,31 @@ impl StateFile {
             path: path.to_owned(),
             claim,
             is_empty,
+            output: PlainFile::get(),
+            has_printed: false,
+            has_failed: false,
             interval,
             last_saved: Instant::now(),
             pause: interval,
         })
     }
 
-    /// Its path, unless it held nothing.
-    pub fn saved_at(&self) -> Option<&Path> {
-        (!self.is_empty).then_some(&self.path)
+    /// The filter in it, unless it held nothing.
+    pub fn load(&self, loader: Loader) -> Result<Option<Held>> {
+        let load = || loader.load_file(self.claim.open(), &self.path).map(|loaded| loaded.filter);
+        (!self.is_empty).then(load).transpose()
+    }
+
+    /// Prints lines that a save will remember. In a file, each of them stands whole or not at all.
+    pub fn print(&mut self, lines: &[u8]) -> Result<()> {
+        let Some(output) = &self.output else { return stdout::print_lines(lines) };
+        if lines.is_empty() {
+            return Ok(());
+        }
+        if !mem::replace(&mut self.has_printed, true) {
+            output.end_fragment()?;
+        }
+        output.print_whole(lines)
     }
 
     pub fn is_due(&self) -> bool {
@@ -52,12 +74,12 @@ impl StateFile {
     /// Saves the filter, once the lines that it remembers are safely on the disk too.
     pub fn save(&mut self, filter: &Held) -> Result<()> {
         let start = Instant::now();
-        if let Ok(output) = Handle::stdout()
-            && output.as_file().metadata().is_ok_and(|metadata| metadata.is_file())
-        {
-            output.as_file().sync_data().context("cannot write to standard output")?;
+        if mem::replace(&mut self.has_failed, true) {
+            return Ok(());
         }
+        self.output.as_ref().map_or(Ok(()), PlainFile::sync)?;
         self.claim.write_and_keep(filter)?;
+        self.has_failed = false;
         (self.last_saved, self.pause) = (Instant::now(), self.interval.max(start.elapsed() * 9));
         Ok(())
     }

@@ -1,0 +1,52 @@
+//! What the parent process has left in place, and the standard library does not tell.
+
+#![allow(unsafe_code)]
+
+use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+
+static WAS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
+
+/// Runs before Rust's own start, which puts `/dev/null` in the place of a closed standard output.
+#[cfg(target_os = "linux")]
+#[used]
+#[unsafe(link_section = ".init_array")]
+static AT_START: extern "C" fn() = {
+    extern "C" fn note_closed_output() {
+        // SAFETY: it only asks about a descriptor.
+        WAS_OUTPUT_CLOSED.store(unsafe { libc::fcntl(1, libc::F_GETFD) } == -1, Relaxed);
+    }
+    note_closed_output
+};
+
+/// Whether the program was started with `>&-`. It can only tell on Linux.
+pub fn was_output_closed() -> bool {
+    WAS_OUTPUT_CLOSED.load(Relaxed)
+}
+
+/// The signals that ask the program to end, without those that it was told to ignore, as by `nohup`.
+#[cfg(unix)]
+pub fn ending_signals() -> impl Iterator<Item = i32> {
+    [libc::SIGHUP, libc::SIGINT, libc::SIGTERM].into_iter().filter(|&signal| {
+        // SAFETY: all zeros are a valid action, and the call only writes the present one there.
+        unsafe {
+            let mut action: libc::sigaction = std::mem::zeroed();
+            libc::sigaction(signal, std::ptr::null(), &raw mut action);
+            action.sa_sigaction != libc::SIG_IGN
+        }
+    })
+}
+
+/// The signals that ask the program to end.
+#[cfg(not(unix))]
+pub fn ending_signals() -> impl Iterator<Item = i32> {
+    [signal_hook::consts::SIGINT, signal_hook::consts::SIGTERM].into_iter()
+}
+
+/// Ends as the signal would have, so that the shell sees it.
+pub fn die_of(signal: i32) -> ! {
+    // The first process of a container cannot be ended by its own signal.
+    if std::process::id() != 1 {
+        _ = signal_hook::low_level::emulate_default_handler(signal);
+    }
+    std::process::exit(128 + signal)
+}

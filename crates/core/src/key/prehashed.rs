@@ -1,0 +1,70 @@
+//! The caller's own hash as a key.
+
+use super::{Key, KeyWriter};
+use crate::Secret;
+
+/// A hash that you have already, as a [`Key`]. It is mixed with the filter's seed in a few
+/// instructions, where hashing an integer takes seventeen.
+///
+/// ```
+/// use std::hash::{BuildHasher, RandomState};
+///
+/// use bloomkit::prelude::*;
+/// use bloomkit::{Prehashed, StandardFilter};
+///
+/// let hasher = RandomState::new(); // that of your hash table, say
+/// let mut seen = StandardFilter::with_rate(1_000, 0.01)?;
+/// seen.insert(&Prehashed(hasher.hash_one("brian")));
+/// assert!(seen.contains(&Prehashed(hasher.hash_one("brian"))));
+///
+/// seen.insert_many(Prehashed::slice(&[7, 8, 9]));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
+///
+/// The asked rate holds for weak hashes too: 32 bits at either end, FxHash, FNV, or a counter. But:
+///
+/// - **The filter finds only keys that are hashed in the same way.** `Prehashed(5)` is not the key `5`,
+///   and a stored filter is lost with the state of your hasher, or when its output changes.
+/// - **A narrow hash sets a floor under the rate.** With `n` members and `b` bits, a stranger has a
+///   member's hash with a chance of `n / 2^b`: 0.02% for a million keys and 32 bits.
+/// - **A secret cannot undo collisions in your hash.** It keys the filter as for any key, but two keys
+///   with one hash are one key.
+///
+/// As a field of a tuple, it is the eight little-endian bytes of its value.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(transparent)]
+pub struct Prehashed(pub u64);
+
+impl Prehashed {
+    /// `hashes` as a batch of keys, without a copy.
+    #[inline]
+    #[must_use]
+    #[allow(unsafe_code)]
+    pub const fn slice(hashes: &[u64]) -> &[Self] {
+        // SAFETY: the type is a transparent wrapper, with no rule of its own for the values.
+        unsafe { core::slice::from_raw_parts(hashes.as_ptr().cast(), hashes.len()) }
+    }
+}
+
+impl Key for Prehashed {
+    #[inline]
+    fn write_key(&self, out: &mut KeyWriter) {
+        out.write(&self.0.to_le_bytes());
+        out.prehashed = Some(*self);
+    }
+
+    /// This is part of the stored form.
+    #[inline(always)]
+    fn digest_value(&self, seed: u64) -> u64 {
+        const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+        const FOLD: u64 = 0xd6e8_feb8_6659_fd93;
+        let mask = seed.wrapping_add(1).wrapping_mul(GOLDEN);
+        let product = u128::from(self.0 ^ mask) * u128::from(FOLD);
+        product as u64 ^ (product >> 64) as u64
+    }
+
+    #[inline]
+    fn keyed_value(&self, secret: Secret) -> u64 {
+        self.0.keyed_value(secret)
+    }
+}

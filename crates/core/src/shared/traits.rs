@@ -1,0 +1,129 @@
+//! A shared filter has the traits of its variant.
+
+use super::twin::{Removes, Twin};
+use super::{Shareable, Shared};
+use crate::batch::{Batch, MIN_BATCH};
+use crate::digester::Digester;
+use crate::fill_stats::FillStats;
+use crate::format::{Header, Layout, Payload, Sink};
+use crate::traits::raw::{RawStore, Writable};
+use crate::{Error, Insert, Membership, Occupancy, Removal, Remove, Variant, WithRate};
+
+impl<F: Shareable> Membership for Shared<F> {
+    #[inline(always)]
+    fn contains_raw(&self, hash: u64) -> bool {
+        self.twin.contains(&self.locks, hash)
+    }
+
+    fn false_positive_rate(&self) -> f64 {
+        self.inspect(F::false_positive_rate)
+    }
+
+    fn size_in_bytes(&self) -> usize {
+        self.inspect(F::size_in_bytes)
+    }
+
+    #[inline]
+    fn digester(&self) -> Digester {
+        self.digester
+    }
+
+    fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        self.twin.contains_batch(&self.locks, batch, answers);
+    }
+
+    /// Any more would have a batch ask for the filter's size, which takes the locks.
+    fn min_cached_batch(&self) -> usize {
+        MIN_BATCH
+    }
+}
+
+macro_rules! changes {
+    ($($type:ty),*) => {$(
+        impl<F: Shareable> Insert for $type {
+            #[inline]
+            fn insert_raw(&mut self, hash: u64) -> bool {
+                self.twin.insert(&self.locks, hash)
+            }
+
+            fn clear(&mut self) {
+                Shared::clear(self);
+            }
+
+            #[inline]
+            fn insert_raw_if_absent(&mut self, hash: u64) -> bool {
+                self.twin.insert_if_absent(&self.locks, hash)
+            }
+
+            fn distant_lines(&self) -> u32 {
+                self.twin.distant_lines()
+            }
+
+            #[inline]
+            fn prefetch_raw(&self, hash: u64) {
+                self.twin.prefetch(hash);
+            }
+        }
+
+        impl<F: Shareable<Twin: Removes<F>>> Remove for $type {
+            #[inline]
+            fn remove_raw(&mut self, hash: u64) -> Removal {
+                self.twin.remove(&self.locks, hash)
+            }
+        }
+
+        crate::impl_extend!($type, F: Shareable);
+    )*};
+}
+
+changes!(Shared<F>, &Shared<F>);
+
+impl<F: Shareable + WithRate> WithRate for Shared<F> {
+    fn with_rate(items: u64, rate: f64) -> Result<Self, Error> {
+        F::with_rate(items, rate).map(Self::new)
+    }
+}
+
+impl<F: Shareable + Occupancy> Occupancy for Shared<F> {
+    fn fill_stats(&self) -> FillStats {
+        self.inspect(F::fill_stats)
+    }
+
+    fn fill_ratio(&self) -> f64 {
+        self.inspect(F::fill_ratio)
+    }
+
+    fn is_overfull(&self) -> bool {
+        self.inspect(F::is_overfull)
+    }
+}
+
+impl<F: Shareable> RawStore for Shared<F> {
+    const VARIANT: Option<Variant> = F::VARIANT;
+
+    fn at_rest<R>(&self, work: impl FnOnce(&dyn Writable) -> R) -> R {
+        self.inspect(|plain| work(plain))
+    }
+
+    fn layout(&self) -> Layout {
+        self.inspect(F::layout)
+    }
+
+    fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
+        self.inspect(|plain| plain.write_payload(out))
+    }
+
+    fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
+        F::load(header, payload).map(Self::new)
+    }
+
+    fn load_compressed(
+        header: &Header,
+        payload: &mut Payload<'_>,
+        limit: u64,
+    ) -> Result<Self, Error> {
+        F::load_compressed(header, payload, limit).map(Self::new)
+    }
+}
+
+crate::impl_store!(Shared<F>, F: Shareable);

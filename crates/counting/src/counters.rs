@@ -1,0 +1,91 @@
+//! The whole algorithm: what a key does to its counters. The plain and the shared filter both run it.
+//!
+//! A key has a 4-bit counter at each of its probes, and is present if none of them is zero.
+
+use bloomkit_core::internal::memory::CellArray;
+use bloomkit_core::internal::simd::Simd;
+use bloomkit_core::{Count, Removal};
+
+use crate::Overflow;
+
+/// The value at which a counter saturates, and the mask of one counter.
+pub(crate) const FULL: u64 = 15;
+
+/// The counter whose lowest bit is bit `shift` of `word`.
+#[inline]
+pub(crate) fn counter(word: u64, shift: u32) -> u64 {
+    word >> shift & FULL
+}
+
+/// Raises each of the key's counters that is not full. True if any was zero.
+#[inline(always)]
+pub(crate) fn insert(counters: &mut impl CellArray, hash: u64) -> bool {
+    let raise = |word, shift| word + (u64::from(counter(word, shift) != FULL) << shift);
+    let mut was_zero = false;
+    counters.change(hash, raise, |word, shift| was_zero |= counter(word, shift) == 0);
+    was_zero
+}
+
+/// Lowers each of the key's counters, unless they show that it was never inserted.
+#[inline(never)]
+pub(crate) fn remove(counters: &mut impl CellArray, hash: u64, overflow: Overflow) -> Removal {
+    // A key that probes a counter twice put 2 there, so a 1 proves it absent.
+    if any_counter(counters, hash, |value, probes| value < probes.min(FULL)) {
+        return Removal::Absent;
+    }
+    let sticks = |value| value == FULL && overflow == Overflow::Stick;
+    let lower = |word, shift| match counter(word, shift) {
+        value if value == 0 || sticks(value) => word,
+        _ => word - (1 << shift),
+    };
+    let mut is_stuck = false;
+    counters.change(hash, lower, |word, shift| is_stuck |= sticks(counter(word, shift)));
+    if is_stuck { Removal::Stuck } else { Removal::Removed }
+}
+
+/// The least of the key's counters.
+#[inline]
+pub(crate) fn count(counters: &impl CellArray, hash: u64) -> Count {
+    match counters.positions(hash).map(|at| counters.get(at)).fold(FULL, u64::min) {
+        FULL => Count::Saturated,
+        least => Count::AtMost(least),
+    }
+}
+
+/// Whether an insert would have to take a counter past 15.
+pub(crate) fn would_overflow(counters: &impl CellArray, hash: u64) -> bool {
+    any_counter(counters, hash, |value, probes| value + probes > FULL)
+}
+
+/// Whether `test` holds for any of the key's counters, and the number of its probes that fall there.
+#[inline]
+fn any_counter(counters: &impl CellArray, hash: u64, test: impl Fn(u64, u64) -> bool) -> bool {
+    let mut earlier = [0; 64];
+    counters.positions(hash).enumerate().any(|(number, at)| {
+        earlier[number] = at;
+        let probes = earlier[..=number].iter().filter(|&&other| other == at).count();
+        test(counters.get(at), probes as u64)
+    })
+}
+
+/// Halves the two counters of each byte, rounding down.
+pub(crate) fn halve(bytes: &mut [u8]) {
+    Simd::detect().run_on(
+        bytes,
+        #[inline(always)]
+        |bytes| bytes.iter_mut().for_each(|byte| *byte = *byte >> 1 & 0x77),
+    );
+}
+
+/// The sums of the counters in two bytes, saturating.
+#[inline]
+pub(crate) fn sums(ours: u8, theirs: u8) -> u8 {
+    let low = ((ours & 0x0f) + (theirs & 0x0f)).min(0x0f);
+    (ours & 0xf0).saturating_add(theirs & 0xf0) & 0xf0 | low
+}
+
+/// The lesser of each pair of counters in two bytes.
+#[inline]
+pub(crate) fn minima(ours: u8, theirs: u8) -> u8 {
+    (ours & 0xf0).min(theirs & 0xf0) | (ours & 0x0f).min(theirs & 0x0f)
+}

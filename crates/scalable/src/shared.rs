@@ -1,0 +1,257 @@
+//! The filter in a `Shared`.
+//!
+//! A stage is published by raising the number of stages, and is never freed, since a lookup may be in it.
+//! An insert first reserves the most that it can use of the open stage, so that racing ones do not
+//! overfill it. The stage is replaced only while no other thread writes.
+
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+use core::mem;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
+use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
+
+use bloomkit_core::internal::batch::Batch;
+use bloomkit_core::internal::memory::AtomicCells;
+use bloomkit_core::internal::shared::{AtomicU64, Locks, Padded, Refuses, Twin};
+use bloomkit_core::{Error, Shareable};
+use bloomkit_paged::internal::PagedTwin;
+use bloomkit_standard::internal::{bits_mut, set_and_count_bits};
+
+use crate::ScalableFilter;
+use crate::filter::{Closed, reopened};
+use crate::headroom::Headroom;
+use crate::stage::{MAX_STAGES, Stage};
+
+#[derive(Debug)]
+enum AtomicStage {
+    Standard(AtomicCells<1>),
+    Paged(PagedTwin),
+}
+
+impl AtomicStage {
+    /// # Safety
+    ///
+    /// As [`Twin::of`].
+    #[allow(unsafe_code)]
+    unsafe fn of(stage: &mut Stage) -> Self {
+        // SAFETY: the caller's promise.
+        unsafe {
+            match stage {
+                Stage::Standard(filter) => Self::Standard(AtomicCells::of(bits_mut(filter))),
+                Stage::Paged(filter) => Self::Paged(PagedTwin::of(filter)),
+            }
+        }
+    }
+
+    #[inline]
+    fn contains(&self, hash: u64) -> bool {
+        match self {
+            Self::Standard(bits) => bits.contains(hash),
+            Self::Paged(pages) => pages.test(hash),
+        }
+    }
+
+    fn contains_many(&self, batch: Batch<'_>, answers: &mut [bool]) {
+        match self {
+            Self::Standard(bits) => bits.contains_many(batch, answers),
+            Self::Paged(pages) => batch.for_each_prefetched(
+                answers,
+                pages.distant_lines(),
+                |_, hash| pages.prefetch(hash),
+                |answers, index, hash| answers[index] = pages.test(hash),
+            ),
+        }
+    }
+
+    fn stripe(&self, hash: u64) -> u64 {
+        match self {
+            Self::Standard(_) => hash,
+            Self::Paged(pages) => pages.stripe(hash),
+        }
+    }
+
+    /// Sets the key's bits, and returns the headroom that this has used.
+    fn set(&self, hash: u64) -> u64 {
+        match self {
+            Self::Standard(bits) => set_and_count_bits(&mut { bits }, hash),
+            Self::Paged(pages) => pages.set(hash).into(),
+        }
+    }
+
+    fn clear(&self) {
+        match self {
+            Self::Standard(bits) => bits.words().clear(),
+            Self::Paged(pages) => pages.words().clear(),
+        }
+    }
+}
+
+#[derive(Debug)]
+pub struct ScalableTwin {
+    /// Oldest first.
+    stages: Box<[OnceLock<AtomicStage>]>,
+    /// The number of those that are in use.
+    len: AtomicU64,
+    /// The open stage's [`Headroom`]. Once the filter can never grow, its `most` has no end.
+    used: Padded<AtomicU64>,
+    most: AtomicU64,
+    step: AtomicU64,
+    /// The stages that a clearing has put out of use, the next to be needed last.
+    spare: Mutex<Vec<Stage>>,
+}
+
+impl Shareable for ScalableFilter {
+    type Twin = ScalableTwin;
+}
+
+impl ScalableTwin {
+    /// Newest first.
+    #[inline]
+    fn stages(&self) -> impl Iterator<Item = &AtomicStage> {
+        self.stages[..self.len.load(Acquire) as usize].iter().rev().filter_map(OnceLock::get)
+    }
+
+    fn open(&self) -> &AtomicStage {
+        self.stages().next().expect("there is always a stage")
+    }
+
+    fn spare(&self) -> MutexGuard<'_, Vec<Stage>> {
+        self.spare.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Makes the open stage of `plain` the one that takes keys.
+    #[allow(unsafe_code)]
+    fn publish(&self, plain: &mut ScalableFilter) {
+        // SAFETY: the stage stays in `plain` or among the spare ones, and only this twin writes to it.
+        self.stages[plain.closed.len()].get_or_init(|| unsafe { AtomicStage::of(&mut plain.open) });
+        self.used.0.store(plain.headroom.used, Relaxed);
+        self.most.store(plain.headroom.most, Relaxed);
+        self.step.store(plain.headroom.step, Relaxed);
+        self.len.store(plain.stage_count() as u64, Release);
+    }
+
+    /// Inserts a key if the open stage is sure to have room for it, and says whether it was new.
+    fn insert_in_passing(
+        &self,
+        locks: &Locks<ScalableFilter>,
+        hash: u64,
+        must_fit: bool,
+    ) -> Option<bool> {
+        let open = self.open();
+        let _stripe = locks.stripe(open.stripe(hash));
+        let (most, step) = (self.most.load(Relaxed), self.step.load(Relaxed));
+        if !core::ptr::eq(open, self.open()) || must_fit && most == u64::MAX {
+            return None;
+        }
+        if self.contains(locks, hash) {
+            return Some(false);
+        }
+        let reserve = |used| (!Headroom { used, most, step }.is_used_up()).then(|| used + step);
+        self.used.0.fetch_update(Relaxed, Relaxed, reserve).ok()?;
+        let used = open.set(hash);
+        if used < step {
+            self.used.0.fetch_sub(step - used, Relaxed);
+        }
+        Some(used > 0)
+    }
+
+    /// If the filter must grow and cannot, the key is refused only if it `must_fit`.
+    fn insert_or_grow(
+        &self,
+        locks: &Locks<ScalableFilter>,
+        hash: u64,
+        must_fit: bool,
+    ) -> Result<bool, Error> {
+        if self.contains(locks, hash) {
+            return Ok(false);
+        }
+        if let Some(is_new) = self.insert_in_passing(locks, hash, must_fit) {
+            return Ok(is_new);
+        }
+        let mut plain = locks.all();
+        self.settle(&mut plain);
+        if self.contains(locks, hash) {
+            return Ok(false);
+        }
+        if plain.headroom.is_used_up() {
+            match plain.grow_with(|shape| self.spare().pop().map_or_else(|| shape.build(), Ok)) {
+                Ok(()) => self.publish(&mut plain),
+                Err(error) if must_fit => return Err(error),
+                Err(Error::OutOfMemory { .. }) => {}
+                Err(_) => self.most.store(u64::MAX, Relaxed),
+            }
+        }
+        let used = self.open().set(hash);
+        self.used.0.store(plain.headroom.used.saturating_add(used), Relaxed);
+        Ok(used > 0)
+    }
+}
+
+impl Twin<ScalableFilter> for ScalableTwin {
+    #[allow(unsafe_code)]
+    unsafe fn of(plain: &mut ScalableFilter) -> Self {
+        let twin = Self {
+            stages: (0..=MAX_STAGES).map(|_| OnceLock::new()).collect(),
+            len: AtomicU64::new(0),
+            used: Padded(AtomicU64::new(0)),
+            most: AtomicU64::new(0),
+            step: AtomicU64::new(0),
+            spare: Mutex::default(),
+        };
+        for (slot, stage) in twin.stages.iter().zip(&mut plain.closed) {
+            // SAFETY: the caller's promise.
+            slot.get_or_init(|| unsafe { AtomicStage::of(Closed::make_mut(stage)) });
+        }
+        twin.publish(plain);
+        twin
+    }
+
+    fn settle(&self, plain: &mut ScalableFilter) {
+        plain.headroom.used = self.used.0.load(Relaxed);
+    }
+
+    #[inline]
+    fn contains(&self, _: &Locks<ScalableFilter>, hash: u64) -> bool {
+        self.stages().any(|stage| stage.contains(hash))
+    }
+
+    fn contains_batch(&self, _: &Locks<ScalableFilter>, batch: Batch<'_>, answers: &mut [bool]) {
+        answers.fill(false);
+        for stage in self.stages() {
+            batch.flip_if_present(answers, false, |rest, found| stage.contains_many(rest, found));
+        }
+    }
+
+    fn distant_lines(&self) -> u32 {
+        match self.open() {
+            AtomicStage::Standard(bits) => bits.distant_lines(),
+            AtomicStage::Paged(pages) => pages.distant_lines(),
+        }
+    }
+
+    fn prefetch(&self, hash: u64) {
+        match self.open() {
+            AtomicStage::Standard(bits) => bits.prefetch(hash),
+            AtomicStage::Paged(pages) => pages.prefetch(hash),
+        }
+    }
+
+    fn insert(&self, locks: &Locks<ScalableFilter>, hash: u64) -> bool {
+        self.insert_or_grow(locks, hash, false).is_ok_and(|is_new| is_new)
+    }
+
+    fn clear(&self, plain: &mut ScalableFilter) {
+        self.stages().for_each(AtomicStage::clear);
+        while let Some(earlier) = plain.closed.pop() {
+            self.spare().push(mem::replace(&mut plain.open, reopened(earlier)));
+        }
+        plain.start_stage();
+        self.publish(plain);
+    }
+}
+
+impl Refuses<ScalableFilter> for ScalableTwin {
+    fn try_insert(&self, locks: &Locks<ScalableFilter>, hash: u64) -> Result<bool, Error> {
+        self.insert_or_grow(locks, hash, true)
+    }
+}
