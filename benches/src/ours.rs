@@ -14,12 +14,12 @@ use crate::lines::Lines;
 #[must_use]
 pub fn ours<K: BenchKey>() -> Vec<Entry<K>> {
     vec![
-        ("standard", |keys, rate| plain(StandardFilter::with_rate(keys.len() as u64, rate))),
-        ("atomic", |keys, rate| plain(AtomicFilter::with_rate(keys.len() as u64, rate))),
-        ("blocked", |keys, rate| plain(BlockedFilter::with_rate(keys.len() as u64, rate))),
-        ("paged", |keys, rate| plain(PagedFilter::with_rate(keys.len() as u64, rate))),
-        ("counting", |keys, rate| removing(CountingFilter::with_rate(keys.len() as u64, rate))),
-        ("cuckoo", |keys, rate| removing(CuckooFilter::with_rate(keys.len() as u64, rate))),
+        ("standard", inserting::<StandardFilter, _>),
+        ("atomic", inserting::<AtomicFilter, _>),
+        ("blocked", inserting::<BlockedFilter, _>),
+        ("paged", inserting::<PagedFilter, _>),
+        ("counting", also_removing::<CountingFilter, _>),
+        ("cuckoo", also_removing::<CuckooFilter, _>),
         ("keyed standard", |keys, rate| {
             let params = Params::for_rate(keys.len() as u64, rate);
             plain(params.and_then(|it| StandardFilter::new(it.with_secret(Secret::new([7; 16])))))
@@ -33,9 +33,9 @@ pub fn ours<K: BenchKey>() -> Vec<Entry<K>> {
 pub fn relatives() -> Vec<Entry<u64>> {
     vec![
         ("scalable", |keys, rate| {
-            plain(ScalableFilter::with_rate(keys.len().div_ceil(GROWTH) as u64, rate))
+            inserting::<ScalableFilter, _>(&keys[..keys.len().div_ceil(GROWTH)], rate)
         }),
-        ("sliding", |keys, rate| plain(SlidingFilter::with_rate(keys.len() as u64, rate))),
+        ("sliding", inserting::<SlidingFilter, _>),
         ("countmin", |keys, rate| plain(count_min(keys.len(), rate))),
         ("bloomier", |keys, rate| {
             fixed(BloomierMap::with_rate(keys.iter().map(|&key| (key, key as u32 % 256)), rate))
@@ -44,6 +44,20 @@ pub fn relatives() -> Vec<Entry<u64>> {
         ("retouched", |keys, rate| fixed(retouched(keys, rate))),
         ("parquet", |keys, rate| Box::new(parquet_filter(keys.len(), rate))),
     ]
+}
+
+fn inserting<F, K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>>
+where
+    F: WithRate + Insert + Lines + Send + 'static,
+{
+    plain(F::with_rate(keys.len() as u64, rate))
+}
+
+fn also_removing<F, K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>>
+where
+    F: WithRate + Remove + Lines + Send + 'static,
+{
+    removing(F::with_rate(keys.len() as u64, rate))
 }
 
 /// At its largest if the rate is beyond that.

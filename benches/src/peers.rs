@@ -148,11 +148,11 @@ fn two_fastblooms<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
         |(added, _), key| _ = added.insert(key),
         |(added, deleted), key| {
             let hash = added.source_hash(key);
-            added.contains_raw(hash) && !deleted.contains_raw(hash)
+            added.contains_hash(hash) && !deleted.contains_hash(hash)
         },
         |(added, deleted), key| {
             let hash = added.source_hash(key);
-            _ = added.contains_raw(hash) && deleted.insert_raw(hash);
+            _ = added.contains_hash(hash) && deleted.insert_hash(hash);
         },
         |(added, deleted)| [added, deleted].into_iter().for_each(BloomFilter::clear),
         |(added, deleted)| (added.num_bits() + deleted.num_bits()) / 8,
@@ -164,8 +164,8 @@ fn sbbf<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
     let bytes = BlockedParams::for_rate(keys.len() as u64, rate).expect("it fits").size_in_bytes();
     peer(
         sbbf_rs_safe::Filter::new(8, bytes as usize),
-        |f, key: &K| _ = f.insert_raw(key.with_bytes(xxh3_64)),
-        |f, key| f.contains_raw(key.with_bytes(xxh3_64)),
+        |f, key: &K| _ = f.insert_hash(key.with_bytes(xxh3_64)),
+        |f, key| f.contains_hash(key.with_bytes(xxh3_64)),
         sbbf_rs_safe::Filter::reset,
         |f| f.as_bytes().len(),
     )

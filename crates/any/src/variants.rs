@@ -15,6 +15,8 @@ use bloomkit_standard::{RetouchedFilter, StandardFilter};
 /// Any filter that has a stored form: load a file of whatever variant it holds, then ask, change,
 /// merge and save it. Match on it for what only one variant can do.
 ///
+/// Needs the feature `any`.
+///
 /// ```
 /// use bloomkit::prelude::*;
 /// use bloomkit::any::AnyFilter;

@@ -24,6 +24,7 @@ pub(crate) struct Blocks<B> {
 }
 
 impl<B: Deref<Target = [u8]>> Blocks<B> {
+    #[inline]
     pub(crate) fn new(bytes: B) -> Self {
         Self { bytes, simd: Simd::detect() }
     }

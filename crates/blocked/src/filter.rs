@@ -4,15 +4,33 @@ use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
-use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy};
+use bloomkit_core::{Error, Insert, Merge, Occupancy};
 
 use crate::blocks::{Blocks, Lookups};
 use crate::{BlockedParams, BlockedView};
 
-/// A split-block Bloom filter: 10.5 bits a key at a rate of 1%, one cache line a key, and never a
-/// false negative.
+/// The split-block Bloom filter: the fastest variant, at 10.5 bits a key for a rate of 1%.
 ///
-/// Below a rate of about 0.1% it takes much more memory than a standard filter.
+/// Needs the feature `blocked`.
+///
+/// A key sets one bit in each of the eight 32-bit words of one 256-bit block, so it costs one cache
+/// line. The layout is Parquet's.
+///
+/// **Promise.** As for the standard filter: no false negatives, and up to its capacity an expected
+/// rate of at most the one asked for.
+///
+/// **Failure.** Blocks are loaded unevenly, which makes strict rates dear: 41 bits a key at 0.001%,
+/// where a standard filter takes 24.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::BlockedFilter;
+///
+/// let mut seen = BlockedFilter::with_rate(1_000, 0.01)?;
+/// seen.insert_many(&[1, 2, 3]);
+/// assert!(seen.contains(&2));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BlockedFilter {
     pub(crate) params: BlockedParams,

@@ -12,12 +12,14 @@ const MAX_BLOCKS: u64 = (1 << 31) - 1;
 
 /// The shape of a blocked filter: blocks, seed, and the keys it is meant for.
 ///
+/// Needs the feature `blocked`.
+///
 /// ```
-/// use bloomkit_blocked::BlockedParams;
+/// use bloomkit::BlockedParams;
 ///
 /// let params = BlockedParams::for_rate(1_000_000, 0.01)?;
 /// assert_eq!(params.size_in_bytes() * 8 / 100_000, 105); // 10.5 bits a key
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BlockedParams {
@@ -161,4 +163,23 @@ fn block_rate(share: f64, items: f64) -> f64 {
     }
     // The other 32 bits choose all eight positions, so a stranger can share them with a member.
     rate + items * share / (1u64 << 32) as f64
+}
+
+#[cfg(test)]
+mod tests {
+    use bloomkit_core::internal::model::first_true;
+
+    use super::*;
+
+    #[test]
+    fn the_quick_search_finds_what_bisection_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..2_000 {
+            let items = libm::exp2(rng.f64() * [20.0, 44.0][rng.usize(..2)]) as u64;
+            let rate = libm::exp10(-rng.f64() * [1.0, 7.0, 18.0][rng.usize(..3)]);
+            let expected = first_true(1, MAX_BLOCKS, |blocks| expected_rate(blocks, items) <= rate);
+            let found = BlockedParams::for_rate(items, rate).ok().map(|params| params.blocks);
+            assert_eq!(found, expected, "{items} at {rate}");
+        }
+    }
 }

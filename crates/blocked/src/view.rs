@@ -1,9 +1,11 @@
 //! A stored filter, asked where it lies.
 
-use bloomkit_core::internal::checks::corrupt;
+use alloc::format;
+use alloc::string::String;
+
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow};
-use bloomkit_core::{Error, LoadOptions, Membership, Occupancy, Secret, Variant};
+use bloomkit_core::{Error, LoadOptions, Occupancy, Secret, Variant};
 
 use crate::BlockedParams;
 use crate::blocks::{Blocks, Lookups};
@@ -11,6 +13,18 @@ use crate::blocks::{Blocks, Lookups};
 /// A read-only [`BlockedFilter`](crate::BlockedFilter) over borrowed bytes, such as a memory map.
 /// The blocks are not copied. They need no alignment, but a key costs a single cache line only if
 /// the bytes start on a multiple of 32, as a map does.
+///
+/// Needs the feature `blocked`.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{BlockedFilter, BlockedView};
+///
+/// let mut seen = BlockedFilter::with_rate(1_000, 0.01)?;
+/// seen.insert("brian");
+/// assert!(BlockedView::from_bytes(&seen.to_bytes())?.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BlockedView<'a> {
     params: BlockedParams,
@@ -69,7 +83,7 @@ impl<'a> BlockedView<'a> {
     pub fn from_bits(params: BlockedParams, bits: &'a [u8]) -> Result<Self, Error> {
         let (len, blocks) = (bits.len(), params.blocks());
         if len as u64 != params.size_in_bytes() {
-            return Err(corrupt(format_args!("{len} bytes for {blocks} blocks")));
+            return Err(Error::Corrupt { reason: wrong_length(len, blocks) });
         }
         Ok(Self { params, blocks: Blocks::new(bits), metadata: Metadata::default() })
     }
@@ -93,7 +107,12 @@ impl<'a> BlockedView<'a> {
     }
 }
 
-bloomkit_core::forward_membership!(BlockedView<'_> => |it| Lookups(it.params, &it.blocks));
+#[cold]
+fn wrong_length(len: usize, blocks: u64) -> String {
+    format!("{len} bytes for {blocks} blocks")
+}
+
+bloomkit_core::forward_membership!(view BlockedView<'_> => |it| Lookups(it.params, &it.blocks));
 
 impl Occupancy for BlockedView<'_> {
     fn fill_stats(&self) -> FillStats {

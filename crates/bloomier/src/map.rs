@@ -13,10 +13,27 @@ use crate::build::build;
 use crate::params::chance_of;
 use crate::shape::Shape;
 
-/// A fixed map from keys to small integers that does not store the keys, in
-/// 1.13 to 1.23 × (value bits + check bits) bits a key.
+/// The Bloomier map: small values by key, without the keys, in 1.13 to 1.23 × (value bits + check
+/// bits) bits a key, the less the more keys. The check bits set the rate: 7 for 1%.
 ///
-/// A member always gets its value. Any other key gets `None`, except at the asked rate.
+/// Needs the feature `bloomier`.
+///
+/// Three cells, chosen by the key, XOR to its value and its check bits. If all values are 0 they take
+/// no room, and it is a filter for a fixed set.
+///
+/// **Promise.** A member always gets its value.
+///
+/// **Failure.** At the asked rate, another key gets an arbitrary value in place of `None`. The map
+/// cannot change once it is built.
+///
+/// ```
+/// use bloomkit::BloomierMap;
+///
+/// let shards = BloomierMap::with_rate([("brian", 3), ("judith", 12)], 0.001)?;
+/// assert_eq!(shards.get("judith"), Some(12));
+/// assert_eq!(shards.get("reg"), None);
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct BloomierMap {
     pub(crate) digester: Digester,

@@ -5,6 +5,15 @@ use bloomkit_core::internal::checks::{check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
 
 /// The settings of a Bloomier map. Its size and the width of its values follow from its pairs.
+///
+/// Needs the feature `bloomier`.
+///
+/// ```
+/// use bloomkit::{BloomierMap, BloomierParams};
+///
+/// let ages = BloomierMap::new([("brian", 33)], BloomierParams::for_rate(0.01)?.with_seed(7))?;
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct BloomierParams {
     pub(crate) check_bits: u32,

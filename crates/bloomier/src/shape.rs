@@ -58,8 +58,8 @@ impl Shape {
     #[inline(always)]
     pub(crate) fn cells(self, salted: u64) -> [u64; 3] {
         let mut probes = Probes::new(salted, self.segment);
-        let first = self.first_segment(salted);
-        [0, 1, 2].map(|segment| (first + segment) * self.segment + probes.advance())
+        let first = self.first_segment(salted) * self.segment;
+        [0, self.segment, 2 * self.segment].map(|start| first + probes.advance() + start)
     }
 
     #[inline(always)]

@@ -1,37 +1,72 @@
-//! Most objects are asked for once. A cache that waits for the second request, or the n-th, stores
-//! far fewer of them and misses little more.
+//! TinyLFU: a full cache takes an object only if it has lately been asked for more often than the one
+//! that would have to go. A counting filter keeps those counts, and halving it lets them age.
 
-use std::collections::HashSet;
+use std::collections::{BTreeMap, HashMap};
 
 use bloomkit::prelude::*;
-use bloomkit::{CountingFilter, Error, StandardFilter};
+use bloomkit::{Count, CountingFilter, Error};
 
-const REQUESTS: usize = 500_000;
+const REQUESTS: u64 = 500_000;
+const CACHED: usize = 2_000;
+/// The counts are halved after so many requests.
+const SAMPLE: u64 = 10 * CACHED as u64;
 
-fn simulate(policy: &str, mut admit: impl FnMut(u64) -> bool) {
-    let (mut rng, mut cache, mut hits) = (fastrand::Rng::with_seed(1), HashSet::new(), 0);
-    for _ in 0..REQUESTS {
-        // Zipf's law over ten million objects.
-        let object = 1e7f64.powf(rng.f64()) as u64;
-        if cache.contains(&object) {
-            hits += 1;
-        } else if admit(object) {
-            cache.insert(object);
+/// Objects in the order of their last use.
+#[derive(Default)]
+struct Lru {
+    used_at: HashMap<u64, u64>,
+    by_age: BTreeMap<u64, u64>,
+}
+
+impl Lru {
+    /// Whether it was a hit. `admit` gets the object that a miss would evict.
+    fn request(&mut self, object: u64, now: u64, admit: impl Fn(u64) -> bool) -> bool {
+        let last_use = self.used_at.get(&object).copied();
+        if let Some(last_use) = last_use {
+            self.by_age.remove(&last_use);
+        } else if let Some(oldest) =
+            self.by_age.first_entry().filter(|_| self.used_at.len() == CACHED)
+        {
+            if !admit(*oldest.get()) {
+                return false;
+            }
+            self.used_at.remove(&oldest.remove());
         }
+        self.used_at.insert(object, now);
+        self.by_age.insert(now, object);
+        last_use.is_some()
     }
-    println!("{policy}: {:6} objects stored, {}% hits", cache.len(), hits * 100 / REQUESTS);
+}
+
+fn frequency(counts: &CountingFilter, object: u64) -> u64 {
+    match counts.count(&object) {
+        Count::AtMost(count) => count,
+        Count::Saturated => u64::MAX,
+    }
 }
 
 fn main() -> Result<(), Error> {
-    simulate("Cache on the 1st request", |_| true);
+    let mut rng = fastrand::Rng::with_seed(1);
+    let (mut plain, mut guarded) = (Lru::default(), Lru::default());
+    let (mut plain_hits, mut guarded_hits) = (0, 0);
+    let mut counts = CountingFilter::with_rate(SAMPLE, 0.1)?;
+    for now in 1..=REQUESTS {
+        // Zipf's law over ten million objects.
+        let object = 1e7f64.powf(rng.f64()) as u64;
+        plain_hits += u64::from(plain.request(object, now, |_| true));
 
-    let mut seen = StandardFilter::with_rate(REQUESTS as u64, 0.01)?;
-    simulate("Cache on the 2nd request", |object| !seen.insert(&object));
-
-    let mut counts = CountingFilter::with_rate(REQUESTS as u64, 0.01)?;
-    simulate("Cache on the 4th request", |object| {
         counts.insert(&object);
-        counts.contains_at_least(&object, 4)
-    });
+        let is_wanted_more = |victim| frequency(&counts, object) > frequency(&counts, victim);
+        guarded_hits += u64::from(guarded.request(object, now, is_wanted_more));
+        if now % SAMPLE == 0 {
+            counts.halve();
+        }
+    }
+    println!("LRU:     {}% hits", plain_hits * 100 / REQUESTS);
+    println!(
+        "TinyLFU: {}% hits, with {} bytes of counts",
+        guarded_hits * 100 / REQUESTS,
+        counts.size_in_bytes()
+    );
     Ok(())
 }

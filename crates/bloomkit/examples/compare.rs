@@ -49,20 +49,20 @@ fn compare() -> Result<()> {
         "variant         bytes bits/key predicted measured negatives insert lookup"
     )?;
 
-    table.row("standard", table.fill(StandardFilter::with_rate(n, RATE)?), &keys)?;
-    table.row("atomic", table.fill(AtomicFilter::with_rate(n, RATE)?), &keys)?;
-    table.row("blocked", table.fill(BlockedFilter::with_rate(n, RATE)?), &keys)?;
-    table.row("paged", table.fill(PagedFilter::with_rate(n, RATE)?), &keys)?;
+    table.row("standard", table.filled::<StandardFilter>()?, &keys)?;
+    table.row("atomic", table.filled::<AtomicFilter>()?, &keys)?;
+    table.row("blocked", table.filled::<BlockedFilter>()?, &keys)?;
+    table.row("paged", table.filled::<PagedFilter>()?, &keys)?;
 
     let start = Instant::now();
     let ribbon = RibbonFilter::with_rate(&keys, RATE)?;
     table.row("ribbon", (ribbon, nanoseconds_each(start, keys.len())), &keys)?;
 
-    let mut cuckoo = table.fill(CuckooFilter::with_rate(n, RATE)?);
+    let mut cuckoo = table.filled::<CuckooFilter>()?;
     cuckoo.0.remove_many(removed);
     table.row("cuckoo", cuckoo, kept)?;
 
-    let mut counting = table.fill(CountingFilter::with_rate(n, RATE)?);
+    let mut counting = table.filled::<CountingFilter>()?;
     counting.0.remove_many(removed);
     table.row("counting", counting, kept)?;
 
@@ -72,7 +72,7 @@ fn compare() -> Result<()> {
     table.row("dual", dual, kept)?;
 
     table.row("scalable", table.fill(ScalableFilter::with_rate(n.div_ceil(100), RATE)?), &keys)?;
-    table.row("sliding", table.fill(SlidingFilter::with_rate(n, RATE)?), &keys)?;
+    table.row("sliding", table.filled::<SlidingFilter>()?, &keys)?;
     let rows = CountMinParams::exact((n * 11).div_ceil(8), 7)?;
     table.row("countmin", table.fill(CountMin::<u8>::new(rows)?), &keys)?;
 
@@ -80,7 +80,7 @@ fn compare() -> Result<()> {
     let lengths = BloomierMap::with_rate(keys.iter().map(|key| (key, key.len() as u32)), RATE)?;
     table.row("bloomier", (lengths, nanoseconds_each(start, keys.len())), &keys)?;
 
-    let (standard, time) = table.fill(StandardFilter::with_rate(n, RATE)?);
+    let (standard, time) = table.filled::<StandardFilter>()?;
     let (retouched, _) =
         standard.retouch(&strangers[..keys.len().min(STRANGERS) / 50], Some(&keys))?;
     table.row("retouched", (retouched, time), &keys)
@@ -117,6 +117,10 @@ struct Table<'a> {
 type Findings = (f64, f64, usize, f64);
 
 impl Table<'_> {
+    fn filled<F: WithRate + Insert>(&self) -> Result<(F, f64)> {
+        Ok(self.fill(F::with_rate(self.keys.len() as u64, RATE)?))
+    }
+
     /// The filter with all the keys, and the time for each.
     fn fill<F: Insert>(&self, mut filter: F) -> (F, f64) {
         let start = Instant::now();

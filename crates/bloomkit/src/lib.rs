@@ -32,18 +32,27 @@
 //! | `parquet` | `ParquetFilter` | the filters inside Parquet files |
 //! | `foreign` | `foreign::ForeignFilter` | the files of Spark, Guava and DCSO's `bloom` |
 //!
-//! The other features are `std` (default), `serde`, `bincode`, `rayon`, `any` for `any::AnyFilter`,
-//! which loads a file of whatever variant, `text` for `text::TextRules`, which gives the program's
-//! keys, and `full` for everything. None changes a stored bit. Without `std` the crate is `no_std`
-//! with `alloc`.
+//! The other features only add, and none changes a stored bit.
 //!
-//! For keys that strangers choose, give any of our own variants a [`Secret`].
+//! | Feature | Adds |
+//! |---|---|
+//! | `std` (default) | `Shared`, readers and writers, the choice of SIMD at run time, random seeds. Without it: `no_std` with `alloc` |
+//! | `serde` | `Serialize` and `Deserialize` |
+//! | `bincode` | `to_bincode`, `from_bincode`, and bincode 2's `Encode` and `Decode` |
+//! | `rayon` | `par_contains_many`; `par_insert_many` on `AtomicFilter` and `PagedFilter`; `RibbonFilter::par_new` |
+//! | `text` | `text::TextRules`: the keys that the program makes of text |
+//! | `any` | `any::AnyFilter`, which loads a file of whatever variant. It brings `text` and every stored variant |
+//! | `full` | every feature |
+//!
+//! Each type's page says what it promises and how it fails. `Shared` lets threads change a filter at
+//! once, [`Prehashed`] takes a hash of your own, and a [`Secret`] guards against keys that strangers choose.
 //!
 //! # Traits
 //!
-//! [`Membership`] asks, [`Insert`] and [`Remove`] change, [`Merge`] combines, [`Occupancy`]
-//! estimates and [`Store`] saves. The [`prelude`] brings them all in. A variant can be chosen at
-//! run time:
+//! [`WithRate`] makes, [`Membership`] asks, [`Insert`] and [`Remove`] change, [`Merge`] combines,
+//! [`Occupancy`] estimates and [`Store`] saves. The [`prelude`] brings them all in. Their calls for slices
+//! and iterators take a vectorised, prefetching path, and give the same result as a loop. A variant can
+//! be chosen at run time:
 //!
 //! ```
 //! # #[cfg(all(feature = "standard", feature = "blocked"))] {
@@ -80,7 +89,7 @@ pub mod text {
 }
 
 /// The Bloom filters of Spark, Guava and DCSO's `bloom`, bit for bit. Their files have no checksum,
-/// and do not record the type of their keys.
+/// and do not record the type of their keys. Needs the feature `foreign`.
 #[cfg(feature = "foreign")]
 pub mod foreign {
     pub use bloomkit_foreign::{ForeignFilter, ForeignKey, Format, Int32, Int64, Utf16};

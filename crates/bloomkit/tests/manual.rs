@@ -3,7 +3,7 @@
 #![cfg(doctest)]
 
 #[doc = include_str!("../../../README.md")]
+#[doc = include_str!("../README.md")]
 #[doc = include_str!("../../../docs/cli.md")]
-#[doc = include_str!("../../../docs/guarantees.md")]
-#[doc = include_str!("../../../docs/sharing.md")]
+#[doc = include_str!("../../../docs/embedding.md")]
 struct Manual;

@@ -98,7 +98,7 @@ impl AtomicWords {
     #[must_use]
     pub fn load_bytes<const N: usize>(&self, first: usize) -> [u8; N] {
         let mut bytes = [0; N];
-        copy_out(&self.as_slice()[first..][..N / 8], &mut bytes);
+        copy_out(&self.as_slice()[first..first + N / 8], &mut bytes);
         bytes
     }
 

@@ -22,7 +22,7 @@ pub fn random_seed() -> u64 {
 /// A digest remembers its seed or secret, and a filter with another refuses it.
 ///
 /// ```
-/// use bloomkit_core::{DEFAULT_SEED, Digest};
+/// use bloomkit::{DEFAULT_SEED, Digest};
 ///
 /// assert_eq!(Digest::new(&5u8, DEFAULT_SEED), Digest::new(&5i64, DEFAULT_SEED));
 /// ```

@@ -6,13 +6,13 @@
 //! means the same wherever it is loaded.
 //!
 //! ```
-//! use bloomkit_core::Params;
+//! use bloomkit::Params;
 //!
 //! let params = Params::for_rate(1_000_000, 0.01)?;
 //! assert_eq!(params.hashes(), 7);
 //! assert!(params.rate_at(1_000_000) <= 0.01);
 //! assert!(params.rate_at(2_000_000) > 0.15);
-//! # Ok::<(), bloomkit_core::Error>(())
+//! # Ok::<(), bloomkit::Error>(())
 //! ```
 
 #![no_std]

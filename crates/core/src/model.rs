@@ -76,10 +76,15 @@ fn best_hashes_up_to(most: u32, slots: u64, items: u64) -> u32 {
 }
 
 /// The fewest slots, in whole 64-bit words, that keep `items` keys at or under `target`, and the
-/// probes that do it best. More probes than the target has bits would only cost time.
+/// probes that do it best.
 pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
-    let most = (-libm::log2(target) as u32).saturating_add(1).min(MAX_HASHES);
+    let most = most_hashes(target);
     size_quickly(items, target, most).or_else(|| size_by_bisection(items, target, most))
+}
+
+/// More probes than the target has bits would only cost time.
+fn most_hashes(target: f64) -> u32 {
+    (-libm::log2(target) as u32).saturating_add(1).min(MAX_HASHES)
 }
 
 fn size_by_bisection(items: u64, target: f64, most: u32) -> Option<(u64, u32)> {
@@ -145,4 +150,20 @@ pub fn items_at(rate: f64, rate_at: impl Fn(u64) -> f64) -> Result<u64, Error> {
     check_rate("rate", rate)?;
     let is_too_many = |items| rate_at(items) > rate;
     Ok(last_true(u64::MAX, |items| !is_too_many(items)).unwrap_or(0))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_search_finds_what_bisection_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..1_000 {
+            let items = libm::exp2(rng.f64() * [20.0, 44.0][rng.usize(..2)]) as u64;
+            let rate = libm::exp10(-rng.f64() * [1.0, 7.0, 18.0][rng.usize(..3)]);
+            let expected = size_by_bisection(items, rate, most_hashes(rate));
+            assert_eq!(size_for(items, rate), expected, "{items} at {rate}");
+        }
+    }
 }

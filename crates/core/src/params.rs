@@ -14,12 +14,12 @@ use crate::sizing::first_true;
 /// give the same `Params` on every machine.
 ///
 /// ```
-/// use bloomkit_core::Params;
+/// use bloomkit::Params;
 ///
 /// let params = Params::for_rate(50, 0.01)?.with_seed(7);
 /// assert_eq!((params.slots(), params.hashes(), params.seed()), (512, 7, 7));
 /// assert_eq!(params.items_at(0.01)?, 52);
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Params {
@@ -65,13 +65,13 @@ impl Params {
     /// A large, sparse filter with few probes travels lighter than a dense one of the same rate.
     ///
     /// ```
-    /// # use bloomkit_core::Params;
+    /// # use bloomkit::Params;
     /// // A million keys; 8 bits a key on the wire, 14 in memory.
     /// let params = Params::for_transfer(1_000_000, 1_000_000, 1_750_000)?;
     /// assert_eq!(params.hashes(), 2);
     /// assert!(params.rate_at(1_000_000) < 0.018);
     /// assert!(Params::for_memory(1_000_000, 1_000_000)?.rate_at(1_000_000) > 0.021);
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     ///
     /// # Errors

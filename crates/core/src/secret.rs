@@ -15,12 +15,12 @@ use crate::{Digest, Error, Key};
 /// never stored or printed: keep it yourself, and load with [`LoadOptions`](crate::LoadOptions).
 ///
 /// ```
-/// use bloomkit_core::{Params, Secret};
+/// use bloomkit::{Params, Secret};
 ///
 /// let secret: Secret = "00112233445566778899aabbccddeeff".parse()?; // yours must be random
 /// let params = Params::for_rate(1_000, 0.01)?.with_secret(secret);
 /// assert!(!format!("{params:?}").contains("0011"));
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Secret(u64, u64);

@@ -9,23 +9,29 @@ use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Params};
 use crate::Overflow;
 use crate::counters::{self, FULL};
 
-/// A Bloom filter of 4-bit counters: 38 bits a key at a rate of 1%, and keys can be removed.
+/// The counting Bloom filter: keys can be removed, for four times the memory of a standard filter
+/// (38 bits a key at a rate of 1%).
 ///
-/// Every insert counts, so a key inserted twice must be removed twice. It has no false negatives
-/// while only inserted keys are removed, under the default [`Overflow`] policy.
+/// Needs the feature `counting`.
+///
+/// Every insert counts, so a key inserted twice must be removed twice.
+///
+/// **Promise.** As long as only inserted keys are removed, no more often than they were inserted,
+/// every other key is still found. That holds when counters saturate, too.
+///
+/// **Failure.** Removing a key that was never inserted can hide a member. A counter that reaches 15
+/// sticks there, and can keep a removed key looking present; see [`Overflow`].
 ///
 /// ```
-/// use bloomkit_core::{Count, Insert};
-/// use bloomkit_counting::CountingFilter;
+/// use bloomkit::prelude::*;
+/// use bloomkit::{Count, CountingFilter, Removal};
 ///
-/// let mut hits = CountingFilter::with_rate(1_000, 0.01)?;
-/// hits.insert_many(&["/", "/about", "/"]);
-/// assert!(hits.contains_at_least("/", 2) && !hits.contains_at_least("/about", 2));
-///
-/// hits.insert_many(&["/"; 20]);
-/// assert_eq!(hits.count("/"), Count::Saturated);
-/// assert!(hits.try_insert("/").is_err());
-/// # Ok::<(), bloomkit_core::Error>(())
+/// let mut live = CountingFilter::with_rate(1_000, 0.01)?;
+/// live.insert("brian");
+/// assert_eq!(live.count("brian"), Count::AtMost(1));
+/// assert_eq!(live.remove("brian"), Removal::Removed);
+/// assert!(!live.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CountingFilter {

@@ -6,6 +6,8 @@ use crate::CountingFilter;
 use crate::counters::FULL;
 
 /// What a removal does to a counter that is at 15, and so may have lost count.
+///
+/// Needs the feature `counting`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Overflow {
@@ -39,10 +41,10 @@ impl CountingFilter {
     /// filter of this shape asks any counter to pass 15. Repeated keys get there much sooner.
     ///
     /// ```
-    /// # use bloomkit_counting::CountingFilter;
+    /// # use bloomkit::CountingFilter;
     /// let filter = CountingFilter::with_rate(1_000_000, 0.01)?;
     /// assert!(filter.overflow_chance(1_000_000) < 1e-8);
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     #[must_use]
     pub fn overflow_chance(&self, items: u64) -> f64 {

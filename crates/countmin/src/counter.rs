@@ -20,6 +20,8 @@ mod sealed {
 }
 
 /// The width of a [`CountMin`](crate::CountMin)'s counters: `u8`, `u16`, `u32` or `u64`.
+///
+/// Needs the feature `countmin`.
 pub trait Counter: sealed::Cell {}
 
 macro_rules! counters {

@@ -10,6 +10,8 @@ const MAX_WIDTH: u64 = 1 << 48;
 const MAX_DEPTH: u64 = 64;
 
 /// Which of a key's counters an insert raises.
+///
+/// Needs the feature `countmin`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Update {
@@ -22,6 +24,16 @@ pub enum Update {
 }
 
 /// The shape of a count-min sketch: `depth` rows of `width` counters.
+///
+/// Needs the feature `countmin`.
+///
+/// ```
+/// use bloomkit::{CountMin, CountMinParams, Update};
+///
+/// let params = CountMinParams::exact(2_048, 4)?.with_update(Update::Conservative);
+/// let hits = CountMin::<u16>::new(params)?;
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CountMinParams {
     width: u64,

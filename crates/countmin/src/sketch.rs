@@ -13,11 +13,31 @@ use bloomkit_core::{Count, Error, Insert, Key, Membership};
 use crate::rows::{self, Cells, KeyCounters, to_count};
 use crate::{CountMinParams, Counter};
 
-/// A count-min sketch with saturating counters of type `C`. It never underestimates.
+/// The count-min sketch: counts of any size, in `⌈e/ε⌉ × ⌈ln(1/δ)⌉` counters however many keys come.
 ///
-/// [`insert`](Insert::insert) counts a key once, and [`contains`](Membership::contains) asks for a
-/// count above zero. With [`Update::Conservative`](crate::Update::Conservative) and [`contains_at_least`](Self::contains_at_least)
-/// it is a multistage filter, which lets through every heavy hitter and few others.
+/// Needs the feature `countmin`.
+///
+/// The counters are of type `C`. `insert` counts a key once, and `contains` asks for a count above zero. With
+/// [`Update::Conservative`](crate::Update::Conservative) and [`contains_at_least`](Self::contains_at_least) it is a multistage filter,
+/// which lets through every heavy hitter and few others.
+///
+/// **Promise.** A count is never too low, short of saturation, which is reported. With a chance of
+/// at least `1 − δ`, it is too high by at most `ε` times the total of all counts.
+///
+/// **Failure.** That error swamps rare keys: the sketch is for finding the frequent ones.
+/// [Subtracting](Self::subtract) what was never added can make counts too low.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{Count, CountMin};
+///
+/// let mut bytes_by_host = CountMin::<u32>::with_error(0.001, 0.01)?;
+/// bytes_by_host.add("example.org", 1_500);
+/// bytes_by_host.insert("example.org");
+/// assert_eq!(bytes_by_host.count("example.org"), Count::AtMost(1_501));
+/// assert!(!bytes_by_host.contains_at_least("example.com", 1_000));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CountMin<C: Counter = u32> {
     pub(crate) params: CountMinParams,

@@ -9,12 +9,30 @@ use bloomkit_core::{Error, Insert, Key, Membership, Occupancy, Params, Removal, 
 use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::bits;
 
-/// Additions and deletions in two standard filters: a key is present if it is in the first and not
-/// in the second. Replicas merge in any order.
+/// The dual filter: one standard filter of additions and one of deletions. It takes 9.6 bits a key
+/// at a rate of 1%, and about 19 for each deletion at a false negative rate of 0.01%.
 ///
-/// **It has false negatives**, at the deletions' false positive rate, and a deleted key cannot be
-/// added back. [`insert`](Insert::insert) only says whether the key was never added before; use
-/// [`try_insert`](Self::try_insert) to learn whether it took.
+/// Needs the feature `dual`.
+///
+/// **Promise.** Replicas merge, in any order and any number of times, to the same filter. A key that
+/// `remove` found, or that has a [`tombstone`](Self::tombstone), is never reported present again.
+///
+/// **Failure.** It **has false negatives**: a member that is a false positive of the deletions
+/// looks deleted. A deleted key can never be added again: `insert` only says whether it was never added
+/// before, and [`try_insert`](Self::try_insert) whether it took. `remove` does nothing on a replica that lacks the key.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{DualFilter, Params, Status};
+///
+/// let mut users = DualFilter::new(Params::for_rate(1_000, 0.01)?, Params::for_rate(100, 1e-4)?)?;
+/// users.insert("brian");
+/// users.remove("brian");
+/// assert_eq!(users.status("brian"), Status::Deleted);
+/// assert_eq!(users.status("judith"), Status::NeverAdded);
+/// assert!(users.try_insert("brian").is_err());
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct DualFilter {
     pub(crate) additions: StandardFilter,
@@ -23,6 +41,8 @@ pub struct DualFilter {
 }
 
 /// What a [`DualFilter`] knows of a key.
+///
+/// Needs the feature `dual`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Status {

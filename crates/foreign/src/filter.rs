@@ -14,9 +14,28 @@ use crate::hash::{Hash, Hasher};
 use crate::shape::Shape;
 use crate::{ForeignKey, Format};
 
-/// A Bloom filter of Spark's, Guava's or DCSO's.
+/// The Bloom filters of Spark, Guava and DCSO's `bloom`: asked, extended, created and written bit
+/// for bit as those do.
+///
+/// Needs the feature `foreign`.
 ///
 /// It takes [`ForeignKey`]s, so it has methods of its own in place of bloomkit's traits.
+///
+/// **Promise.** It answers as the original does, and the original reads what it writes.
+///
+/// **Failure.** None of these files has a checksum, so damage goes unnoticed and can deny members.
+/// None records the type of its keys either, and a key of another type is denied: see
+/// [`ForeignKey`]. The rate is the original's, which is not a ceiling.
+///
+/// ```
+/// use bloomkit::foreign::{ForeignFilter, Format, Int64};
+///
+/// let mut ids = ForeignFilter::with_rate(Format::SparkV2, 1_000, 0.01)?;
+/// ids.insert(&Int64(5));
+/// let received = ForeignFilter::from_bytes(&ids.to_bytes(), None)?;
+/// assert!(received.contains(&Int64(5)) && !received.contains("5"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct ForeignFilter {
     pub(crate) shape: Shape,

@@ -17,7 +17,7 @@ use crate::hash::{Hash, Hasher};
 /// width would be a guess:
 ///
 /// ```compile_fail
-/// # use bloomkit_foreign::{ForeignFilter, Format};
+/// # use bloomkit::foreign::{ForeignFilter, Format};
 /// ForeignFilter::with_rate(Format::Guava, 1_000, 0.01).unwrap().contains(&5);
 /// ```
 #[diagnostic::on_unimplemented(note = "state a number's width with `Int32` or `Int64`")]

@@ -21,13 +21,13 @@ fn change<F: Insert + Store + PartialEq>(bytes: &[u8]) -> Option<F> {
     Some(filter)
 }
 
-fn change_cuckoo(bytes: &[u8]) {
-    let Some(mut filter) = change::<CuckooFilter>(bytes) else { return };
-    let twin = filter.clone();
-    filter.union_with(&twin).and_then(|()| filter.intersect_with(&twin)).unwrap();
-    assert!(filter.contains("brian"));
-    filter.remove_many(&Vec::from_iter(100..300));
-    assert!(CuckooFilter::from_bytes(&filter.to_bytes()).unwrap() == filter);
+fn change_sketch(bytes: &[u8]) {
+    let Some(mut sketch) = change::<CountMin<u16>>(bytes) else { return };
+    assert!(sketch.contains("brian"));
+    (100..200).for_each(|key| _ = sketch.subtract(&key, 3));
+    assert!(CountMin::from_bytes(&sketch.to_bytes()).is_ok_and(|it| sketch == it));
+    sketch.halve();
+    assert!(CountMin::from_bytes(&sketch.to_bytes()).is_ok_and(|it| sketch == it));
 }
 
 fn change_states(bytes: &[u8]) {
@@ -53,7 +53,7 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         RibbonView::from_bytes(bytes).iter().for_each(ask);
         let secret = Secret::new(std::array::from_fn(|n| n as u8));
         any::AnyFilter::from_bytes_with_secret(bytes, secret).iter().for_each(ask);
-        change_cuckoo(bytes);
+        change_sketch(bytes);
         change_states(bytes);
         assert!(change::<PagedFilter>(bytes).is_none_or(|filter| filter.contains("brian")));
         if let Some(filter) = change::<StandardFilter>(bytes) {
@@ -66,7 +66,6 @@ libfuzzer_sys::fuzz_target!(|input: &[u8]| {
         assert!(change::<BlockedFilter>(bytes).is_none_or(|filter| filter.contains("brian")));
         assert!(change::<ScalableFilter>(bytes).is_none_or(|filter| filter.contains("brian")));
         assert!(change::<SlidingFilter>(bytes).is_none_or(|filter| filter.contains("brian")));
-        assert!(change::<CountMin<u16>>(bytes).is_none_or(|filter| filter.contains("brian")));
         change::<DualFilter>(bytes);
     }
 });

@@ -16,8 +16,9 @@ const MARK: &str = "bloomkit-keys ";
 /// What is done to text before it is hashed. The `bloomkit` program records its rules in a filter's
 /// metadata, and a key that is asked under other rules is denied.
 ///
+/// Needs the feature `text`.
+///
 /// ```
-/// # #[cfg(feature = "standard")] {
 /// use bloomkit::prelude::*;
 /// use bloomkit::text::TextRules;
 /// use bloomkit::StandardFilter;
@@ -30,7 +31,6 @@ const MARK: &str = "bloomkit-keys ";
 ///
 /// let rules = TextRules::from_metadata(filter.metadata())?;
 /// assert!(filter.contains(&rules.key(" STRASSE ")?));
-/// # }
 /// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

@@ -20,6 +20,8 @@ const ATTEMPTS: usize = 1_000;
 
 /// A stored [`PagedFilter`] that answers from its file, reading one page for a key.
 ///
+/// Needs the features `paged` and `std`.
+///
 /// Each page is checked when it is read. One that is damaged, misplaced, missing or unreadable is
 /// an error from the `try_` methods, and "probably present" from `Membership`: it denies no member.
 /// If another file is renamed over this one, it goes on answering from the one it opened. If this
@@ -33,8 +35,8 @@ const ATTEMPTS: usize = 1_000;
 /// If it is damaged, they describe a filter that is full.
 ///
 /// ```
-/// use bloomkit_core::{Insert, Store};
-/// use bloomkit_paged::{PagedFile, PagedFilter};
+/// use bloomkit::prelude::*;
+/// use bloomkit::{PagedFile, PagedFilter};
 ///
 /// # let path = std::env::temp_dir().join(format!("seen-{}.bloom", std::process::id()));
 /// let mut seen = PagedFilter::with_rate(1_000_000, 1e-6)?;
@@ -44,7 +46,7 @@ const ATTEMPTS: usize = 1_000;
 /// let file = PagedFile::open(&path)?;
 /// assert!(file.try_contains("brian")? && !file.try_contains("reg")?);
 /// # std::fs::remove_file(path)?;
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct PagedFile {

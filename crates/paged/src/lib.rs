@@ -1,24 +1,4 @@
-//! The paged Bloom filter, for strict rates and for files larger than memory: 31.6 bits a key and
-//! two cache lines at a rate of one in a million, where a standard filter takes 28.8 and twenty.
-//!
-//! A key picks one page of 4 KiB and a few of its cache lines, and sets one bit in each of their
-//! words. So a stored filter can answer from one page, and workers can each own a range of pages.
-//!
-//! **Promise.** As for the standard filter: no false negatives, and up to its capacity an expected
-//! rate of at most the one asked for. A damaged page of a file never denies a member.
-//!
-//! **Failure.** Past its capacity the rate climbs towards 1; `is_overfull` tells. The smallest
-//! filter takes a whole page.
-//!
-//! ```
-//! use bloomkit_core::{Insert, Membership};
-//! use bloomkit_paged::PagedFilter;
-//!
-//! let mut seen = PagedFilter::with_rate(1_000_000, 1e-6)?;
-//! seen.insert_many(&["brian", "judith"]);
-//! assert!(seen.contains("brian") && !seen.contains("reg"));
-//! # Ok::<(), bloomkit_core::Error>(())
-//! ```
+//! The paged Bloom filter, [`PagedFilter`], in memory and in files.
 
 #![no_std]
 

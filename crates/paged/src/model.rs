@@ -146,6 +146,17 @@ fn noise(rate: f64, lines: u32) -> f64 {
 
 /// The fewest pages that keep `items` keys at or under `target`, and the lines that do it.
 pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
+    size_with(items, target, |guess, most, lines| {
+        Bracket::around(guess, most, target, |pages| estimate(pages, lines, items))
+    })
+}
+
+/// `narrow` gets a guess of the pages, the most that are wanted, and the lines.
+fn size_with(
+    items: u64,
+    target: f64,
+    narrow: impl Fn(f64, u64, u32) -> Bracket,
+) -> Option<(u64, u32)> {
     let mut best: Option<(u64, u32)> = None;
     let standard_pages =
         items as f64 * -libm::log(target) / (LN_2 * LN_2) / (8 * PAGE_BYTES) as f64;
@@ -157,10 +168,7 @@ pub(crate) fn size_for(items: u64, target: f64) -> Option<(u64, u32)> {
             Some((pages, _)) => (pages as f64 * (1.0 - WORTH_A_LINE)) as u64,
         };
         let fits = |pages| pages > 0 && rate(pages, lines, items) <= target;
-        let guess = standard_pages * 1.06;
-        match Bracket::around(guess, most, target, |pages| estimate(pages, lines, items))
-            .least(fits)
-        {
+        match narrow(standard_pages * 1.06, most, lines).least(fits) {
             Some(pages) => best = Some((pages, lines)),
             None if best.is_some() => break,
             None => {}
@@ -174,4 +182,35 @@ pub(crate) fn best_lines(pages: u64, items: u64) -> u32 {
     let fewer_pages = ((pages as f64 * (1.0 - WORTH_A_LINE)) as u64).max(1);
     let is_enough = |&lines: &u32| rate(pages, lines, items) <= rate(fewer_pages, lines + 1, items);
     (1..MAX_LINES).find(is_enough).unwrap_or(MAX_LINES)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn the_quick_search_finds_what_bisection_does() {
+        let mut rng = fastrand::Rng::with_seed(1);
+        for _ in 0..500 {
+            let items = libm::exp2(rng.f64() * [20.0, 44.0][rng.usize(..2)]) as u64;
+            let rate = libm::exp10(-rng.f64() * [1.0, 7.0, 18.0][rng.usize(..3)]);
+            let expected = size_with(items, rate, |_, most, _| Bracket::open(most));
+            assert_eq!(size_for(items, rate), expected, "{items} at {rate}");
+        }
+    }
+
+    #[test]
+    fn the_estimate_is_well_within_its_error() {
+        let mut rng = fastrand::Rng::with_seed(2);
+        for _ in 0..1_500 {
+            let (pages, lines) =
+                (libm::exp2(1.0 + rng.f64() * 25.0) as u64, rng.u32(1..=MAX_LINES));
+            let items = (pages as f64 * 50.0 * libm::exp2(rng.f64() * 12.0)) as u64;
+            let (found, exact) = (estimate(pages, lines, items), rate(pages, lines, items));
+            assert!(
+                (found.rate - exact).abs() < found.error / 2.0,
+                "{pages} {lines} {items}: {found:?} {exact}"
+            );
+        }
+    }
 }

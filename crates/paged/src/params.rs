@@ -9,12 +9,14 @@ use crate::page::{MAX_LINES, PAGE_BYTES};
 
 /// The shape of a paged filter: pages, lines a key, seed, and the keys it is meant for.
 ///
+/// Needs the feature `paged`.
+///
 /// ```
-/// use bloomkit_paged::PagedParams;
+/// use bloomkit::PagedParams;
 ///
 /// let params = PagedParams::for_rate(1_000_000, 1e-6)?;
 /// assert_eq!((params.size_in_bytes() * 8 / 1_000_000, params.lines()), (31, 2));
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct PagedParams {

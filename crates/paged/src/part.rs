@@ -15,9 +15,11 @@ use crate::{PagedParams, seal};
 /// One range of a paged filter's pages, so that a filter can be built by workers that each hold a
 /// share of it. Their parts join into the very bytes that one process would have stored.
 ///
+/// Needs the features `paged` and `std`.
+///
 /// ```
-/// use bloomkit_core::{Digest, Store};
-/// use bloomkit_paged::{PagedFilter, PagedParams, PagedPart};
+/// use bloomkit::prelude::*;
+/// use bloomkit::{Digest, PagedFilter, PagedParams, PagedPart};
 ///
 /// let params = PagedParams::for_rate(10_000, 1e-6)?;
 /// let mut written = Vec::new();
@@ -34,7 +36,7 @@ use crate::{PagedParams, seal};
 /// let mut whole = PagedFilter::new(params)?;
 /// whole.extend(0..10_000);
 /// assert_eq!(file, whole.to_bytes());
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct PagedPart {

@@ -6,7 +6,7 @@ use bloomkit_core::{Error, Shareable};
 
 use crate::PagedFilter;
 use crate::kernel::Kernel;
-use crate::page::Line;
+use crate::page::{Line, PAGE_LINES};
 
 const WORDS: usize = size_of::<Line>() / 8;
 
@@ -27,9 +27,12 @@ impl PagedTwin {
     #[inline(always)]
     #[must_use]
     pub fn test(&self, hash: u64) -> bool {
-        self.kernel
-            .lines(hash)
-            .all(|bits| bits.test_words(&self.words.load_bytes(bits.line * WORDS)))
+        let first_line = self.kernel.page(hash) * PAGE_LINES;
+        self.kernel.all_lines(
+            hash,
+            #[inline(always)]
+            |bits| bits.test_words(&self.words.load_bytes((first_line + bits.line) * WORDS)),
+        )
     }
 
     /// The number of the stripe that [`set`](Self::set) needs.

@@ -14,6 +14,18 @@ use crate::{PagedParams, seal};
 
 /// A read-only [`PagedFilter`](crate::PagedFilter) over borrowed bytes. The pages are not copied.
 /// They need no alignment, but lookups are fastest if the bytes start on a multiple of 64.
+///
+/// Needs the feature `paged`.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{PagedFilter, PagedView};
+///
+/// let mut seen = PagedFilter::with_rate(1_000, 0.01)?;
+/// seen.insert("brian");
+/// assert!(PagedView::from_bytes(&seen.to_bytes())?.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct PagedView<'a> {
     params: PagedParams,

@@ -2,10 +2,10 @@
 
 use bloomkit::any::AnyFilter;
 use bloomkit::foreign::Format;
-use bloomkit_front::held::FORMATS;
-use bloomkit_keys::{Digester, Funnel, KeyOptions, KeyType, Keyer};
 use bloomkit::text::TextRules;
 use bloomkit::{Error, Secret, Store};
+use bloomkit_front::held::FORMATS;
+use bloomkit_keys::{Digester, Funnel, KeyOptions, KeyType, Keyer};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;

@@ -5,8 +5,8 @@ use std::io::{self, BufReader, BufWriter, Read};
 use std::mem;
 use std::path::PathBuf;
 
-use bloomkit_replace::replace_file;
 use bloomkit::{Digest, PagedParams, PagedPart};
+use bloomkit_replace::replace_file;
 use pyo3::prelude::*;
 
 use crate::batch::{self, BLOCK};

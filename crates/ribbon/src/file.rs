@@ -16,13 +16,15 @@ use crate::{RibbonFilter, RibbonParams};
 /// A stored [`RibbonFilter`] that answers from its file. For a key it reads an entry of 16 bytes and
 /// a shard: 2 kB at a rate of 1%, and 5 kB at one in a million.
 ///
+/// Needs the features `ribbon` and `std`.
+///
 /// Both are checked when they are read. If one is damaged, missing, unreadable or another filter's,
 /// that is an error from the `try_` methods, and "probably present" from `Membership`: it denies no
 /// member. If another file is renamed over this one, it goes on answering from the one it opened.
 ///
 /// ```
-/// use bloomkit_core::Store;
-/// use bloomkit_ribbon::{RibbonFile, RibbonFilter};
+/// use bloomkit::prelude::*;
+/// use bloomkit::{RibbonFile, RibbonFilter};
 ///
 /// # let path = std::env::temp_dir().join(format!("banned-{}.bloom", std::process::id()));
 /// RibbonFilter::with_rate(["brian"], 1e-6)?.write_to(std::fs::File::create(&path)?)?;
@@ -30,7 +32,7 @@ use crate::{RibbonFilter, RibbonParams};
 /// let file = RibbonFile::open(&path)?;
 /// assert!(file.try_contains("brian")? && !file.try_contains("reg")?);
 /// # std::fs::remove_file(path)?;
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Debug)]
 pub struct RibbonFile {

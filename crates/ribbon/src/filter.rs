@@ -12,10 +12,30 @@ use crate::build;
 use crate::lookup::Shards;
 use crate::seal::Summary;
 
-/// A ribbon filter: 7.1 bits a key at a rate of 1%, never a false negative, and no change once it is
-/// built.
+/// The ribbon filter, for a set that is built once: 7.1 bits a key at a rate of 1% and 21 at one in
+/// a million, within 7% of what any filter must take. A Bloom filter takes 44% more than that.
+///
+/// Needs the feature `ribbon`.
+///
+/// Each key is an equation over 64 adjoining slots, and the filter is the solution (Dillinger and
+/// Walzer, 2021). Keys are dealt into shards of about 2,048, each solved on its own and in the cache.
 ///
 /// Building takes 8 to 16 bytes for each key beside the filter.
+///
+/// **Promise.** No false negatives, and an expected rate of at most the one asked for. The build
+/// cannot fail, and the same set gives the same bytes in any order and on any machine.
+///
+/// **Failure.** It cannot change once it is built. A shard that someone has crowded with many
+/// millions of chosen keys passes every key; `false_positive_rate` counts that.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::RibbonFilter;
+///
+/// let banned = RibbonFilter::with_rate(["brian", "judith"], 1e-6)?;
+/// assert!(banned.contains("brian") && !banned.contains("reg"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RibbonFilter {
     pub(crate) summary: Summary,

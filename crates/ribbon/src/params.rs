@@ -17,12 +17,14 @@ const SLOTS_A_KEY: f64 = 1.044;
 
 /// The settings of a ribbon filter. Its size follows from its keys.
 ///
+/// Needs the feature `ribbon`.
+///
 /// ```
-/// use bloomkit_ribbon::RibbonParams;
+/// use bloomkit::RibbonParams;
 ///
 /// let bytes = RibbonParams::for_rate(0.01)?.size_for(1_000_000)?;
 /// assert!(bytes * 8 < 7_100_000);
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct RibbonParams {

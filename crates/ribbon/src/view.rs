@@ -11,6 +11,17 @@ use crate::seal::Summary;
 
 /// A read-only [`RibbonFilter`](crate::RibbonFilter) over borrowed bytes, which are not copied and
 /// need no alignment.
+///
+/// Needs the feature `ribbon`.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{RibbonFilter, RibbonView};
+///
+/// let bytes = RibbonFilter::with_rate(["brian"], 0.01)?.to_bytes();
+/// assert!(RibbonView::from_bytes(&bytes)?.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, PartialEq, Eq)]
 pub struct RibbonView<'a> {
     summary: Summary,

@@ -26,11 +26,29 @@ pub(crate) fn reopened(stage: Closed) -> Stage {
     return *stage;
 }
 
-/// A Bloom filter that grows with its keys: never a false negative, and the asked rate at every
-/// size. Repeated keys do not make it grow.
+/// The scalable Bloom filter, for when the number of keys is unknown. At a rate of 1% it takes
+/// 1.4 to 4 times the memory of a standard filter that was sized with hindsight.
 ///
-/// If it cannot grow, [`insert`](bloomkit_core::Insert::insert) still takes the key, the rate
-/// rises, and [`is_overfull`](Occupancy::is_overfull) turns true.
+/// Needs the feature `scalable`.
+///
+/// It is a series of standard or [paged](crate::Stages) filters, each larger and stricter than the last,
+/// whose rates sum to less than the one asked for.
+///
+/// **Promise.** No false negatives, and the asked rate at every size. Repeated keys do not make it grow.
+///
+/// **Failure.** If it cannot grow, at its memory cap or for want of memory, it keeps taking keys
+/// and its rate rises; `is_overfull` tells, and `try_insert` refuses instead. Every stage adds to
+/// the cost of a lookup.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::ScalableFilter;
+///
+/// let mut seen = ScalableFilter::with_rate(100, 0.01)?;
+/// seen.extend(0..100_000);
+/// assert!(seen.contains(&99_999) && seen.false_positive_rate() < 0.01);
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Debug, PartialEq, Eq)]
 pub struct ScalableFilter {
     pub(crate) params: ScalableParams,

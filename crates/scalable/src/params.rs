@@ -15,12 +15,14 @@ const TIGHTENING: f64 = 0.9;
 
 /// The settings of a scalable filter.
 ///
+/// Needs the feature `scalable`.
+///
 /// ```
-/// use bloomkit_scalable::{ScalableFilter, ScalableParams};
+/// use bloomkit::{ScalableFilter, ScalableParams};
 ///
 /// let params = ScalableParams::for_rate(1_000, 0.01)?.with_growth(4)?.with_memory_cap(64 << 20);
 /// let seen = ScalableFilter::new(params)?;
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ScalableParams {

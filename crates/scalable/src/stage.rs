@@ -11,6 +11,8 @@ use bloomkit_standard::StandardFilter;
 pub(crate) const MAX_STAGES: usize = 64;
 
 /// What a scalable filter's stages are.
+///
+/// Needs the feature `scalable`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Stages {

@@ -26,8 +26,8 @@ impl SlidingFilter {
     ///
     /// ```
     /// # use std::time::Duration;
-    /// # use bloomkit_core::{Insert, Membership};
-    /// # use bloomkit_sliding::{SlidingFilter, SlidingParams};
+    /// # use bloomkit::prelude::*;
+    /// # use bloomkit::{SlidingFilter, SlidingParams};
     /// let minutes = |count: u64| Duration::from_secs(60 * count);
     /// let mut recent = SlidingFilter::new(SlidingParams::for_ttl(10_000, 0.01, minutes(60))?)?;
     /// recent.advance_to(minutes(29));
@@ -36,7 +36,7 @@ impl SlidingFilter {
     /// assert!(recent.contains("brian"));
     /// recent.advance_to(minutes(29 + 90));
     /// assert!(!recent.contains("brian"));
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     pub fn advance_to(&mut self, now: Duration) {
         let Some(ttl) = self.params.ttl() else { return };

@@ -11,10 +11,35 @@ use bloomkit_standard::internal::bits;
 
 use crate::{Expiry, GENERATIONS, SlidingParams};
 
-/// A Bloom filter of the latest keys in a stream, in constant memory.
+/// The sliding-window Bloom filter, for streams without end: 18 bits for each key of the window at
+/// a rate of 1%, in constant memory.
 ///
-/// Any of the last `window` inserts is always found, and a key not inserted for twice the window is
-/// gone, apart from false positives. Inserting a key again renews it, and counts as an insert.
+/// Needs the feature `sliding`.
+///
+/// It keeps three generations of half a window each. When the newest is full, the oldest is
+/// emptied and takes its place. Inserting a key again renews it, and counts as an insert.
+///
+/// **Promise.** Any of the last `window` inserts is found. A key that is not among the last
+/// `2 × window` is gone, apart from false positives. The rate holds at the fullest moment.
+///
+/// It can also expire by time: a key is then found for at least the time to live, and is gone after
+/// one and a half times that.
+///
+/// **Failure.** Between one window and two, a key may or may not be found. Unless it expires by
+/// count, a burst beyond its capacity raises the rate; `is_overfull` tells.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::SlidingFilter;
+///
+/// let mut recent = SlidingFilter::with_rate(1_000, 0.001)?;
+/// recent.insert("brian");
+/// recent.extend(0..999);
+/// assert!(recent.contains("brian"));
+/// recent.extend(999..2_000);
+/// assert!(!recent.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct SlidingFilter {
     pub(crate) params: SlidingParams,
@@ -73,8 +98,8 @@ impl SlidingFilter {
     /// it forget.
     ///
     /// ```
-    /// # use bloomkit_core::{Insert, Membership};
-    /// # use bloomkit_sliding::{Expiry, SlidingFilter, SlidingParams};
+    /// # use bloomkit::prelude::*;
+    /// # use bloomkit::{Expiry, SlidingFilter, SlidingParams};
     /// let manual = SlidingParams::for_rate(10_000, 0.01)?.with_expiry(Expiry::Manual);
     /// let mut recent = SlidingFilter::new(manual)?;
     /// recent.insert("brian");
@@ -83,7 +108,7 @@ impl SlidingFilter {
     /// assert!(recent.contains("brian"));
     /// recent.advance();
     /// assert!(!recent.contains("brian"));
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     pub fn advance(&mut self) {
         self.generations.rotate_right(1);

@@ -10,6 +10,8 @@ use bloomkit_core::{Error, Params};
 use crate::GENERATIONS;
 
 /// What makes a sliding filter forget.
+///
+/// Needs the feature `sliding`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 #[non_exhaustive]
 pub enum Expiry {
@@ -25,6 +27,16 @@ pub enum Expiry {
 }
 
 /// The settings of a sliding filter.
+///
+/// Needs the feature `sliding`.
+///
+/// ```
+/// use bloomkit::{SlidingFilter, SlidingParams};
+///
+/// let hour = std::time::Duration::from_secs(3_600);
+/// let recent = SlidingFilter::new(SlidingParams::for_ttl(100_000, 0.01, hour)?)?;
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct SlidingParams {
     pub(crate) window: u64,

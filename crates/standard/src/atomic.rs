@@ -14,6 +14,8 @@ use crate::StandardFilter;
 
 /// A [`StandardFilter`] that threads insert into and ask through `&self`, without locks.
 ///
+/// Needs the feature `standard`.
+///
 /// It has the same bits and the same stored form, and converts both ways without a copy.
 ///
 /// **Races.** No insert is ever lost. When threads insert one new key at the same time, at least
@@ -22,8 +24,8 @@ use crate::StandardFilter;
 /// Saving or cloning during inserts gives a valid filter with all the keys that came before.
 ///
 /// ```
-/// use bloomkit_core::Membership;
-/// use bloomkit_standard::{AtomicFilter, StandardFilter};
+/// use bloomkit::prelude::*;
+/// use bloomkit::{AtomicFilter, StandardFilter};
 ///
 /// let seen = AtomicFilter::with_rate(1_000, 0.01)?;
 /// std::thread::scope(|scope| {
@@ -32,7 +34,7 @@ use crate::StandardFilter;
 /// });
 /// let seen = StandardFilter::from(seen);
 /// assert!(seen.contains("left") && seen.contains("right"));
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct AtomicFilter {

@@ -7,11 +7,19 @@ use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 
-/// A Bloom filter: 9.6 bits a key at a rate of 1%, and never a false negative.
+/// The standard Bloom filter: 9.6 bits a key at a rate of 1%, and 4.8 more for each tenth of that.
+///
+/// Needs the feature `standard`.
+///
+/// **Promise.** A key that was inserted is always found. Up to its capacity, the expected false
+/// positive rate is at most the one asked for.
+///
+/// **Failure.** Past its capacity the rate climbs towards 1; `is_overfull` tells. Keys cannot be
+/// removed.
 ///
 /// ```
-/// use bloomkit_core::{Insert, Membership, Occupancy};
-/// use bloomkit_standard::StandardFilter;
+/// use bloomkit::prelude::*;
+/// use bloomkit::StandardFilter;
 ///
 /// let mut seen = StandardFilter::with_rate(1_000, 0.01)?;
 /// assert!(seen.insert("brian"));
@@ -20,7 +28,7 @@ use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
 /// seen.extend(0..5_000);
 /// assert!(seen.contains("brian") && seen.contains(&42));
 /// assert!(seen.is_overfull());
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StandardFilter {

@@ -17,15 +17,15 @@ impl StandardFilter {
     /// result is a little fuller.
     ///
     /// ```
-    /// # use bloomkit_core::Membership;
-    /// # use bloomkit_standard::StandardFilter;
+    /// # use bloomkit::prelude::*;
+    /// # use bloomkit::StandardFilter;
     /// let mut roomy = StandardFilter::with_rate(80_000, 0.01)?;
     /// roomy.extend(0..9_000);
     ///
     /// let snug = roomy.fold(8)?;
     /// assert_eq!(snug.params().slots(), roomy.params().slots() / 8);
     /// assert!(snug.contains(&8_999) && snug.false_positive_rate() < 0.01);
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     ///
     /// # Errors

@@ -1,22 +1,4 @@
-//! The standard Bloom filter: 9.6 bits a key at a rate of 1%, and 4.8 more for each tenth of that.
-//!
-//! **Promise.** A key that was inserted is always found. Up to its capacity, the expected false
-//! positive rate is at most the one asked for.
-//!
-//! **Failure.** Past its capacity the rate climbs towards 1; `is_overfull` tells. Keys cannot be
-//! removed.
-//!
-//! ```
-//! use bloomkit_core::{Insert, Membership, Store};
-//! use bloomkit_standard::{StandardFilter, StandardView};
-//!
-//! let mut seen = StandardFilter::with_rate(1_000, 0.01)?;
-//! seen.insert("brian");
-//!
-//! let bytes = seen.to_bytes();
-//! assert!(StandardView::from_bytes(&bytes)?.contains("brian"));
-//! # Ok::<(), bloomkit_core::Error>(())
-//! ```
+//! The standard Bloom filter. Start at [`StandardFilter`], whose file has the whole algorithm.
 
 #![no_std]
 

@@ -42,13 +42,13 @@ impl StandardFilter {
     /// Ask before intersecting: the bits of an intersection overstate its size.
     ///
     /// ```
-    /// # use bloomkit_standard::StandardFilter;
+    /// # use bloomkit::StandardFilter;
     /// let mut monday = StandardFilter::with_rate(20_000, 0.01)?;
     /// let mut tuesday = monday.clone();
     /// monday.extend(0..10_000);
     /// tuesday.extend(7_000..17_000);
     /// assert!((monday.estimated_intersection(&tuesday)? - 3_000.0).abs() < 100.0);
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     ///
     /// # Errors

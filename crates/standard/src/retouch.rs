@@ -11,6 +11,8 @@ use crate::filter::bits;
 use crate::{RetouchedFilter, StandardFilter};
 
 /// What [`StandardFilter::retouch`] did.
+///
+/// Needs the feature `standard`.
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct RetouchReport {
@@ -29,8 +31,8 @@ impl StandardFilter {
     /// it clears as few bits as it can. The choice is greedy: the true optimum is NP-hard to find.
     ///
     /// ```
-    /// # use bloomkit_core::{Insert, Membership};
-    /// # use bloomkit_standard::StandardFilter;
+    /// # use bloomkit::prelude::*;
+    /// # use bloomkit::StandardFilter;
     /// let members: Vec<u32> = (0..1_000).collect();
     /// let mut filter = StandardFilter::with_rate(1_000, 0.01)?;
     /// filter.insert_many(&members);
@@ -39,7 +41,7 @@ impl StandardFilter {
     /// let (retouched, report) = filter.retouch(&troublesome, Some(&members))?;
     /// assert!(troublesome.iter().all(|key| !retouched.contains(key)));
     /// assert!(report.false_negatives.is_some_and(|lost| lost.len() <= 2 * troublesome.len()));
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     ///
     /// # Errors

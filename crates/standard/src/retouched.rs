@@ -12,7 +12,22 @@ use crate::store::{layout_of_parts, load_part};
 
 /// A read-only filter that **has false negatives**, made by [`StandardFilter::retouch`].
 ///
+/// Needs the feature `standard`.
+///
 /// It is stored as a variant of its own, so it cannot be loaded as a filter that has none.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::StandardFilter;
+///
+/// let mut seen = StandardFilter::with_rate(100, 0.1)?;
+/// seen.extend(0..100);
+/// let pests = Vec::from_iter((100..200).filter(|key| seen.contains(key)));
+///
+/// let (retouched, _) = seen.retouch(&pests, None)?;
+/// assert!(!pests.iter().any(|key| retouched.contains(key)));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct RetouchedFilter {
     pub(crate) filter: StandardFilter,

@@ -3,10 +3,22 @@
 use bloomkit_core::internal::memory::Cells;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::{Metadata, borrow, params_from_fields};
-use bloomkit_core::{Error, LoadOptions, Membership, Occupancy, Params, Secret, Variant};
+use bloomkit_core::{Error, LoadOptions, Occupancy, Params, Secret, Variant};
 
 /// A read-only [`StandardFilter`](crate::StandardFilter) over borrowed bytes, such as a memory
 /// map. The bits are not copied, and need no alignment.
+///
+/// Needs the feature `standard`.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{StandardFilter, StandardView};
+///
+/// let mut seen = StandardFilter::with_rate(1_000, 0.01)?;
+/// seen.insert("brian");
+/// assert!(StandardView::from_bytes(&seen.to_bytes())?.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StandardView<'a> {
     bits: Cells<'a, 1>,
@@ -89,7 +101,7 @@ impl<'a> StandardView<'a> {
     }
 }
 
-bloomkit_core::forward_membership!(StandardView<'_> => |view| view.bits);
+bloomkit_core::forward_membership!(view StandardView<'_> => |view| view.bits);
 
 impl Occupancy for StandardView<'_> {
     fn fill_stats(&self) -> FillStats {

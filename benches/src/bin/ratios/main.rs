@@ -2,18 +2,20 @@
 //!
 //! `ratios [--charts DIR] [--only NAME,NAME] [--paths PATH,PATH] [--keys N] [SECTION...]` runs the
 //! named sections, or else those up to `atomic`. `--paths` runs them once for each SIMD path that is named
-//! and that the CPU has. `--keys` gives `removal`, `fixed` and `foreign` one size.
+//! and that the CPU has. `--keys` gives `removal`, `fixed`, `foreign` and `threads` one size.
 
 mod atomic;
 mod batches;
 mod charts;
 mod families;
 mod foreign;
+mod inside;
 mod limit;
 mod measure;
 mod paged;
 mod scatter;
 mod tables;
+mod threads;
 mod timing;
 mod whole;
 
@@ -33,7 +35,7 @@ const SMALL: usize = 100_000;
 const MIDDLE: usize = 20_000_000;
 const LARGE: usize = 50_000_000;
 const STRICT: f64 = 1e-6;
-const SECTIONS: [&str; 14] = [
+const SECTIONS: [&str; 16] = [
     "small",
     "large",
     "small-strings",
@@ -47,6 +49,8 @@ const SECTIONS: [&str; 14] = [
     "removal",
     "fixed",
     "foreign",
+    "threads",
+    "inside",
     "trade-offs",
 ];
 const DEFAULT_SECTIONS: usize = 6;
@@ -187,6 +191,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     }
     if options.wants("foreign") {
         foreign::print(options.keys.unwrap_or(LARGE))?;
+    }
+    if options.wants("threads") {
+        threads::print(&options.sizes_or(&[2 * SMALL, LARGE]));
+    }
+    if options.wants("inside") {
+        inside::print(LARGE)?;
     }
     let mut trade_offs = Vec::new();
     for rate in [1e-2, 1e-4, 1e-6].into_iter().filter(|_| options.wants("trade-offs")) {

@@ -44,7 +44,7 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
     on_x86! {
         if simd.has_avx2() {
             // SAFETY: `simd` proves AVX2.
-            return unsafe { inline::with_key(block, hash as u32).1 };
+            return unsafe { inline::has_key(block, hash as u32) };
         }
     }
     contains_in(simd, *block, hash)

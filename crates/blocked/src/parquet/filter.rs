@@ -18,8 +18,19 @@ const MAX_BYTES: u64 = 128 << 20;
 
 /// The Bloom filter of one column chunk in a Parquet file.
 ///
+/// Needs the feature `parquet`.
+///
 /// Its methods are named as those of [`Membership`](bloomkit_core::Membership) and its companions,
 /// but take a [`ParquetKey`]. Parquet's form has no checksum, so damaged bits go unnoticed.
+///
+/// ```
+/// use bloomkit::parquet::{Int64, ParquetFilter};
+///
+/// let mut ids = ParquetFilter::with_bytes(1_024)?;
+/// ids.insert(&Int64(5));
+/// assert!(ParquetFilter::from_bytes(&ids.to_bytes())?.contains(&Int64(5)));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ParquetFilter {
     blocks: Blocks<Buffer>,

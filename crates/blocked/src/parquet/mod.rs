@@ -5,16 +5,16 @@
 //! number is therefore not a [`ParquetKey`]: name the column's physical type.
 //!
 //! ```
-//! use bloomkit_blocked::parquet::{Int64, ParquetFilter};
+//! use bloomkit::parquet::{Int64, ParquetFilter};
 //!
 //! let mut ids = ParquetFilter::with_rate(1_000, 0.01)?;
 //! ids.insert_many(Int64::slice(&[5, 6, 7]));
 //! assert!(ParquetFilter::from_bytes(&ids.to_bytes())?.contains(&Int64(5)));
-//! # Ok::<(), bloomkit_core::Error>(())
+//! # Ok::<(), bloomkit::Error>(())
 //! ```
 //!
 //! ```compile_fail,E0277
-//! # let ids = bloomkit_blocked::parquet::ParquetFilter::with_bytes(32).unwrap();
+//! # let ids = bloomkit::parquet::ParquetFilter::with_bytes(32).unwrap();
 //! ids.contains(&5); // which width?
 //! ```
 

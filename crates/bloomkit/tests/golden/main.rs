@@ -164,6 +164,38 @@ fn cuckoo_with_repeats_in_its_cells() {
     }
 }
 
+/// So many keys have nine copies that their entries need the extended form.
+#[test]
+fn cuckoo_with_a_crowded_side_table() {
+    let bytes = read("more/cuckoo-crowded.bloom");
+    let mut filter = CuckooFilter::from_bytes(&bytes).unwrap();
+    assert!(bytes[14] == 2 && filter.to_bytes() == bytes);
+    let is_early = |key: &u64| Digest::new(key, 0).value() < u64::MAX / 2;
+    let keys = Vec::from_iter((0..).filter(is_early).take(330));
+    assert!(keys.iter().all(|key| filter.count(key) == Count::AtMost(9)));
+    (0..9).for_each(|_| _ = filter.remove_many(&keys));
+    assert_eq!(filter, CuckooFilter::new(filter.params()).unwrap());
+}
+
+/// The digests were worked out from the specification, in Python.
+#[test]
+fn prehashed() {
+    let digest = |hash, seed| Digest::new(&Prehashed(hash), seed).value();
+    let digests = [digest(0, 0), digest(1, 0), digest(u64::MAX, SEED), digest(5 << 32, u64::MAX)];
+    assert_eq!(
+        digests,
+        [
+            0xab24_5cd8_c11a_92f9,
+            0x6f85_2b25_107d_7909,
+            0x667f_fb1d_8ecd_cc29,
+            0x6030_6a9b_7bb0_958d
+        ]
+    );
+    let mut filter = filled(StandardFilter::new(shape()));
+    filter.extend((0..10).map(Prehashed));
+    pin("more/prehashed.bloom", &filter);
+}
+
 #[test]
 fn state_map() {
     let params = StateMapParams::for_rate(100, 10, 0.001).unwrap().with_seed(SEED);

@@ -1,12 +1,17 @@
 //! The promises of the whole family, tested through the public API. Every test is seeded.
 
 mod any;
+mod bare_bits;
+mod common;
 mod forged;
 mod keyed;
 mod keys;
+mod loading;
+mod prehashed;
 mod serde_formats;
-mod shared;
 mod sizing;
 mod support;
 mod text;
+mod traits;
+mod twins;
 mod variants;

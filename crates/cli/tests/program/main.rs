@@ -2,6 +2,8 @@
 
 mod commands;
 mod compressed;
+#[cfg(all(target_os = "linux", target_env = "gnu"))]
+mod faults;
 mod foreign;
 mod in_place;
 mod json;

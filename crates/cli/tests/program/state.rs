@@ -58,10 +58,11 @@ fn the_file_keeps_its_rules_and_rate_and_other_commands_read_it() {
 fn runs_on_one_file_take_turns() {
     let sandbox = Sandbox::new();
     let printed = std::thread::scope(|scope| {
-        let run = || sandbox.run("dedup --state seen -r 1e-9 -n 1k", lines(0..9_000)).ok();
+        // On a slow disk, some say that they wait.
+        let run = || sandbox.run("dedup --state seen -r 1e-9 -n 1k", lines(0..9_000)).out;
         [(); 5].map(|()| scope.spawn(run)).map(|run| run.join().unwrap())
     });
-    assert!(printed.concat() == lines(0..9_000));
+    assert!(printed.concat() == lines(0..9_000).as_bytes());
 }
 
 #[test]
@@ -109,7 +110,11 @@ fn lines_that_were_printed_before_an_error_are_remembered() {
 fn an_interrupt_or_a_termination_saves() {
     use std::os::unix::process::ExitStatusExt;
 
-    for (name, number) in [("INT", 2), ("TERM", 15)] {
+    // A job in the background inherits an ignored interrupt, and the program leaves it so.
+    let is_interruptible = Sandbox::new().shell("kill -INT $$").code.is_none();
+    for (name, number) in
+        [("TERM", 15), ("INT", 2)].into_iter().take(1 + usize::from(is_interruptible))
+    {
         let sandbox = Sandbox::new();
         let mut child = waiting_after_a_line(&sandbox, "");
         let _kept_open = child.stdin.take();
@@ -169,4 +174,38 @@ fn a_burst_within_the_time_to_live_is_a_warning() {
     let sandbox = Sandbox::new();
     assert_eq!(sandbox.run("dedup --ttl 1h", "a\na\n").ok(), "a\n");
     sandbox.run("dedup --ttl 1h -n 100", lines(0..5_000)).warns("--items has room for");
+}
+
+#[test]
+fn a_rate_that_climbs_is_told_again_and_the_last_one_is_the_files() {
+    let sandbox = Sandbox::new();
+    let inputs = Vec::from_iter((0..20).map(|part| {
+        sandbox.write(&part.to_string(), lines(part * 5_000..(part + 1) * 5_000));
+        part.to_string()
+    }));
+    let run = sandbox.run(&format!("dedup --ttl 7d -n 10k --state seen {}", inputs.join(" ")), "");
+    let rates = Vec::from_iter(run.err.lines().map(|line| line.rsplit(' ').next().unwrap()));
+    assert!((3..8).contains(&rates.len()), "{}", run.err);
+    assert!(
+        sandbox
+            .run("info seen", "")
+            .out
+            .windows(rates[rates.len() - 1].len())
+            .any(|it| it == rates[rates.len() - 1].as_bytes())
+    );
+}
+
+#[test]
+fn a_state_from_the_future_is_a_warning_with_a_way_out() {
+    let (sandbox, mut state) = (Sandbox::new(), aged(0));
+    state.advance_to(Duration::from_secs(7_258_118_400));
+    state.insert("a");
+    sandbox.write("seen", state.to_bytes());
+    let warning = sandbox.run("dedup --state seen", "b\n").warns("2200-01-01T00:00:00Z");
+    assert!(warning.contains("--reset-clock"));
+
+    assert_eq!(sandbox.run("dedup --state seen --reset-clock", "a\nb\n").ok(), "");
+    let mut state = SlidingFilter::from_bytes(&sandbox.read("seen")).unwrap();
+    state.advance_to(SystemTime::UNIX_EPOCH.elapsed().unwrap() + Duration::from_secs(15 * 86_400));
+    assert!(!state.contains("a"));
 }

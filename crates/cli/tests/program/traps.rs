@@ -89,3 +89,15 @@ fn an_empty_block_does_not_end_an_lz4_frame() {
         sandbox.run("dedup", start).fails("cut short");
     }
 }
+
+#[test]
+fn a_digest_of_another_length_is_a_warning() {
+    let (sandbox, sha1, md5) = (Sandbox::new(), "ab".repeat(20), "cd".repeat(16));
+    sandbox
+        .run("build -o f --keys hex", lines([&sha1, &sha1, &md5, &sha1]))
+        .warns("line 3 has 32 hexadecimal digits");
+    sandbox.write("first", lines([&sha1]));
+    sandbox.write("second", lines([&md5]));
+    sandbox.run("check f first second", "").warns("second: line 1 has 32");
+    sandbox.run("build -o f --keys hex", "ff\n0a0b\n").ok();
+}

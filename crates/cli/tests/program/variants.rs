@@ -79,3 +79,27 @@ fn info_describes_a_state_map() {
     assert!(info["variant"] == "statemap" && info["states"] == 10 && info["items"] == 1, "{info}");
     sandbox.run("add f", "reg\n").fails("without a state");
 }
+
+#[test]
+fn repeated_lines_leave_a_cuckoo_filter_its_rate_and_can_all_be_removed() {
+    let sandbox = Sandbox::new();
+    for (keys, copies, items) in [(1_000, 5, "--items 5000"), (20_000, 3, "")] {
+        let input = lines((0..keys).map(|key| format!("k{key}"))).repeat(copies);
+        sandbox.run(&format!("build -o f --variant cuckoo --rate 1e-6 {items}"), &input).ok();
+        assert_eq!(sandbox.run("check f", lines(0..20_000)).out, b"");
+        sandbox.run("remove f", &input).ok();
+        assert_eq!(sandbox.run("check f", &input).out, b"");
+    }
+}
+
+#[test]
+fn a_tombstone_outlasts_a_later_merge() {
+    let sandbox = Sandbox::new();
+    sandbox.run("build -o here --variant dual -n 100", "a\n").ok();
+    sandbox.run("build -o there --variant dual -n 100", "b\n").ok();
+    sandbox.run("remove --tombstone here", "b\n").ok();
+    sandbox.run("merge -o both here there", "").ok();
+    assert_eq!(sandbox.run("check both", "a\nb\n").ok(), "a\n");
+    sandbox.filter_of("", "a\n");
+    sandbox.run("remove --tombstone built", "a\n").fails("is for dual filters");
+}

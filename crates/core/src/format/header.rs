@@ -53,6 +53,15 @@ impl fmt::Debug for Metadata {
 }
 
 /// What the first bytes of a stored filter say, for choosing the type to load it with.
+///
+/// ```
+/// use bloomkit::prelude::*;
+/// use bloomkit::{FileInfo, StandardFilter, Variant};
+///
+/// let bytes = StandardFilter::with_rate(1_000, 0.01)?.to_bytes();
+/// assert_eq!(FileInfo::peek(&bytes)?.variant(), Variant::Standard);
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct FileInfo {
     variant: Variant,

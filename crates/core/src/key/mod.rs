@@ -32,7 +32,7 @@ use crate::xxh3::hash_bytes;
 /// For a type of your own, borrow its fields as a tuple:
 ///
 /// ```
-/// use bloomkit_core::{Digest, Key, KeyWriter};
+/// use bloomkit::{Digest, Key, KeyWriter};
 ///
 /// struct User { name: String, id: u32 }
 ///

@@ -60,7 +60,8 @@ impl Key for Prehashed {
         const FOLD: u64 = 0xd6e8_feb8_6659_fd93;
         let mask = seed.wrapping_add(1).wrapping_mul(GOLDEN);
         let product = u128::from(self.0 ^ mask) * u128::from(FOLD);
-        product as u64 ^ (product >> 64) as u64
+        // The fold alone maps evenly spaced hashes to a lattice, which can triple a rate.
+        (product as u64 ^ (product >> 64) as u64).wrapping_mul(GOLDEN)
     }
 
     #[inline]

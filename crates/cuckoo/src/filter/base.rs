@@ -12,21 +12,34 @@ use super::params::CuckooParams;
 use super::saturated::Saturated;
 use crate::table::{Reach, Spill, Spot, Table};
 
-/// A cuckoo filter: 10.8 bits a key at a rate of 1%, two cache lines a key, and keys can be removed.
+/// The cuckoo filter: keys can be removed, in 10.7 bits each at a rate of 1%, where a counting filter takes 38.
 ///
-/// Every insert counts, so a key inserted twice must be removed twice, and takes two of the items
-/// that the filter was sized for. From its ninth copy on, a key takes no more room. There are no
-/// false negatives while only inserted keys are removed.
+/// Needs the feature `cuckoo`.
+///
+/// Every insert counts, so a key inserted twice must be removed twice, and takes two of the items that
+/// the filter was sized for.
+///
+/// A key has two buckets of four cells, and leaves a short fingerprint in one of them. What finds no
+/// room, even after other fingerprints have moved aside, is kept in an exact side table.
+///
+/// **Promise.** No key is refused or lost. As long as only inserted keys are removed, no more often
+/// than they were inserted, every other key is still found. While the live inserts are within its
+/// capacity, the asked rate holds and every removal works, for any repeats in any order.
+///
+/// **Failure.** Removing a key that was never inserted can hide a member. Repeats take up to four times
+/// the planned memory, and make changes many times slower; `insert_if_absent` avoids them. From about a sixth over
+/// its capacity the filter's buckets saturate: their keys all pass and can no longer be removed, and
+/// the rate climbs much faster than a Bloom filter's. `is_overfull` and `try_insert` tell.
 ///
 /// ```
-/// use bloomkit_core::{Count, Insert, Remove};
-/// use bloomkit_cuckoo::CuckooFilter;
+/// use bloomkit::prelude::*;
+/// use bloomkit::{CuckooFilter, Removal};
 ///
-/// let mut open = CuckooFilter::with_rate(1_000, 0.001)?;
-/// open.insert_many(&["/"; 1_000]);
-/// open.remove("/");
-/// assert_eq!(open.count("/"), Count::AtMost(999));
-/// # Ok::<(), bloomkit_core::Error>(())
+/// let mut live = CuckooFilter::with_rate(1_000_000, 0.01)?;
+/// live.insert("brian");
+/// assert_eq!(live.remove("brian"), Removal::Removed);
+/// assert!(!live.contains("brian"));
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct CuckooFilter {

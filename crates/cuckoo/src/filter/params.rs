@@ -10,12 +10,14 @@ use crate::table::{Shape, Spill};
 
 /// The shape of a cuckoo filter: buckets, bits a fingerprint, seed, and the keys it is meant for.
 ///
+/// Needs the feature `cuckoo`.
+///
 /// ```
-/// use bloomkit_cuckoo::CuckooParams;
+/// use bloomkit::CuckooParams;
 ///
 /// let params = CuckooParams::for_rate(1_000_000, 0.01)?;
 /// assert_eq!((params.fingerprint_bits(), params.size_in_bytes() / 1_000), (10, 1_340));
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct CuckooParams {

@@ -2,8 +2,8 @@
 //!
 //! **Lookups.** A fingerprint that moves is copied before its old cell is freed, but a lookup could still
 //! see the new bucket too early and the old one too late. So a *version*, chosen by the fingerprint, rises
-//! before any cell is freed, and a lookup goes round again if its version has changed. This is the way of
-//! MemC3 (Fan, Andersen and Kaminsky, 2013).
+//! before a cell is freed that is not the last of its kind, and a lookup goes round again if its version has
+//! changed. This is the way of MemC3 (Fan, Andersen and Kaminsky, 2013).
 //!
 //! **Writers** hold the stripes of the buckets that they change. An insert searches for a path with no
 //! lock, and checks it once it has them. While the [`Overflow`] is in use, they take turns on stripe 0.
@@ -104,7 +104,7 @@ impl CuckooTwin {
         &self.versions.0[fingerprint as usize % VERSIONS]
     }
 
-    /// Has `read` look at a spot, in the mode that it is given, until no cell was freed meanwhile.
+    /// Has `read` look at a spot, in the mode that it is given, until its version has stood still.
     #[inline(always)]
     fn read_steadily<R>(&self, spot: Spot, read: impl Fn(u64) -> R) -> R {
         let version = self.version(spot.fingerprint);
@@ -265,7 +265,8 @@ impl Removes<CuckooFilter> for CuckooTwin {
             self.table().prefetch(spot);
             let _stripes = locks.stripes(spot.buckets);
             if self.mode.load(Acquire) == SIDE_BY_SIDE {
-                return if self.table().remove(spot) { Removal::Removed } else { Removal::Absent };
+                let was_there = self.table().remove_last(spot) || self.table().remove(spot);
+                return if was_there { Removal::Removed } else { Removal::Absent };
             }
         }
         self.in_turn(locks, |overflow, table| overflow.remove(table, spot))

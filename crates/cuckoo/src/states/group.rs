@@ -1,6 +1,8 @@
 //! What is known of the keys that share a spot, and so cannot be told apart.
 
 /// What a [`StateMap`](crate::StateMap) says of a key.
+///
+/// Needs the feature `cuckoo`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub enum Lookup {
     /// It is certainly not in the map.

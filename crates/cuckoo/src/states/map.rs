@@ -14,6 +14,8 @@ use crate::table::{Reach, Spill, Spot, Table};
 /// A small state for each key of a changing set, without the keys: 17 bits a key for 10 states at a
 /// rate of 1%.
 ///
+/// Needs the feature `cuckoo`.
+///
 /// **Promise.** If only keys that are in it are changed or removed, a key gets its own state or
 /// [`Lookup::Unknown`]. It never gets another state, and is absent only once it is removed or swept.
 ///
@@ -23,7 +25,7 @@ use crate::table::{Reach, Spill, Spot, Table};
 /// change or remove another.
 ///
 /// ```
-/// use bloomkit_cuckoo::{Lookup, StateMap};
+/// use bloomkit::{Lookup, StateMap};
 ///
 /// let mut flows = StateMap::with_rate(60_000, 10, 0.001)?;
 /// flows.insert("10.0.0.7:443", 0)?;
@@ -33,7 +35,7 @@ use crate::table::{Reach, Spill, Spot, Table};
 /// flows.sweep();
 /// flows.sweep();
 /// assert_eq!(flows.get("10.0.0.7:443"), Lookup::Absent);
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct StateMap {

@@ -7,6 +7,15 @@ use bloomkit_core::internal::hashing::Digester;
 use crate::table::Shape;
 
 /// The shape of a state map: its table, its number of states, seed, and the keys it is meant for.
+///
+/// Needs the feature `cuckoo`.
+///
+/// ```
+/// use bloomkit::{StateMap, StateMapParams};
+///
+/// let flows = StateMap::new(StateMapParams::for_rate(60_000, 10, 0.001)?.with_seed(7))?;
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct StateMapParams {
     pub(super) shape: Shape,

@@ -244,6 +244,17 @@ impl<S: StorageMut> Table<S> {
         self.first_match(spot).map(|at| self.take(at)).is_some()
     }
 
+    /// The same if there is just one such cell. No lookup can be owed that, so the storage is not told.
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    pub(crate) fn remove_last(&mut self, spot: Spot) -> bool {
+        let Some(at) = self.first_match(spot).filter(|_| self.copies(spot) == 1) else {
+            return false;
+        };
+        self.storage.toggle(at, self.get(at));
+        self.storage.count(-1);
+        true
+    }
+
     /// Moves a cell to a free one. It is copied first, so that it is never in neither.
     #[inline]
     pub(super) fn relocate(&mut self, from: u64, to: u64) {

@@ -104,23 +104,31 @@ impl Kernel {
         }
     }
 
-    /// Whether the key's bits are all set.
+    /// Whether the key's bits pass `test` in each of its lines, which are numbered within its page.
     #[inline(always)]
-    pub(crate) fn contains(self, bytes: &[u8], hash: u64) -> bool {
-        let page = &as_pages(bytes)[self.page(hash)];
+    pub(crate) fn all_lines(self, hash: u64, test: impl Fn(LineBits) -> bool) -> bool {
         self.with_sections(
             #[inline(always)]
             |sections| {
                 for section in sections {
                     let (line, positions) = section.locate(hash);
-                    if !(LineBits { line, positions })
-                        .test_alone(self.simd, &page[line % PAGE_LINES])
-                    {
+                    if !test(LineBits { line: line % PAGE_LINES, positions }) {
                         return false;
                     }
                 }
                 true
             },
+        )
+    }
+
+    /// Whether the key's bits are all set.
+    #[inline(always)]
+    pub(crate) fn contains(self, bytes: &[u8], hash: u64) -> bool {
+        let page = &as_pages(bytes)[self.page(hash)];
+        self.all_lines(
+            hash,
+            #[inline(always)]
+            |bits| bits.test_alone(self.simd, &page[bits.line]),
         )
     }
 

@@ -21,6 +21,8 @@ use crate::PagedFile;
 
 /// Adds keys to a stored paged filter, in time and memory that follow the keys and not the file.
 ///
+/// Needs the features `paged` and `std`.
+///
 /// Keys wait in memory, 8 bytes each, until [`flush`](Self::flush). Once that has returned they
 /// survive a kill or a power cut, and every [`PagedFile`] finds them. Any number of writers may have
 /// one file open, in any process: their flushes take turns, and readers never wait.
@@ -31,8 +33,8 @@ use crate::PagedFile;
 /// Dropping a writer flushes it, and ignores errors.
 ///
 /// ```
-/// use bloomkit_core::Store;
-/// use bloomkit_paged::{PagedFile, PagedFilter, PagedWriter};
+/// use bloomkit::prelude::*;
+/// use bloomkit::{PagedFile, PagedFilter, PagedWriter};
 ///
 /// # let path = std::env::temp_dir().join(format!("written-{}.bloom", std::process::id()));
 /// PagedFilter::with_rate(1_000_000, 1e-6)?.write_to(std::fs::File::create(&path)?)?;
@@ -42,7 +44,7 @@ use crate::PagedFile;
 /// seen.flush()?;
 /// assert!(PagedFile::open(&path)?.try_contains("brian")?);
 /// # std::fs::remove_file(path)?;
-/// # Ok::<(), bloomkit_core::Error>(())
+/// # Ok::<(), bloomkit::Error>(())
 /// ```
 pub struct PagedWriter {
     path: PathBuf,

@@ -2,10 +2,10 @@
 
 use std::borrow::Cow;
 
-use bloomkit_front::held::Held;
-use bloomkit_keys::{Integer, Kind, Scheme, Value};
 use bloomkit::prelude::*;
 use bloomkit::{Digest, Error, Removals};
+use bloomkit_front::held::Held;
+use bloomkit_keys::{Integer, Kind, Scheme, Value};
 use pyo3::exceptions::PyMemoryError;
 use pyo3::prelude::*;
 

@@ -1,9 +1,9 @@
 //! What is built once, from all its keys.
 
 use bloomkit::any::AnyFilter;
+use bloomkit::{BloomierParams, RibbonParams};
 use bloomkit_front::held::Held;
 use bloomkit_keys::DigestValue;
-use bloomkit::{BloomierParams, RibbonParams};
 use pyo3::exceptions::{PyKeyError, PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyMapping};

@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use bloomkit_keys::Keyer;
 use bloomkit_front::load::{Loaded, Loading};
+use bloomkit_keys::Keyer;
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
 use pyo3::types::PyMemoryView;

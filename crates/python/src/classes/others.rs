@@ -1,9 +1,9 @@
 //! The count-min sketch, and other libraries' filters.
 
 use bloomkit::any::AnyFilter;
+use bloomkit::{Count, CountMinParams, Update};
 use bloomkit_front::held::Held;
 use bloomkit_keys::DigestValue;
-use bloomkit::{Count, CountMinParams, Update};
 use pyo3::IntoPyObjectExt;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -93,7 +93,8 @@ impl CountMin {
     ) -> PyResult<Bound<'py, PyAny>> {
         let (filter, amount) = (base(this)?, count("amount", amount)?);
         let key = DigestValue(filter.hasher().object(key)?.0.value());
-        let subtract = |held: &mut Held| with_sketch!(held, sketch => sketch.subtract(&key, amount));
+        let subtract =
+            |held: &mut Held| with_sketch!(held, sketch => sketch.subtract(&key, amount));
         number_of(this.py(), filter.shared.touch(this.py(), subtract).raise()?)
     }
 

@@ -3,11 +3,11 @@
 use std::ffi::OsString;
 use std::path::PathBuf;
 
+use bloomkit::{Digest, Error, PagedWriter};
 use bloomkit_front::facts::Facts;
 use bloomkit_front::file::AnyFile;
 use bloomkit_front::load::Unlock;
 use bloomkit_keys::{Digester, Keyer};
-use bloomkit::{Digest, Error, PagedWriter};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyDict, PyType};
@@ -30,7 +30,12 @@ pub struct File {
 }
 
 impl File {
-    pub(super) fn new(file: AnyFile, writer: Option<PagedWriter>, path: PathBuf, unlock: Unlock) -> PyResult<Self> {
+    pub(super) fn new(
+        file: AnyFile,
+        writer: Option<PagedWriter>,
+        path: PathBuf,
+        unlock: Unlock,
+    ) -> PyResult<Self> {
         let digester = file.digester();
         let hasher = Hasher::new(Keyer::own(file.rules().raise_for(&path)?, digester));
         Ok(Self { handle: Handle::new(file, writer, path, unlock), hasher, digester })
@@ -38,7 +43,8 @@ impl File {
 
     /// The GIL must be released.
     fn ask(&self, digests: &[Digest], answers: &mut [bool]) -> Result<(), Error> {
-        if let Some(asked) = self.handle.with_writer(|it| it.try_contains_digests(digests, answers)) {
+        if let Some(asked) = self.handle.with_writer(|it| it.try_contains_digests(digests, answers))
+        {
             return asked.map(drop);
         }
         let file = self.handle.file();

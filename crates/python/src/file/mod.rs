@@ -36,8 +36,10 @@ impl RibbonFile {
         secret: Option<&Bound<'_, PyAny>>,
     ) -> PyResult<PyClassInitializer<Self>> {
         let options = options_with(secret)?;
-        let file = py.detach(|| bloomkit::RibbonFile::open_with(&path, options)).raise_for(&path)?;
-        let file = File::new(AnyFile::Ribbon(file), None, std::path::absolute(path)?, options.unlock())?;
+        let file =
+            py.detach(|| bloomkit::RibbonFile::open_with(&path, options)).raise_for(&path)?;
+        let file =
+            File::new(AnyFile::Ribbon(file), None, std::path::absolute(path)?, options.unlock())?;
         Ok(PyClassInitializer::from(file).add_subclass(Self))
     }
 }

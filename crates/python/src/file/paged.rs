@@ -4,8 +4,8 @@ use std::collections::HashSet;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
 
-use bloomkit_front::file::AnyFile;
 use bloomkit::{Digest, Error, PagedWriter};
+use bloomkit_front::file::AnyFile;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyTuple;
@@ -61,7 +61,8 @@ impl PagedFile {
             Ok((file, writable.then(|| PagedWriter::open_with(&path, options)).transpose()?))
         };
         let (file, writer) = py.detach(open).raise_for(&path)?;
-        let file = File::new(AnyFile::Paged(file), writer, std::path::absolute(path)?, options.unlock())?;
+        let file =
+            File::new(AnyFile::Paged(file), writer, std::path::absolute(path)?, options.unlock())?;
         Ok(PyClassInitializer::from(file).add_subclass(Self { has_warned: false.into() }))
     }
 
@@ -105,10 +106,14 @@ impl PagedFile {
         if has_warned.load(Relaxed) {
             return Ok(());
         }
-        let is_overfull = py.detach(|| handle.with_writer(|writer| writer.is_overfull())).transpose();
+        let is_overfull =
+            py.detach(|| handle.with_writer(|writer| writer.is_overfull())).transpose();
         if is_overfull.raise_for(handle.path())? == Some(true) && !has_warned.swap(true, Relaxed) {
             let name = handle.path().display();
-            warn(py, format!("{name} is overfull: info() gives its rate. Make it with more items"))?;
+            warn(
+                py,
+                format!("{name} is overfull: info() gives its rate. Make it with more items"),
+            )?;
         }
         Ok(())
     }

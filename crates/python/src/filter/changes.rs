@@ -79,7 +79,7 @@ impl Inserts {
     /// An estimate of the different keys in it.
     fn estimated_items(this: &Bound<'_, Self>) -> PyResult<f64> {
         let stats = base(this)?.shared.read(this.py(), |filter| filter.fill_stats());
-        fill_stats.map(|fill_stats| stats.items).ok_or_else(|| {
+        stats.map(|stats| stats.items).ok_or_else(|| {
             PyTypeError::new_err("a sketch cannot tell its different keys; see total")
         })
     }

@@ -26,15 +26,15 @@ impl StandardFilter {
     /// [`Params::for_transfer`](bloomkit_core::Params::for_transfer).
     ///
     /// ```
-    /// # use bloomkit_core::Store;
-    /// # use bloomkit_standard::StandardFilter;
+    /// # use bloomkit::prelude::*;
+    /// # use bloomkit::StandardFilter;
     /// let mut filter = StandardFilter::with_rate(100_000, 0.01)?;
     /// filter.extend(0..1_000);
     ///
     /// let sent = filter.to_compressed_bytes();
     /// assert!(sent.len() * 10 < filter.to_bytes().len());
     /// assert_eq!(StandardFilter::from_bytes(&sent)?, filter);
-    /// # Ok::<(), bloomkit_core::Error>(())
+    /// # Ok::<(), bloomkit::Error>(())
     /// ```
     #[must_use]
     pub fn to_compressed_bytes(&self) -> Vec<u8> {

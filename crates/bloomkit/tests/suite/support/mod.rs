@@ -13,8 +13,15 @@ use quickcheck::{Gen, QuickCheck, Testable};
 pub const STRANGERS: u64 = 1 << 40;
 
 /// Checks a property on a hundred seeded inputs, whose lists have up to `size` entries.
+///
+/// `BLOOMKIT_CASES=5000` asks for more, and `BLOOMKIT_CASES=5000,7` for those of another seed.
 pub fn check(size: usize, property: impl Testable) {
-    QuickCheck::new().rng(Gen::from_size_and_seed(size, 1)).tests(100).quickcheck(property);
+    let asked = std::env::var("BLOOMKIT_CASES").unwrap_or_else(|_| "100".into());
+    let (cases, seed) = asked.split_once(',').unwrap_or((&asked, "1"));
+    let [cases, seed] = [cases, seed].map(|n| n.parse().expect("BLOOMKIT_CASES is CASES[,SEED]"));
+    let mut checker = QuickCheck::new().rng(Gen::from_size_and_seed(size, seed));
+    checker = checker.tests(cases).max_tests(cases);
+    checker.quickcheck(property);
 }
 
 pub fn numbers(range: Range<u64>) -> Vec<u64> {

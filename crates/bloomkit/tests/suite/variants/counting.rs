@@ -206,3 +206,34 @@ fn the_chance_of_overflow_is_a_close_upper_bound() {
         [0.0, 1.0]
     );
 }
+
+#[test]
+fn halving_halves_every_counter() {
+    let mut filter = CountingFilter::with_rate(333, 0.1).unwrap();
+    filter.insert_many(&zipf_stream(500, 2_000));
+    let halved =
+        Vec::from_iter(payload(&filter).iter().map(|byte| byte / 16 / 2 * 16 + byte % 16 / 2));
+    filter.halve();
+    assert_eq!(payload(&filter), halved);
+}
+
+#[test]
+fn halving_forgets_keys_that_came_once_and_unsticks_saturated_counters() {
+    let mut filter = CountingFilter::with_rate(1_000, 1e-6).unwrap();
+    filter.insert("once");
+    filter.insert_many(&["often"; 100]);
+    filter.halve();
+    assert!(!filter.contains("once"));
+    assert_eq!((filter.count("often"), filter.saturated_counters()), (Count::AtMost(7), 0));
+    assert_eq!(filter.remove_many(&["often"; 50]).removed, 7);
+}
+
+#[test]
+fn after_insert_if_absent_a_removal_can_hide_a_twin() {
+    let mut filter = CountingFilter::new(Params::exact(64, 1).unwrap()).unwrap();
+    assert!(filter.insert_if_absent(&0));
+    let twin = found(&filter, 1..1_000)[0];
+    assert!(!filter.insert_if_absent(&twin));
+    filter.remove(&0);
+    assert!(!filter.contains(&twin));
+}

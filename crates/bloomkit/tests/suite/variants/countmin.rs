@@ -88,3 +88,96 @@ fn sketches_of_another_depth_or_update_do_not_merge() {
     let mut deeper = CountMin::new(CountMinParams::exact(10, 3).unwrap()).unwrap();
     assert_refused(deeper.union_with(&other), "depth: 3 against 2");
 }
+
+fn excess(sketch: &CountMin<impl bloomkit::Counter>, key: u64, truth: f64) -> f64 {
+    let Count::AtMost(count) = sketch.count(&key) else { panic!("it is saturated") };
+    count as f64 - truth
+}
+
+#[test]
+fn the_bound_holds_after_an_intersection_with_a_far_larger_sketch() {
+    let [mut few, mut many] = [(); 2].map(|()| CountMin::<u32>::with_error(0.01, 0.01).unwrap());
+    (0..5).for_each(|key| _ = few.add(&key, 1_000));
+    many.extend(100..200_000);
+    for (mut both, other) in [(few.clone(), &many), (many.clone(), &few)] {
+        both.intersect_with(other).unwrap();
+        assert!((0..5).all(|key| (1.0..=both.error_bound()).contains(&excess(&both, key, 0.0))));
+    }
+}
+
+/// Narrow counters, so that some saturate.
+#[test]
+fn subtracting_what_was_added_leaves_no_count_too_low() {
+    fn property(steps: Vec<(u8, u8, bool)>) {
+        let mut sketch = CountMin::<u8>::new(CountMinParams::exact(20, 3).unwrap()).unwrap();
+        let mut truth = [0; 30];
+        for (key, amount, adds) in steps {
+            let (key, amount) = (usize::from(key) % 30, u64::from(amount) % 70);
+            let count = if adds {
+                truth[key] += amount;
+                sketch.add(&key, amount)
+            } else {
+                let amount = amount.min(truth[key]);
+                truth[key] -= amount;
+                sketch.subtract(&key, amount).unwrap()
+            };
+            assert_eq!(count, sketch.count(&key));
+        }
+        assert!((0..30).all(|key| sketch.contains_at_least(&key, truth[key])));
+        assert!(sketch.total() >= truth.iter().sum());
+    }
+    check(300, property as fn(_));
+}
+
+#[test]
+fn whatever_is_subtracted_or_halved_it_saves_loads_and_merges() {
+    fn property<C: bloomkit::Counter + PartialEq>(steps: Vec<(u8, u8, u64)>) {
+        let mut sketch = CountMin::<C>::new(CountMinParams::exact(7, 3).unwrap()).unwrap();
+        for (action, key, amount) in steps {
+            let amount = amount >> (key % 64);
+            match action % 8 {
+                0 => sketch.halve(),
+                1 => sketch.union_with(&sketch.clone()).unwrap(),
+                2..5 => _ = sketch.subtract(&key, amount).unwrap(),
+                _ => _ = sketch.add(&key, amount),
+            }
+            assert!(CountMin::from_bytes(&sketch.to_bytes()).unwrap() == sketch);
+        }
+    }
+    check(40, property::<u8> as fn(_));
+    check(40, property::<u64> as fn(_));
+}
+
+#[test]
+fn the_bound_falls_with_the_counts_and_stays_true() {
+    let mut sketch = CountMin::<u32>::with_error(0.01, 0.01).unwrap();
+    (0..2_000).for_each(|key| _ = sketch.add(&key, 30));
+    (0..2_000).for_each(|key| _ = sketch.subtract(&key, 9).unwrap());
+    sketch.halve();
+    assert_eq!(sketch.total(), 21_000);
+    let errors = Vec::from_iter((0..2_000).map(|key| excess(&sketch, key, 10.5)));
+    assert!(errors.iter().all(|&error| error > -1.0));
+    assert!(errors.iter().filter(|&&error| error > sketch.error_bound()).count() <= 20);
+}
+
+#[test]
+fn a_saturated_count_outlasts_subtraction_but_not_halving() {
+    let mut sketch = CountMin::<u8>::with_error(0.01, 0.01).unwrap();
+    sketch.add("often", 1_000);
+    sketch.add("once", 1);
+    assert_eq!(sketch.subtract("often", 900).unwrap(), Count::Saturated);
+    sketch.halve();
+    assert_eq!(
+        (sketch.count("often"), sketch.count("once")),
+        (Count::AtMost(127), Count::AtMost(0))
+    );
+}
+
+#[test]
+fn subtracting_under_conservative_updates_is_an_error() {
+    let params = CountMinParams::exact(9, 2).unwrap().with_update(Update::Conservative);
+    let mut sketch = CountMin::<u32>::new(params).unwrap();
+    sketch.add("brian", 2);
+    assert_refused(sketch.subtract("brian", 1), "conservative");
+    assert_eq!((sketch.count("brian"), sketch.total()), (Count::AtMost(2), 2));
+}

@@ -114,3 +114,38 @@ fn members_are_denied_at_the_predicted_rate() {
     filter.remove_many(&numbers(0..5_000));
     assert!(filter.is_overfull(), "too many deletions overfill it too");
 }
+
+#[test]
+fn a_secret_of_either_half_keys_the_filter() {
+    let (plain, secret) = (Params::for_rate(100, 0.01).unwrap(), bloomkit::Secret::new([1; 16]));
+    let keyed = plain.with_secret(secret);
+    for (additions, deletions) in [(plain, keyed), (keyed, plain), (keyed, keyed)] {
+        assert_eq!(DualFilter::new(additions, deletions).unwrap().params(), (keyed, keyed));
+    }
+    let other = plain.with_secret(bloomkit::Secret::new([2; 16]));
+    assert_refused(DualFilter::new(keyed, other), "mismatch in secret");
+}
+
+#[test]
+fn a_removal_that_overtakes_its_addition_is_lost_and_a_tombstone_is_not() {
+    let empty = DualFilter::with_rate(100, 1e-6).unwrap();
+    let [mut added, mut removed, mut buried] = [(); 3].map(|()| empty.clone());
+    added.insert("brian");
+    removed.remove("brian");
+    assert!(buried.tombstone("brian") && !buried.tombstone("brian"));
+    for (deleted, is_found) in [(&removed, true), (&buried, false)] {
+        for (first, second) in [(&added, deleted), (deleted, &added)] {
+            let mut both = first.clone();
+            both.union_with(second).unwrap();
+            assert_eq!(both.contains("brian"), is_found);
+        }
+    }
+}
+
+#[test]
+fn with_both_halves_full_the_estimate_is_infinite() {
+    let mut filter = DualFilter::with_rate(10, 0.1).unwrap();
+    filter.extend(0..10_000);
+    (0..5_000).for_each(|key| _ = filter.tombstone(&key));
+    assert_eq!((filter.deletions().fill_ratio(), filter.estimated_items()), (1.0, f64::INFINITY));
+}

@@ -7,6 +7,7 @@ mod compressed;
 mod counting;
 mod countmin;
 mod cuckoo;
+mod cuckoo_repeats;
 mod dual;
 mod foreign;
 mod paged;

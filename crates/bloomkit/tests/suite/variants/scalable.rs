@@ -1,7 +1,7 @@
 use bloomkit::prelude::*;
 use bloomkit::{Error, Params, ScalableFilter, ScalableParams, Stages};
 
-use crate::shared::storage::assert_forged_fields_are_harmless;
+use crate::common::storage::assert_forged_fields_are_harmless;
 use crate::support::allocator::with_limit;
 use crate::support::*;
 

@@ -3,7 +3,7 @@ use std::time::Duration;
 use bloomkit::prelude::*;
 use bloomkit::{Expiry, Params, SlidingFilter, SlidingParams};
 
-use crate::shared::storage::assert_forged_fields_are_harmless;
+use crate::common::storage::assert_forged_fields_are_harmless;
 use crate::support::*;
 
 /// The rate is so low that a false positive would be a fault.
@@ -116,4 +116,18 @@ fn by_time_the_rate_holds_for_steady_keys_and_a_burst_is_reported() {
     assert!(filter.is_overfull() && finds_all(&filter, 100_000..150_000));
     assert_forged_fields_are_harmless(&with_ttl(10, 0.01, Duration::from_secs(1)));
     assert_refused(SlidingParams::for_ttl(10, 0.01, Duration::ZERO), "ttl must be above zero");
+}
+
+#[test]
+fn clearing_forgets_a_clock_that_jumped_ahead() {
+    let seconds = std::time::Duration::from_secs;
+    let params = SlidingParams::for_ttl(100, 1e-6, seconds(10)).unwrap();
+    let mut filter = SlidingFilter::new(params).unwrap();
+    filter.advance_to(seconds(1_000_000));
+    filter.clear();
+    assert_eq!(filter, SlidingFilter::new(params).unwrap());
+    filter.advance_to(seconds(100));
+    filter.insert("brian");
+    filter.advance_to(seconds(115));
+    assert!(!filter.contains("brian"));
 }

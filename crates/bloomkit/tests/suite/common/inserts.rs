@@ -73,6 +73,16 @@ pub fn insert_says_whether_the_key_was_new<F: Inserting>() {
     check(200, property::<F> as fn(_) -> _);
 }
 
+pub fn insert_if_absent_changes_nothing_for_a_key_that_looks_present<F: Inserting>() {
+    fn property<F: Inserting>(keys: Vec<u8>) -> bool {
+        let (mut filter, mut expected) = (F::empty(50), F::empty(50));
+        let agrees =
+            |key| filter.insert_if_absent(key) == (!expected.contains(key) && expected.insert(key));
+        keys.iter().all(agrees) && filter == expected
+    }
+    check(200, property::<F> as fn(_) -> _);
+}
+
 pub fn clearing_gives_an_empty_filter<F: Inserting>() {
     let mut filter: Box<F> = Box::new(F::of(&numbers(0..1_001)));
     filter.insert("one more");

@@ -1,0 +1,98 @@
+//! The caller's own hash as a key.
+
+use bloomkit::*;
+
+use crate::support::*;
+
+/// One to one, so that narrow hashes put no floor under the rate here.
+fn scrambled(n: u64) -> u64 {
+    let mixed = (n as u32 ^ n as u32 >> 16).wrapping_mul(0x7feb_352d);
+    (mixed ^ mixed >> 15).wrapping_mul(0x846c_a68b).into()
+}
+
+fn fnv(n: u64) -> u64 {
+    let step = |hash: u64, &byte| (hash ^ u64::from(byte)).wrapping_mul(0x0100_0000_01b3);
+    n.to_le_bytes().iter().fold(0xcbf2_9ce4_8422_2325, step)
+}
+
+type Weak = fn(u64) -> u64;
+
+const WEAK: [(&str, Weak); 9] = [
+    ("the low 32 bits", scrambled),
+    ("the high 32 bits", |n| scrambled(n) << 32),
+    ("FxHash", |n| n.wrapping_mul(0x517c_c1b7_2722_0a95)),
+    ("FxHash 2", |n| n.wrapping_mul(0xf135_7aea_2e62_a9c5).rotate_left(26)),
+    ("FNV", fnv),
+    ("a counter", |n| n),
+    ("addresses", |n| n << 12),
+    ("offsets of a mebibyte", |n| n << 20),
+    ("a counter in the high bits", |n| n << 40),
+];
+
+fn filled<F: WithRate + Insert + 'static>(keys: &[Prehashed], rate: f64) -> Box<dyn Membership> {
+    let mut filter = F::with_rate(keys.len() as u64, rate).unwrap();
+    filter.insert_many(keys);
+    Box::new(filter)
+}
+
+#[test]
+fn the_rate_holds_for_weak_hashes() {
+    const TRIALS: u64 = 150_000;
+    for (name, hash) in WEAK {
+        for (items, rate) in [(4_096, 0.01), (50_000, 0.002)] {
+            let hashes = Vec::from_iter((0..items + TRIALS).map(hash));
+            let (members, strangers) = Prehashed::slice(&hashes).split_at(items as usize);
+            let filters = [
+                filled::<StandardFilter>(members, rate),
+                filled::<BlockedFilter>(members, rate),
+                filled::<PagedFilter>(members, rate),
+                filled::<CuckooFilter>(members, rate),
+                Box::new(RibbonFilter::with_rate(members, rate).unwrap()),
+                Box::new(BloomierMap::with_rate(members.iter().map(|key| (key, 0)), rate).unwrap()),
+            ];
+            for (number, filter) in filters.iter().enumerate() {
+                let mut answers = vec![false; strangers.len()];
+                filter.contains_many(strangers, &mut answers);
+                let passed = answers.iter().filter(|&&found| found).count() as f64 / TRIALS as f64;
+                // On top of the queries' noise, a tenth for that of one filter.
+                assert!(
+                    passed < rate * 1.1 + noise(rate, TRIALS),
+                    "{name}, filter {number}: {passed}"
+                );
+                assert!(members.iter().step_by(7).all(|key| filter.contains(key)));
+            }
+        }
+    }
+}
+
+#[test]
+fn another_seed_gives_other_false_positives() {
+    let passing = |seed| {
+        let mut filter =
+            StandardFilter::new(Params::for_rate(4_096, 0.01).unwrap().with_seed(seed)).unwrap();
+        filter.extend((0..4_096).map(Prehashed));
+        found(&filter, (4_096..100_000).map(Prehashed))
+    };
+    let (first, second) = (passing(0), passing(1));
+    // About 10 of 960 are expected.
+    assert!(first.iter().filter(|key| second.contains(key)).count() < 30);
+}
+
+#[test]
+fn it_is_one_key_however_it_is_handed_over_and_not_the_integer() {
+    struct Row(u64);
+
+    impl Key for Row {
+        fn write_key(&self, out: &mut KeyWriter) {
+            Prehashed(self.0).write_key(out);
+        }
+    }
+
+    let (key, secret) = (Prehashed(5), Secret::new([3; 16]));
+    assert_eq!(Digest::new(&Box::new(&key), 7), Digest::new(&key, 7));
+    assert_eq!(Digest::new(&Row(5), 7), Digest::new(&key, 7));
+    assert_ne!(Digest::new(&key, 7), Digest::new(&5, 7));
+    assert_eq!(Digest::new(&(key, "a"), 7), Digest::new(&(5, "a"), 7));
+    assert_eq!(Digest::new(&(key,), 7), Digest::new(&(5,), 7));
+    assert_eq!([secret.digest(&key), secret.digest(&Row(5))], [secret.digest(&5); 2]);
+}

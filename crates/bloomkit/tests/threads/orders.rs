@@ -1,0 +1,300 @@
+//! Each protocol of `Shared` in every order of a small case, and with every stale read that the memory
+//! model allows. loom runs the real code:
+//!
+//! `RUSTFLAGS='--cfg bloomkit_loom' cargo test -p bloomkit-threads --test orders`
+
+#![cfg(bloomkit_loom)]
+
+use std::sync::Arc;
+use std::time::Duration;
+
+use bloomkit::*;
+
+/// Races two calls on `start`, and has `check` look at the filter and their results.
+fn race<F: Shareable + 'static, A: 'static, B: 'static>(
+    start: &F,
+    first: impl Fn(&Shared<F>) -> A + Copy + Send + Sync + 'static,
+    second: impl Fn(&Shared<F>) -> B + Send + Sync + 'static,
+    check: impl Fn(F, A, B) + Send + Sync + 'static,
+) {
+    let (start, mut model) = (start.clone(), loom::model::Builder::new());
+    model.preemption_bound = Some(2);
+    model.max_branches = 100_000;
+    let calls = Arc::new((start, second, check));
+    model.check(move || {
+        let calls = Arc::clone(&calls);
+        // loom's own stack is too small for a cuckoo filter's search.
+        let thread = || loom::thread::Builder::new().stack_size(1 << 16);
+        let run = move || {
+            let (start, second, check) = &*calls;
+            let shared = Arc::new(Shared::new(start.clone()));
+            let theirs = Arc::clone(&shared);
+            let other = thread().spawn(move || first(&theirs)).unwrap();
+            let (second, first) = (second(&shared), other.join().unwrap());
+            check(shared.snapshot(), first, second);
+        };
+        thread().spawn(run).unwrap().join().unwrap();
+    });
+}
+
+fn holding<F: Insert>(empty: Result<F, Error>, keys: impl IntoIterator<Item = u64>) -> F {
+    let mut filter = empty.unwrap();
+    keys.into_iter().for_each(|key| _ = filter.insert(&key));
+    filter
+}
+
+fn shape() -> Params {
+    Params::exact(64, 2).unwrap()
+}
+
+fn sketch(update: Update) -> CountMin<u8> {
+    CountMin::new(CountMinParams::exact(8, 2).unwrap().with_update(update)).unwrap()
+}
+
+/// A key is new to one thread and is inserted once, and two keys do not undo each other.
+fn inserts<F: Shareable + PartialEq + 'static>(start: F) {
+    let key = (100..).find(|key| !start.contains(key)).unwrap();
+    let insert = move |shared: &Shared<F>| shared.insert(&key);
+    race(&start, insert, insert, move |end, first, second| {
+        assert!(first != second && end.contains(&key))
+    });
+
+    let once = holding(Ok(start.clone()), [key]);
+    let insert = move |shared: &Shared<F>| shared.insert_if_absent(&key);
+    race(&start, insert, insert, move |end, first, second| assert!(first != second && end == once));
+
+    for other in key + 1..key + 3 {
+        let both = move |end: F, _, _| assert!(end.contains(&key) && end.contains(&other));
+        race(&start, move |it| it.insert(&key), move |it| it.insert(&other), both);
+    }
+}
+
+#[test]
+fn standard() {
+    inserts(StandardFilter::new(shape()).unwrap());
+}
+
+#[test]
+fn blocked() {
+    inserts(BlockedFilter::with_rate(1, 0.1).unwrap());
+}
+
+#[test]
+fn paged() {
+    inserts(PagedFilter::with_rate(1, 0.1).unwrap());
+}
+
+#[test]
+fn dual() {
+    inserts(DualFilter::new(shape(), shape()).unwrap());
+    let (start, remove) =
+        (holding(DualFilter::new(shape(), shape()), [1]), |it: &Shared<DualFilter>| it.remove(&1));
+    race(&start, remove, remove, |end, first, second| {
+        assert!(first != second && !end.contains(&1))
+    });
+}
+
+#[test]
+fn counting() {
+    inserts(CountingFilter::new(shape()).unwrap());
+}
+
+#[test]
+fn a_key_is_removed_once_from_counters_that_it_shares() {
+    // The other key keeps one of the first's counters up.
+    let start = holding(CountingFilter::new(shape()), [0]);
+    let shares_one = |key: &u64| {
+        let both = holding(Ok(start.clone()), [*key]);
+        both.fill_ratio() == 3.0 / 64.0
+            && holding(CountingFilter::new(shape()), [*key]).fill_ratio() == 2.0 / 64.0
+    };
+    let other = (1..).find(shares_one).unwrap();
+    let (start, remove) =
+        (holding(Ok(start), [other]), |it: &Shared<CountingFilter>| it.remove(&0));
+    race(&start, remove, remove, move |end, first, second| {
+        assert!(first != second && end.contains(&other))
+    });
+    race(&start, remove, move |it| it.contains(&other), |_, _, found| assert!(found));
+}
+
+#[test]
+fn a_counters_last_place_goes_to_one_key() {
+    let start = holding(CountingFilter::new(Params::exact(1, 1).unwrap()), 0..14);
+    for other in 1..5 {
+        let one = |_, first: bool, second| assert!(first != second);
+        race(&start, |it| it.try_insert(&0).is_ok(), move |it| it.try_insert(&other).is_ok(), one);
+    }
+}
+
+#[test]
+fn count_min() {
+    for update in [Update::All, Update::Conservative] {
+        inserts(sketch(update));
+        let add = |it: &Shared<CountMin<u8>>| it.add(&1, 2);
+        race(&sketch(update), add, add, |end, _, _| {
+            assert_eq!((end.count(&1), end.total()), (Count::AtMost(4), 4))
+        });
+    }
+}
+
+#[test]
+fn a_call_on_the_whole_filter_comes_before_or_after_a_change() {
+    let start = holding(Ok(sketch(Update::All)), [1; 4]);
+    let either =
+        |end: CountMin<u8>, _, ()| assert!([6, 10].map(Count::AtMost).contains(&end.count(&1)));
+    race(&start, |it| it.add(&1, 8), |it| it.halve(), either);
+    let loads = |_, _, bytes: Vec<u8>| assert!(CountMin::<u8>::from_bytes(&bytes).is_ok());
+    race(&start, |it| it.subtract(&1, 3), |it| it.to_bytes(), loads);
+    race(
+        &start,
+        |it| it.add(&1, 3),
+        |it| it.to_bytes(),
+        |_, _, bytes| assert!(CountMin::<u8>::from_bytes(&bytes).is_ok()),
+    );
+}
+
+#[test]
+fn sliding() {
+    let params = SlidingParams::for_rate(4, 0.4).unwrap();
+    inserts(SlidingFilter::new(params.with_expiry(Expiry::Manual)).unwrap());
+    // The period ends between the two inserts.
+    let start = holding(SlidingFilter::new(params), [0]);
+    let in_turn = [[1, 2], [2, 1]].map(|keys| holding(Ok(start.clone()), keys));
+    race(
+        &start,
+        |it| it.insert(&1),
+        |it| it.insert(&2),
+        move |end, _, _| assert!(in_turn.contains(&end)),
+    );
+    race(
+        &start,
+        |it| it.insert(&1),
+        |it| it.insert(&1),
+        |_, first, second| assert!(first != second),
+    );
+}
+
+#[test]
+fn a_key_that_is_renewed_is_found_while_the_window_advances() {
+    let params = SlidingParams::for_rate(4, 0.4).unwrap().with_expiry(Expiry::Manual);
+    let mut start = holding(SlidingFilter::new(params), [1]);
+    start.advance();
+    start.advance();
+    let renew = |it: &Shared<SlidingFilter>| (it.insert(&1), it.advance());
+    race(&start, renew, |it| it.contains(&1), |_, _, found| assert!(found));
+    race(
+        &start,
+        renew,
+        |it| it.contains_each([1; 16]).next(),
+        |_, _, found| assert_eq!(found, Some((1, true))),
+    );
+}
+
+#[test]
+fn threads_that_tell_the_same_time_advance_once() {
+    let params = SlidingParams::for_ttl(2, 0.4, Duration::from_secs(2)).unwrap();
+    let mut start = holding(SlidingFilter::new(params), [1]);
+    start.advance_to(Duration::ZERO);
+    let tell = |it: &Shared<SlidingFilter>| it.advance_to(Duration::from_secs(2));
+    race(&start, tell, tell, |end, (), ()| assert!(end.contains(&1)));
+}
+
+/// With one more key it has no room for another.
+fn nearly_full_stage() -> (ScalableFilter, u64) {
+    let filter = |keys| holding(ScalableFilter::with_rate(1, 0.9), 0..keys);
+    let keys = (0..).find(|&keys| filter(keys + 2).stage_count() == 2).unwrap();
+    (filter(keys), keys)
+}
+
+#[test]
+fn scalable() {
+    let (start, next) = nearly_full_stage();
+    inserts(start.clone());
+    inserts(holding(Ok(start.clone()), [next]));
+    let grown = |end: ScalableFilter, _, _| assert!(end.stage_count() == 2 && !end.is_overfull());
+    race(&start, move |it| it.insert(&next), move |it| it.insert(&(next + 1)), grown);
+    let grow = move |it: &Shared<ScalableFilter>| it.insert_many(&[next, next + 1]);
+    race(&start, grow, |it| it.contains(&0), |_, (), found| assert!(found));
+}
+
+fn cuckoo_of(keys: impl IntoIterator<Item = u64>) -> CuckooFilter {
+    // Four buckets, and cells of 13 bits, of which some straddle two words.
+    let filter = holding(CuckooFilter::with_rate(9, 0.0007), keys);
+    assert_eq!((filter.params().buckets(), filter.params().fingerprint_bits()), (4, 13));
+    filter
+}
+
+/// Filters of twelve keys, each with one more whose insert moves one of them.
+fn moves() -> impl Iterator<Item = (u64, CuckooFilter, u64)> {
+    (0..).step_by(100).filter_map(|first| {
+        let start = cuckoo_of(first..first + 12);
+        let does_move = |key: &u64| {
+            let mut end = holding(Ok(start.clone()), [*key]);
+            end.size_in_bytes() == start.size_in_bytes()
+                && end.remove(key) == Removal::Removed
+                && end != start
+        };
+        let key = (first + 12..first + 40).find(does_move)?;
+        Some((first, start, key))
+    })
+}
+
+#[test]
+fn cuckoo() {
+    inserts(cuckoo_of([]));
+    let (start, remove) = (cuckoo_of([1]), |it: &Shared<CuckooFilter>| it.remove(&1));
+    race(&start, remove, remove, |end, first, second| {
+        assert!(first != second && end == cuckoo_of([]))
+    });
+}
+
+#[test]
+fn a_fingerprint_that_moves_is_never_missed() {
+    for (first, start, key) in moves().take(3) {
+        for member in first..first + 12 {
+            race(
+                &start,
+                move |it| it.insert(&key),
+                move |it| it.contains(&member),
+                |_, _, found| assert!(found),
+            );
+        }
+    }
+}
+
+#[test]
+fn a_path_that_another_writer_has_changed_is_not_taken() {
+    for (first, start, key) in moves().take(2) {
+        for other in first + 40..first + 44 {
+            let all = move |end: CuckooFilter, _, _| {
+                assert!((first..first + 12).chain([key, other]).all(|key| end.contains(&key)))
+            };
+            race(&start, move |it| it.insert(&key), move |it| it.insert(&other), all);
+        }
+    }
+}
+
+#[test]
+fn copies_that_are_folded_or_move_back_are_counted() {
+    let count = |it: &Shared<CuckooFilter>| it.count(&1);
+    race(&cuckoo_of([1; 8]), |it| it.insert(&1), count, |_, _, count| assert!(count.may_reach(8)));
+    let eight = |end: CuckooFilter, _, _| assert_eq!(end.count(&1), Count::AtMost(8));
+    race(&cuckoo_of([1; 8]), |it| it.insert(&1), |it| it.remove(&1), eight);
+
+    let mut folded = cuckoo_of([1; 9]);
+    folded.remove_many(&[1; 2]);
+    race(&folded, |it| it.remove(&1), count, |_, _, count| assert!(count.may_reach(6)));
+}
+
+#[test]
+fn a_stashed_key_is_found_while_it_moves_back() {
+    let start = cuckoo_of(0..17);
+    for leaving in 0..4 {
+        race(
+            &start,
+            move |it| it.remove(&leaving),
+            |it| it.contains(&16),
+            |_, _, found| assert!(found),
+        );
+    }
+}
