@@ -104,6 +104,18 @@ impl Claim {
         }
     }
 
+    /// Any file, for reading. Where locks are mandatory, the claimed one can only be read through its lock.
+    pub fn open_input(&self, input: &Path) -> io::Result<File> {
+        match self {
+            Self::File { path, lock: Some(lock) }
+                if input.is_file() && same_file::is_same_file(path, input)? =>
+            {
+                lock.open(path)
+            }
+            _ => File::open(input),
+        }
+    }
+
     /// Writes a new file beside the old one, and renames it once it is safely on the disk.
     pub fn write(mut self, filter: &Held, compress: bool) -> Result<()> {
         self.replace(filter, compress, false)

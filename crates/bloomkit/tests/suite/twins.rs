@@ -47,7 +47,7 @@ fn agree<F: Shareable + PartialEq + Debug>(
                 let mut new = [false; 30];
                 (it.insert_many_reporting(&keys(), &mut new), new)
             }),
-            14..20 => both!(pair, |it| found(&*it, keys())),
+            14..20 => both!(pair, |it| Vec::from_iter(it.contains_each(keys()))),
             20..50 => both!(pair, |it| it.insert_if_absent(&key)),
             50..70 => both!(pair, |it| it.insert_digest(it.digest(&key))),
             70..90 => both!(pair, |it| it.contains(&key)),

@@ -11,7 +11,7 @@ use std::time::Duration;
 use bloomkit::*;
 
 /// Races two calls on `start`, and has `check` look at the filter and their results.
-fn race<F: Shareable + 'static, A: 'static, B: 'static>(
+fn race<F: Shareable + 'static, A: Send + 'static, B: Send + 'static>(
     start: &F,
     first: impl Fn(&Shared<F>) -> A + Copy + Send + Sync + 'static,
     second: impl Fn(&Shared<F>) -> B + Send + Sync + 'static,
@@ -19,6 +19,9 @@ fn race<F: Shareable + 'static, A: 'static, B: 'static>(
 ) {
     let (start, mut model) = (start.clone(), loom::model::Builder::new());
     model.preemption_bound = Some(2);
+    // Only races of a key with eight copies have more orders than this, as its search reads so much.
+    model.max_permutations = Some(6_000);
+    model.checkpoint_interval = 1_000;
     model.max_branches = 100_000;
     let calls = Arc::new((start, second, check));
     model.check(move || {
@@ -259,6 +262,14 @@ fn a_fingerprint_that_moves_is_never_missed() {
                 |_, _, found| assert!(found),
             );
         }
+    }
+}
+
+#[test]
+fn a_key_is_found_while_a_second_copy_comes_and_the_first_goes() {
+    for key in 0..4 {
+        let swap = move |it: &Shared<CuckooFilter>| (it.insert(&key), it.remove(&key));
+        race(&cuckoo_of([key]), swap, move |it| it.contains(&key), |_, _, found| assert!(found));
     }
 }
 

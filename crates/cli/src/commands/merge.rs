@@ -1,6 +1,6 @@
 //! `bloomkit merge`.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, ensure};
 use clap::Args;
@@ -35,11 +35,13 @@ impl Merge {
     pub fn run(self) -> Result<()> {
         // Claimed first, since the output may be one of the inputs.
         let (claim, loader) = (self.output.claim()?, self.load.loader()?);
-        let mut merged = loader.load(&self.first)?.filter;
+        let load = |path: &Path| {
+            loader.load_file(claim.open_input(path), path).map(|loaded| loaded.filter)
+        };
+        let mut merged = load(&self.first)?;
         ensure!(merged.can_compress() || !self.output.compress, CANNOT_COMPRESS);
         for path in &self.others {
-            let (other, both) =
-                (loader.load(path)?.filter, format!("{} with {}", name(&self.first), name(path)));
+            let (other, both) = (load(path)?, format!("{} with {}", name(&self.first), name(path)));
             let doubt = merged
                 .merge(&other, self.intersect)
                 .with_context(|| format!("cannot merge {both}"))?;

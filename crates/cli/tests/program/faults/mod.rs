@@ -87,7 +87,7 @@ fn every_command_reads_a_locked_file_through_its_lock() {
     let sandbox = with_library();
     let script = "export LD_PRELOAD=./faults.so LOCKS_ARE_MANDATORY=1
         for line in a b; do echo $line | bloomkit dedup --state seen; done
-        for line in a b; do echo $line | bloomkit build -o f --variant paged; done
+        for line in a b; do echo $line | bloomkit build -o f --variant paged -n 9; done
         echo c | bloomkit add --in-place f; echo d | bloomkit add f; bloomkit merge -o f f f
         printf 'a\\nb\\nc\\nd\\n' | bloomkit check f";
     assert_eq!(sandbox.shell(script).ok(), "a\nb\nb\nc\nd\n");
