@@ -29,7 +29,7 @@ impl<B: Deref<Target = [u8]>> Blocks<B> {
         Self { bytes, simd: Simd::detect() }
     }
 
-    #[inline(always)]
+    #[inline]
     fn as_slice(&self) -> &[Block] {
         self.bytes.as_chunks().0
     }

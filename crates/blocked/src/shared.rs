@@ -27,7 +27,7 @@ impl BlockedTwin {
     }
 
     /// A filter of that block alone.
-    #[inline(always)]
+    #[inline]
     fn copy(&self, index: usize) -> [Block; 1] {
         [self.words.load_bytes(index * WORDS)]
     }

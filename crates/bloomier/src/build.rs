@@ -35,7 +35,7 @@ struct Users {
 }
 
 impl Users {
-    #[inline(always)]
+    #[inline]
     fn toggle(&mut self, pair: Pair, change: i32) {
         self.hash ^= pair.hash;
         self.value ^= pair.value;
@@ -181,7 +181,7 @@ impl Queue {
         self.waiting = 0..0;
     }
 
-    #[inline(always)]
+    #[inline]
     fn push_if(&mut self, is_due: bool, cell: u64) -> Result<(), Error> {
         match self.cells.get_mut(self.waiting.end) {
             Some(slot) => *slot = cell,
@@ -191,7 +191,7 @@ impl Queue {
         Ok(())
     }
 
-    #[inline(always)]
+    #[inline]
     fn pop(&mut self) -> Option<u64> {
         self.waiting.next().map(|at| self.cells[at])
     }

@@ -137,7 +137,7 @@ impl BloomierMap {
 }
 
 impl Membership for BloomierMap {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.digester
     }

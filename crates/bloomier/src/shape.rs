@@ -38,7 +38,7 @@ impl Shape {
         (self.starts + 2) * self.segment
     }
 
-    #[inline(always)]
+    #[inline]
     fn width(self) -> u64 {
         (self.value_bits + self.check_bits).into()
     }
@@ -49,39 +49,39 @@ impl Shape {
     }
 
     /// What chooses a key's cells.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn salted(self, hash: u64) -> u64 {
         hash_word(self.salt, hash)
     }
 
     /// A key's three cells.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cells(self, salted: u64) -> [u64; 3] {
         let mut probes = Probes::new(salted, self.segment);
         let first = self.first_segment(salted) * self.segment;
         [0, self.segment, 2 * self.segment].map(|start| first + probes.advance() + start)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn first_segment(self, salted: u64) -> u64 {
         reduce(salted, self.starts)
     }
 
     /// What a member's cells XOR to: its check bits, and above them its value.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn entry(self, hash: u64, value: u32) -> u64 {
         u64::from(value) << self.check_bits | hash & ((1 << self.check_bits) - 1)
     }
 
     /// The byte at which the two words that hold `cell` start, and its lowest bit in them.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn locate(self, cell: u64) -> (usize, u64) {
         let bit = cell * self.width();
         ((bit / 64 * 8) as usize, bit % 64)
     }
 
     /// The XOR of a key's cells.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn read(self, bytes: &[u8], salted: u64) -> u64 {
         let [a, b, c] = self.cells(salted);
         // A byte a cell is the usual filter, and needs no shifts.
@@ -110,7 +110,7 @@ impl Shape {
     }
 
     /// A key's value, if its check bits match.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn value(self, bytes: &[u8], hash: u64, salted: u64) -> Option<u32> {
         let entry = self.read(bytes, salted);
         let differing = (entry ^ hash) & ((1 << self.check_bits) - 1);
@@ -118,7 +118,7 @@ impl Shape {
     }
 
     /// Starts loading a key's cells. The two words of each may lie in two lines.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(self, bytes: &[u8], salted: u64) {
         for cell in self.cells(salted) {
             prefetch(bytes, self.locate(cell).0);
@@ -141,7 +141,7 @@ impl Shape {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn two_words(bytes: &[u8], start: usize) -> u128 {
     let mut words = [0; 16];
     words.copy_from_slice(&bytes[start..start + 16]);

@@ -94,7 +94,7 @@ impl AtomicWords {
     }
 
     /// `N` bytes from word `first` on. Their words need not be of one moment.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn load_bytes<const N: usize>(&self, first: usize) -> [u8; N] {
         let mut bytes = [0; N];
@@ -150,7 +150,7 @@ impl AtomicWords {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn copy_out(words: &[AtomicU64], bytes: &mut [u8]) {
     for (copy, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
         *copy = word.load(Relaxed).to_ne_bytes();

@@ -121,7 +121,7 @@ fn advise_huge_pages<T>(_: &mut Vec<T>) {}
 impl Deref for Buffer {
     type Target = [u8];
 
-    #[inline(always)]
+    #[inline]
     fn deref(&self) -> &[u8] {
         // SAFETY: `start` is at most `bytes.len()`.
         unsafe { self.bytes.get_unchecked(self.start..) }
@@ -129,7 +129,7 @@ impl Deref for Buffer {
 }
 
 impl DerefMut for Buffer {
-    #[inline(always)]
+    #[inline]
     fn deref_mut(&mut self) -> &mut [u8] {
         // SAFETY: `start` is at most `bytes.len()`.
         unsafe { self.bytes.get_unchecked_mut(self.start..) }

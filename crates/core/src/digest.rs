@@ -34,7 +34,7 @@ pub struct Digest {
 
 impl Digest {
     /// Hashes `key` for filters whose seed is `seed`.
-    #[inline(always)]
+    #[inline]
     pub fn new<K: Key + ?Sized>(key: &K, seed: u64) -> Self {
         Self { value: key.digest_value(seed), seed }
     }

@@ -19,7 +19,7 @@ impl Digester {
     pub const DEFAULT: Self = Self::seeded(DEFAULT_SEED);
 
     /// XXH3 under `seed`.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub const fn seeded(seed: u64) -> Self {
         Self { tag: seed, secret: None }
@@ -38,33 +38,33 @@ impl Digester {
     }
 
     /// The seed; a keyed filter has none, and gives 0.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub const fn seed(self) -> u64 {
         if self.is_keyed() { 0 } else { self.tag }
     }
 
     /// The seed, or the secret's check value.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub const fn tag(self) -> u64 {
         self.tag
     }
 
     /// Whether it has a secret.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub const fn is_keyed(self) -> bool {
         self.secret.is_some()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn secret(self) -> Option<Secret> {
         self.secret
     }
 
     /// The value of the key's digest.
-    #[inline(always)]
+    #[inline]
     pub fn value<K: Key + ?Sized>(self, key: &K) -> u64 {
         self.with_value(key, identity)
     }
@@ -79,13 +79,13 @@ impl Digester {
     }
 
     /// The key's digest.
-    #[inline(always)]
+    #[inline]
     pub fn digest<K: Key + ?Sized>(self, key: &K) -> Digest {
         Digest::from_parts(self.value(key), self.tag)
     }
 
     /// The value of a digest, unless it was made by another function.
-    #[inline(always)]
+    #[inline]
     pub fn accept(self, digest: Digest) -> Result<u64, Error> {
         if digest.seed() == self.tag {
             return Ok(digest.value());

@@ -11,7 +11,7 @@ pub(crate) const MULTIPLIER: u64 = 0xf135_7aea_2e62_a9c5;
 const UNROLLED: u32 = 7;
 
 /// Maps the high bits of `state` to `0..slots`, with no division and for any `slots`.
-#[inline(always)]
+#[inline]
 #[must_use]
 pub fn reduce(state: u64, slots: u64) -> u64 {
     ((u128::from(state) * u128::from(slots)) >> 64) as u64
@@ -26,21 +26,21 @@ pub struct Probes {
 
 impl Probes {
     /// Starts the series for the digest value `hash`.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn new(hash: u64, slots: u64) -> Self {
         Self { state: hash, slots }
     }
 
     /// The next position.
-    #[inline(always)]
+    #[inline]
     pub fn advance(&mut self) -> u64 {
         self.state = self.state.wrapping_mul(MULTIPLIER);
         reduce(self.state, self.slots)
     }
 
     /// What [`new`](Self::new) takes to go on from here.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn state(&self) -> u64 {
         self.state

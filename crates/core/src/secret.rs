@@ -39,7 +39,7 @@ impl Secret {
         Digest::from_parts(key.keyed_value(self), self.check_value())
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn hasher(self) -> SipHasher13 {
         SipHasher13::new_with_keys(self.0, self.1)
     }

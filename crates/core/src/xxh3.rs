@@ -17,7 +17,7 @@ const SECRET: [u64; 8] = [
     0x4c26_3a81_e690_35e0,
 ];
 
-#[inline(always)]
+#[inline]
 pub(crate) fn hash_bytes(seed: u64, bytes: &[u8]) -> u64 {
     match bytes.len() {
         17..=64 => hash_17_to_64(seed, bytes),
@@ -34,7 +34,7 @@ fn hash_any(seed: u64, bytes: &[u8]) -> u64 {
 ///
 /// `twox-hash` hides its secret from the optimiser, which keeps a loop over integers scalar. With
 /// the secret folded into a constant, the same function vectorises.
-#[inline(always)]
+#[inline]
 #[must_use]
 pub fn hash_word(seed: u64, word: u64) -> u64 {
     const PRIME: u64 = 0x9fb2_1c65_1e98_df25;

@@ -63,7 +63,7 @@ impl<C: Counter> KeyCounters<C> {
         });
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn least(self, cells: &(impl Cells<C> + ?Sized)) -> u64 {
         let mut least = u64::MAX;
         self.for_each(|index| least = least.min(cells.get(index)));

@@ -48,7 +48,7 @@ impl<C: Counter> CellsMut<C> for &AtomicWords {
 }
 
 impl SketchTwin {
-    #[inline(always)]
+    #[inline]
     fn least<C: Counter>(&self, hash: u64) -> u64 {
         KeyCounters::<C>::new(self.params, hash).least(&&self.words)
     }
@@ -117,7 +117,7 @@ impl<C: Counter> Twin<CountMin<C>> for SketchTwin {
 }
 
 impl<C: Counter> Counts<CountMin<C>> for SketchTwin {
-    #[inline(always)]
+    #[inline]
     fn count(&self, _: &Locks<CountMin<C>>, hash: u64) -> Count {
         to_count::<C>(self.least::<C>(hash))
     }

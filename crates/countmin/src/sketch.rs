@@ -151,7 +151,7 @@ impl<C: Counter> CountMin<C> {
     }
 
     /// Returns the key's count before.
-    #[inline(always)]
+    #[inline]
     fn add_raw(&mut self, hash: u64, amount: u64) -> u64 {
         self.total = self.total.saturating_add(amount);
         self.counters_of(hash).add(&mut *self.counters, amount)
@@ -165,7 +165,7 @@ impl<C: Counter> CountMin<C> {
 }
 
 impl<C: Counter> Membership for CountMin<C> {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.params.digester()
     }

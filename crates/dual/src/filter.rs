@@ -176,7 +176,7 @@ impl DualFilter {
 /// The false positive rate is an upper bound: a stranger that resembles a deleted key in the
 /// additions tends to resemble it in the deletions too.
 impl Membership for DualFilter {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.additions.digester()
     }

@@ -30,13 +30,13 @@ const MULTIPLIERS: [u64; MAX_LINES as usize] = [
 ];
 
 /// A key's page. It rises with the digest, so a range of digests is a range of pages.
-#[inline(always)]
+#[inline]
 pub(crate) fn page_of(hash: u64, pages: u64) -> u64 {
     reduce(hash, pages)
 }
 
 /// [`page_of`] for vectors. There are at most 2^32 pages.
-#[inline(always)]
+#[inline]
 pub(crate) fn page_in_halves(hash: u64, pages: u64) -> u64 {
     let [low, high] = halves(hash);
     match u32::try_from(pages).map(u64::from) {
@@ -45,7 +45,7 @@ pub(crate) fn page_in_halves(hash: u64, pages: u64) -> u64 {
     }
 }
 
-#[inline(always)]
+#[inline]
 fn halves(value: u64) -> [u64; 2] {
     [value & u64::from(u32::MAX), value >> 32]
 }
@@ -75,7 +75,7 @@ const SECTIONS: [[Section; MAX_LINES as usize]; MAX_LINES as usize] = {
 };
 
 /// The sections of a page in which a key has so many `lines`.
-#[inline(always)]
+#[inline]
 pub(crate) const fn sections(lines: u32) -> &'static [Section] {
     let all = &SECTIONS;
     all[lines as usize - 1].split_at(lines as usize).0
@@ -89,7 +89,7 @@ impl Section {
 
     /// The key's line in its page, and its bits: six for the position in each word, from the low
     /// end.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn locate(self, hash: u64) -> (usize, u64) {
         let mixed = self.mix(hash);
         (self.line(mixed), mixed)
@@ -97,14 +97,14 @@ impl Section {
 
     /// The keys of one page share the high bits of their digests, and the low bits of a product
     /// depend on few bits. So neither half of the product would do alone; their XOR does.
-    #[inline(always)]
+    #[inline]
     fn mix(self, hash: u64) -> u64 {
         let product = u128::from(hash) * u128::from(self.multiplier);
         product as u64 ^ (product >> 64) as u64
     }
 
     /// [`mix`](Self::mix) for vectors, which only multiply 32 bits by 32.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn mix_in_halves(self, hash: u64) -> u64 {
         let ([hash_low, hash_high], [low, high]) = (halves(hash), halves(self.multiplier));
         let first = hash_low * low;
@@ -115,7 +115,7 @@ impl Section {
     }
 
     /// The line in its page that the top 16 bits of `mixed` choose.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn line(self, mixed: u64) -> usize {
         (u64::from(self.start) + (((mixed >> 48) * u64::from(self.len)) >> 16)) as usize
     }

@@ -34,7 +34,7 @@ impl Tally {
         );
     }
 
-    #[inline(always)]
+    #[inline]
     fn add_page(&mut self, page: &Page) {
         const EVERY_PATTERN: f64 = (1u64 << 48) as f64;
         let (whole_lines, last_line) = page[..BIT_BYTES].as_chunks::<{ size_of::<Line>() }>();
@@ -53,7 +53,7 @@ impl Tally {
     }
 
     /// Returns the number of ways to pick a set bit in each word.
-    #[inline(always)]
+    #[inline]
     fn add_words(&mut self, bytes: &[u8]) -> u64 {
         let mut patterns = 1;
         for &word in bytes.as_chunks().0 {

@@ -25,7 +25,7 @@ pub(crate) struct Probe {
 }
 
 impl Probe {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(shard: Shard, hash: u64) -> Self {
         let equation = shard.equation(hash);
         let (block, shift) = ((equation.start / 64) & u64::from(u32::MAX), equation.start % 64);
@@ -33,7 +33,7 @@ impl Probe {
         Self { word: shard.first_word() + block * shard.bits(), bits: shard.bits(), masks }
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, words: &[u8]) {
         let (first, len) = (self.word as usize * 8, self.bits as usize * 16);
         prefetch(words, first);
@@ -78,13 +78,13 @@ struct Probes {
 impl Probes {
     const EMPTY: Self = Self { words: [0; ROOM], bits: [0; ROOM], masks: [[0; ROOM]; 2] };
 
-    #[inline(always)]
+    #[inline]
     fn set(&mut self, index: usize, Probe { word, bits, masks }: Probe) {
         (self.words[index], self.bits[index]) = (word, bits);
         [self.masks[0][index], self.masks[1][index]] = masks;
     }
 
-    #[inline(always)]
+    #[inline]
     fn get(&self, index: usize) -> Probe {
         Probe {
             word: self.words[index],
@@ -102,13 +102,13 @@ pub(crate) struct Shards<'a> {
 }
 
 impl<'a> Shards<'a> {
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(payload: &'a [u8], shards: u64) -> Self {
         let (entries, words) = payload.split_at(shards as usize * ENTRY_BYTES);
         Self { entries: entries.as_chunks().0, words }
     }
 
-    #[inline(always)]
+    #[inline]
     fn shard(self, hash: u64) -> Shard {
         shard_in(&self.entries[shard_of(hash, self.entries.len() as u64) as usize])
     }
@@ -163,7 +163,7 @@ pub(crate) fn rate_of(sum: f64, shards: u64, items: u64) -> f64 {
     (sum / shards as f64 + digest_floor(items as f64)).min(1.0)
 }
 
-#[inline(always)]
+#[inline]
 pub(crate) fn shard_in(entry: &[u8; ENTRY_BYTES]) -> Shard {
     Shard(u64::from_le_bytes(entry.as_chunks().0[0]))
 }

@@ -20,7 +20,7 @@ pub(crate) const SALTS: u64 = 1 << 6;
 const OVERHANG: u64 = 16;
 
 /// A key's shard. It rises with the digest, so sorted digests come shard by shard.
-#[inline(always)]
+#[inline]
 pub(crate) fn shard_of(hash: u64, shards: u64) -> u64 {
     reduce(hash, shards)
 }
@@ -47,18 +47,18 @@ impl Shard {
     }
 
     /// Among the words of all shards.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn first_word(self) -> u64 {
         self.0 % MAX_WORDS
     }
 
     /// At least two.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn blocks(self) -> u64 {
         self.0 >> 34 & MAX_BLOCKS
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn bits(self) -> u64 {
         self.0 >> 52 & 63
     }
@@ -67,7 +67,7 @@ impl Shard {
         self.blocks() * self.bits()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn equation(self, hash: u64) -> Equation {
         // The keys of a shard share their high bits, so those of a product are used.
         let mixed = (hash ^ ((self.0 >> 58) * 0x9e37_79b1)).wrapping_mul(0xbf58_476d_1ce4_e5b9);

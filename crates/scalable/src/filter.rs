@@ -164,7 +164,7 @@ impl ScalableFilter {
 }
 
 impl Membership for ScalableFilter {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.params.digester()
     }

@@ -143,7 +143,7 @@ impl Stage {
 }
 
 impl Membership for Stage {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         either!(self, filter => filter.digester())
     }

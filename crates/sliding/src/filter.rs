@@ -136,7 +136,7 @@ impl SlidingFilter {
 }
 
 impl Membership for SlidingFilter {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.params.digester()
     }

@@ -115,7 +115,7 @@ impl From<AtomicFilter> for StandardFilter {
 }
 
 impl Membership for AtomicFilter {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.params().digester()
     }

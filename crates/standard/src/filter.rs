@@ -93,7 +93,7 @@ impl StandardFilter {
 }
 
 /// An insert: sets the bit at each of the key's probes. True if any was clear.
-#[inline(always)]
+#[inline]
 pub fn set_bits(bits: &mut impl CellArray, hash: u64) -> bool {
     let mut were_clear = 0;
     bits.change(hash, with_bit, |word, bit| were_clear |= !word & 1 << bit);
@@ -120,14 +120,14 @@ pub fn from_table(bits: Table<1>) -> StandardFilter {
 }
 
 /// The filter's bits.
-#[inline(always)]
+#[inline]
 #[must_use]
 pub fn bits(filter: &StandardFilter) -> Cells<'_, 1> {
     filter.bits.cells()
 }
 
 /// The filter's bits, to change.
-#[inline(always)]
+#[inline]
 pub fn bits_mut(filter: &mut StandardFilter) -> &mut Table<1> {
     &mut filter.bits
 }

@@ -29,7 +29,7 @@ const SALTS: [u32; 8] = [
 
 /// The high half of the hash chooses the block; the low half is for the bits. The index is below
 /// `count`, unless that is zero.
-#[inline(always)]
+#[inline]
 pub(crate) fn index(count: usize, hash: u64) -> usize {
     (((hash >> 32) * u64::from(count as u32)) >> 32) as usize
 }
@@ -81,7 +81,7 @@ fn insert_in(simd: Simd, block: &mut Block, hash: u64) -> bool {
 }
 
 /// Whether the blocks are too many to stay in the cache.
-#[inline(always)]
+#[inline]
 pub(crate) fn is_large(blocks: &[Block]) -> bool {
     size_of_val(blocks) > CACHED_BYTES
 }

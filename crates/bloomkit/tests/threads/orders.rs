@@ -1,5 +1,5 @@
-//! Each protocol of `Shared` in every order of a small case, and with every stale read that the memory
-//! model allows. loom runs the real code:
+//! Each protocol of `Shared` in the orders of a small case that have up to two preemptions, and with the
+//! stale reads that the memory model allows. loom runs the real code:
 //!
 //! `RUSTFLAGS='--cfg bloomkit_loom' cargo test -p bloomkit-threads --test orders`
 
@@ -14,15 +14,29 @@ use bloomkit::*;
 fn race<F: Shareable + 'static, A: Send + 'static, B: Send + 'static>(
     start: &F,
     first: impl Fn(&Shared<F>) -> A + Copy + Send + Sync + 'static,
+    second: impl Fn(&Shared<F>) -> B + Copy + Send + Sync + 'static,
+    check: impl Fn(F, A, B) + Send + Sync + 'static,
+) {
+    // loom misses that a write races with a load if the writer has loaded that word since. So each
+    // call gets to lead.
+    let check = Arc::new(check);
+    let swapped = Arc::clone(&check);
+    race_led_by_second(start, first, second, move |end, first, second| check(end, first, second));
+    race_led_by_second(start, second, first, move |end, second, first| swapped(end, first, second));
+}
+
+fn race_led_by_second<F: Shareable + 'static, A: Send + 'static, B>(
+    start: &F,
+    first: impl Fn(&Shared<F>) -> A + Copy + Send + Sync + 'static,
     second: impl Fn(&Shared<F>) -> B + Send + Sync + 'static,
     check: impl Fn(F, A, B) + Send + Sync + 'static,
 ) {
     let (start, mut model) = (start.clone(), loom::model::Builder::new());
     model.preemption_bound = Some(2);
-    // Only races of a key with eight copies have more orders than this, as its search reads so much.
-    model.max_permutations = Some(6_000);
-    model.checkpoint_interval = 1_000;
     model.max_branches = 100_000;
+    // Races of calls that read very many words have more orders than this.
+    model.max_permutations = Some(5_000);
+    model.checkpoint_interval = 1_000;
     let calls = Arc::new((start, second, check));
     model.check(move || {
         let calls = Arc::clone(&calls);
@@ -138,6 +152,13 @@ fn count_min() {
             assert_eq!((end.count(&1), end.total()), (Count::AtMost(4), 4))
         });
     }
+}
+
+#[test]
+fn a_count_is_taken_back_once() {
+    let subtract = |it: &Shared<CountMin<u8>>| it.subtract(&1, 2).unwrap();
+    let start = holding(Ok(sketch(Update::All)), [1, 1, 2, 2, 2]);
+    race(&start, subtract, subtract, |end, _, _| assert_eq!(end.total(), 3));
 }
 
 #[test]
@@ -291,6 +312,12 @@ fn copies_that_are_folded_or_move_back_are_counted() {
     race(&cuckoo_of([1; 8]), |it| it.insert(&1), count, |_, _, count| assert!(count.may_reach(8)));
     let eight = |end: CuckooFilter, _, _| assert_eq!(end.count(&1), Count::AtMost(8));
     race(&cuckoo_of([1; 8]), |it| it.insert(&1), |it| it.remove(&1), eight);
+    // A writer that goes on side by side must not come between the steps of one that takes its turn.
+    let ten = |end: CuckooFilter, _, _| assert_eq!(end.count(&1), Count::AtMost(10));
+    race(&cuckoo_of([1; 8]), |it| it.insert(&1), |it| it.insert(&1), ten);
+    let either =
+        |end: CuckooFilter, _, ()| assert!(end.count(&1) == Count::AtMost(end.contains(&1).into()));
+    race(&cuckoo_of([1; 9]), |it| it.insert(&1), |it| it.clear(), either);
 
     let mut folded = cuckoo_of([1; 9]);
     folded.remove_many(&[1; 2]);

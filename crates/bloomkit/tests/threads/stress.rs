@@ -127,7 +127,7 @@ fn count_min() {
 fn cuckoo() {
     new_to_one::<CuckooFilter>(sized(KEYS * THREADS));
     none_denied::<CuckooFilter>(sized(KEYS));
-    none_denied::<CuckooFilter>(sized(KEYS / 6));
+    none_denied::<CuckooFilter>(sized(if cfg!(miri) { KEYS - 3 } else { KEYS / 6 }));
 }
 
 #[test]
@@ -210,6 +210,10 @@ fn no_member_is_denied_while_others_come_go_and_move() {
     // Small and nearly full, so that most inserts move a member; and then so that they fold and stash.
     for (kept, copies) in [(25, 1), (14, 4), (14, 10), (34, 1)] {
         churn::<CuckooFilter>(sized(22), kept, copies);
+        // A search that fails takes Miri many seconds.
+        if cfg!(miri) {
+            break;
+        }
     }
 }
 
@@ -267,8 +271,8 @@ fn a_thread_that_panics_leaves_it_usable() {
     let shared = Shared::new(sized::<CuckooFilter>(9));
     assert!(catch_unwind(|| shared.insert(&Faulty)).is_err());
     assert!(catch_unwind(AssertUnwindSafe(|| shared.inspect(|it| it.contains(&Faulty)))).is_err());
-    shared.insert_many(&["brian"; 9]);
-    assert_eq!(shared.snapshot().count("brian"), Count::AtMost(9));
+    shared.insert_many(&["brian"; 2]);
+    assert_eq!(shared.snapshot().count("brian"), Count::AtMost(2));
 }
 
 #[test]

@@ -39,35 +39,35 @@ pub struct Batch<'a> {
 
 impl<'a> Batch<'a> {
     /// A batch with nothing before or after it.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn alone(hashes: &'a [u64]) -> Self {
         Self { window: hashes, len: hashes.len(), is_first: true }
     }
 
     /// The digests to work on.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn hashes(self) -> &'a [u64] {
         &self.window[..self.len]
     }
 
     /// The digests to work on, and then the first of the next batch.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn window(self) -> &'a [u64] {
         self.window
     }
 
     /// Whether no earlier batch has started loading the lines of this one.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn is_first(self) -> bool {
         self.is_first
     }
 
     /// The same batch, with another value in place of each digest of its window.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn with_window(self, window: &[u64]) -> Batch<'_> {
         Batch { window, len: self.len, is_first: self.is_first }

@@ -44,14 +44,14 @@ impl<K: Key> Hashing<K> for Digester {
 pub struct Hashed;
 
 impl Hashing<Digest> for Hashed {
-    #[inline(always)]
+    #[inline]
     fn hash_into(self, _: Simd, digests: &[Digest], hashes: &mut [u64]) {
         hashes.iter_mut().zip(digests).for_each(|(hash, digest)| *hash = digest.value());
     }
 }
 
 impl Hashing<u64> for Hashed {
-    #[inline(always)]
+    #[inline]
     fn hash_into(self, _: Simd, values: &[u64], hashes: &mut [u64]) {
         hashes.copy_from_slice(&values[..hashes.len()]);
     }

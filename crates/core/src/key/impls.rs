@@ -30,7 +30,7 @@ impl Key for [u8] {
     }
 
     /// Both ends, since even a short key may straddle two lines. The CPU follows a long one itself.
-    #[inline(always)]
+    #[inline]
     fn prefetch_bytes(&self) {
         prefetch(self, 0);
         prefetch(self, self.len().wrapping_sub(1));
@@ -60,7 +60,7 @@ macro_rules! delegate {
                 Key::keyed_value($inner, secret)
             }
 
-            #[inline(always)]
+            #[inline]
             fn prefetch_bytes(&self) {
                 if $prefetch {
                     let $this = self;
@@ -149,7 +149,7 @@ macro_rules! tuples {
                 $(write_field(out, &self.$index);)*
             }
 
-            #[inline(always)]
+            #[inline]
             fn prefetch_bytes(&self) {
                 $(self.$index.prefetch_bytes();)*
             }

@@ -70,7 +70,7 @@ pub trait Key {
 
     /// Starts loading the bytes, where they lie behind a pointer.
     #[doc(hidden)]
-    #[inline(always)]
+    #[inline]
     fn prefetch_bytes(&self) {}
 }
 

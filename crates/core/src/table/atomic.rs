@@ -39,7 +39,7 @@ impl<const BITS: u32> AtomicCells<BITS> {
         &self.words
     }
 
-    #[inline(always)]
+    #[inline]
     fn probes(&self, hash: u64) -> Probes {
         Probes::new(hash, self.params.slots())
     }
@@ -73,7 +73,7 @@ impl<const BITS: u32> AtomicCells<BITS> {
     }
 
     /// Starts loading a key's cells.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(&self, hash: u64) {
         let fetch = |position| self.words.prefetch(locate::<BITS>(position).0);
         self.probes(hash).for_each(self.params.hashes(), fetch);

@@ -52,7 +52,7 @@ const fn byte_len<const BITS: u32>(params: Params) -> u64 {
 }
 
 /// The word that holds a cell, and the cell's lowest bit in it.
-#[inline(always)]
+#[inline]
 const fn locate<const BITS: u32>(position: u64) -> (usize, u32) {
     let bit = position * BITS as u64;
     ((bit / 64) as usize, (bit % 64) as u32)

@@ -34,27 +34,27 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     }
 
     /// The shape.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn params(self) -> Params {
         self.params
     }
 
     /// The cells as they are stored.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn bytes(self) -> &'a [u8] {
         self.bytes
     }
 
     /// The positions of a key's cells.
-    #[inline(always)]
+    #[inline]
     pub fn positions(self, hash: u64) -> impl Iterator<Item = u64> + Clone + use<BITS> {
         Probes::new(hash, self.params.slots()).take(self.params.hashes())
     }
 
     /// The cell at `position`, which must be below the slot count.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn get(self, position: u64) -> u64 {
         assert!(position < self.params.slots());
@@ -65,7 +65,7 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     /// # Safety
     ///
     /// `position` is below the slot count.
-    #[inline(always)]
+    #[inline]
     pub(crate) unsafe fn get_unchecked(self, position: u64) -> u64 {
         let (word, shift) = locate::<BITS>(position);
         // SAFETY: `bytes` has a whole word for every position below the slot count.
@@ -74,32 +74,32 @@ impl<'a, const BITS: u32> Cells<'a, BITS> {
     }
 
     /// Whether the cells are too many to stay in the cache.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn is_large(self) -> bool {
         self.bytes.len() > CACHED_BYTES
     }
 
     /// The lines of a key that are worth prefetching: all of them, or in the cache none.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn distant_lines(self) -> u32 {
         if self.is_large() { self.params.hashes() } else { 0 }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn prefetch_cell(self, position: u64) {
         prefetch(self.bytes, (position * u64::from(BITS) / 8) as usize);
     }
 
     /// Starts loading the first `probes` of a key's cells, of which there is at least one.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch_probes(self, hash: u64, probes: u32) {
         Probes::new(hash, self.params.slots()).for_each(probes, |at| self.prefetch_cell(at));
     }
 
     /// Starts loading a key's cells.
-    #[inline(always)]
+    #[inline]
     pub fn prefetch(self, hash: u64) {
         self.prefetch_probes(hash, self.params.hashes());
     }

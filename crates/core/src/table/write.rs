@@ -37,7 +37,7 @@ impl<const BITS: u32> Table<BITS> {
     }
 
     /// The shape.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn params(&self) -> Params {
         self.params
@@ -50,14 +50,14 @@ impl<const BITS: u32> Table<BITS> {
     }
 
     /// The cells, for reading.
-    #[inline(always)]
+    #[inline]
     #[must_use]
     pub fn cells(&self) -> Cells<'_, BITS> {
         Cells { params: self.params, bytes: &self.buffer }
     }
 
     /// The cells as they are stored. The bits past the last slot must stay zero.
-    #[inline(always)]
+    #[inline]
     pub fn bytes_mut(&mut self) -> &mut [u8] {
         &mut self.buffer
     }

@@ -5,7 +5,7 @@ use crate::format::{Encoding, Header, Layout, Metadata, Payload, Sink, write_par
 use crate::{Error, Insert, Key, Membership, Removals, Remove, Variant};
 
 /// Whether so many keys are done faster as a batch than one by one.
-#[inline(always)]
+#[inline]
 pub fn batch_pays(filter: &(impl Membership + ?Sized), len: usize) -> bool {
     len >= MIN_BATCH && (len >= filter.min_cached_batch() || filter.size_in_bytes() > DISTANT_BYTES)
 }

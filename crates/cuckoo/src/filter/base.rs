@@ -116,7 +116,7 @@ impl CuckooFilter {
         self.overflow.saturated.count()
     }
 
-    #[inline(always)]
+    #[inline]
     fn spot(&self, hash: u64) -> Spot {
         self.table.shape.spot(hash)
     }
@@ -150,7 +150,7 @@ impl CuckooFilter {
 }
 
 impl Membership for CuckooFilter {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.params.digester
     }
@@ -211,7 +211,7 @@ impl Insert for CuckooFilter {
         self.table.distant_lines()
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch_raw(&self, hash: u64) {
         self.table.prefetch(self.spot(hash));
     }

@@ -37,7 +37,7 @@ impl Saturated {
         &self.bits
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn count(&self) -> u64 {
         self.count
     }

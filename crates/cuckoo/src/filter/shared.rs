@@ -17,7 +17,7 @@ use bloomkit_core::{Count, Error, Removal, Shareable};
 
 use super::base::CuckooFilter;
 use super::overflow::Overflow;
-use crate::table::{Reach, Spot, Storage, StorageMut, Table};
+use crate::table::{CELLS, Reach, Spot, Storage, StorageMut, Table};
 
 const VERSIONS: usize = 64;
 
@@ -43,7 +43,7 @@ impl Shareable for CuckooFilter {
 
 /// A cell may straddle two words. One that is seen half written is at worst a false positive.
 impl Storage for &CuckooTwin {
-    #[inline(always)]
+    #[inline]
     fn word_at(&self, at: u64) -> u64 {
         let both = u128::from_le_bytes(self.words.load_bytes((at / 64) as usize));
         (both >> (at % 64)) as u64
@@ -89,12 +89,12 @@ fn mode_for(overflow: &Overflow) -> u64 {
 }
 
 impl CuckooTwin {
-    #[inline(always)]
+    #[inline]
     fn table(&self) -> Table<&Self> {
         self.shape.over(self)
     }
 
-    #[inline(always)]
+    #[inline]
     fn spot(&self, hash: u64) -> Spot {
         self.shape.shape.spot(hash)
     }
@@ -137,6 +137,8 @@ impl CuckooTwin {
         while self.mode.load(Relaxed) == SIDE_BY_SIDE {
             let path = match table.scan_pair(spot).free {
                 Some(_) => None,
+                // A key's own copies have nowhere else to go.
+                None if u64::from(table.copies(spot)) == 2 * CELLS => return None,
                 None => Some(table.find_path(spot, Reach::Far)?),
             };
             let _stripes = match path.as_ref().map(|path| path.buckets()) {

@@ -221,7 +221,7 @@ impl StateMap {
         check_range("state", state.into(), 0..=u64::from(self.params.states) - 1)
     }
 
-    #[inline(always)]
+    #[inline]
     fn spot<K: Key + ?Sized>(&self, key: &K) -> Spot {
         self.table.shape.spot(self.digester().value(key))
     }
@@ -279,7 +279,7 @@ impl StateMap {
 
 /// A key is present unless it is [`Lookup::Absent`].
 impl Membership for StateMap {
-    #[inline(always)]
+    #[inline]
     fn digester(&self) -> Digester {
         self.params.digester
     }

@@ -61,12 +61,12 @@ impl Starts<'_> {
         )
     }
 
-    #[inline(always)]
+    #[inline]
     fn get(self, index: usize) -> Option<[u64; 2]> {
         Some([*self.first.get(index)?, self.second[..self.first.len()][index]])
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(self, lanes: Lanes, bytes: &[u8], index: usize) {
         if let Some([first, second]) = self.get(index) {
             lanes.prefetch(first, |byte| prefetch(bytes, byte));
@@ -80,7 +80,7 @@ impl Starts<'_> {
 /// # Safety
 ///
 /// `at` is the place of a cell of the table whose `bytes` these are. A spare word follows the last.
-#[inline(always)]
+#[inline]
 #[allow(unsafe_code)]
 unsafe fn word_around(bytes: &[u8], at: u64) -> u64 {
     debug_assert!(at / 8 + 8 <= bytes.len() as u64);
@@ -91,7 +91,7 @@ unsafe fn word_around(bytes: &[u8], at: u64) -> u64 {
 #[allow(unsafe_code)]
 impl Table {
     /// The keys whose places are needed: beyond the cache, also the first of the next batch.
-    #[inline(always)]
+    #[inline]
     fn in_view<'a>(&self, batch: Batch<'a>) -> &'a [u64] {
         let ahead = if self.distant_lines() == 0 { 0 } else { AHEAD };
         &batch.window()[..batch.window().len().min(batch.hashes().len() + ahead)]

@@ -50,7 +50,7 @@ impl Table {
         Ok(table)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn bytes(&self) -> &[u8] {
         &self.storage.bytes
     }
@@ -70,7 +70,7 @@ impl Table {
 impl<S> Table<S> {
     /// A table of the same shape, with its bits in `storage`.
     #[cfg(all(feature = "std", target_has_atomic = "64"))]
-    #[inline(always)]
+    #[inline]
     pub(crate) fn over<T>(&self, storage: T) -> Table<T> {
         Table { shape: self.shape, lanes: self.lanes, storage }
     }
@@ -83,12 +83,12 @@ impl<S: Storage> Table<S> {
         self.storage.len()
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn prefetch_bucket(&self, bucket: u64) {
         self.lanes.prefetch(self.shape.start_of(bucket), |byte| self.storage.prefetch(byte));
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(&self, spot: Spot) {
         spot.buckets.iter().for_each(|&bucket| self.prefetch_bucket(bucket));
     }
@@ -102,7 +102,7 @@ impl<S: Storage> Table<S> {
         }
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn scan(&self, lanes: Lanes, bucket: u64, fingerprint: u64) -> BucketScan {
         lanes.scan(self.shape.start_of(bucket), fingerprint, |at| self.storage.word_at(at))
     }
@@ -157,7 +157,7 @@ impl<S: Storage> Table<S> {
     }
 
     /// The cells of a bucket.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn cells_of(&self, bucket: u64) -> [u64; CELLS as usize] {
         [0, 1, 2, 3]
             .map(|cell| self.shape.start_of(bucket) + cell * u64::from(self.shape.cell_bits))
@@ -206,12 +206,12 @@ impl<S: Storage> Table<S> {
         })
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn get(&self, at: u64) -> u64 {
         self.storage.word_at(at) & ((1 << self.shape.cell_bits) - 1)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn fingerprint_in(&self, at: u64) -> u64 {
         self.storage.word_at(at) & self.shape.fingerprint_mask()
     }
@@ -219,13 +219,13 @@ impl<S: Storage> Table<S> {
 
 impl<S: StorageMut> Table<S> {
     /// Rewrites a cell, which stays in use or stays free.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set(&mut self, at: u64, cell: u64) {
         self.storage.toggle(at, self.get(at) ^ cell);
     }
 
     /// Fills a free cell.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn put(&mut self, at: u64, cell: u64) {
         self.storage.toggle(at, cell);
         self.storage.count(1);
@@ -263,7 +263,7 @@ impl<S: StorageMut> Table<S> {
         self.free(from, cell);
     }
 
-    #[inline(always)]
+    #[inline]
     fn free(&mut self, at: u64, cell: u64) {
         self.storage.will_free(cell & self.shape.fingerprint_mask());
         self.storage.toggle(at, cell);

@@ -30,7 +30,7 @@ pub(super) struct BucketScan {
 
 impl Lanes {
     /// The same lanes, of which the compiler can see that a bucket is one word.
-    #[inline(always)]
+    #[inline]
     pub(super) fn in_one_word(self) -> Self {
         debug_assert_eq!(self.words, 1);
         Self { words: 1, ..self }
@@ -56,7 +56,7 @@ impl Lanes {
     }
 
     /// The highest bit of each fingerprint in `word` that is zero.
-    #[inline(always)]
+    #[inline]
     pub(super) fn zeros(self, word: u64) -> u64 {
         !(((word & self.lows) + self.lows) | word) & self.highs
     }

@@ -13,6 +13,6 @@ mod storage;
 
 pub(crate) use cells::Table;
 pub(crate) use search::Reach;
-pub(crate) use shape::{Shape, Spot};
+pub(crate) use shape::{CELLS, Shape, Spot};
 pub(crate) use spill::Spill;
 pub(crate) use storage::{Storage, StorageMut};

@@ -11,7 +11,12 @@ use super::storage::{Storage, StorageMut};
 
 /// The buckets of a search, as a tree in an array: the key's own two, and then for each bucket the
 /// partners of its four cells. These are the buckets within 1, 2, 3 and 4 moves.
+#[cfg(not(bloomkit_loom))]
 const WITHIN: [usize; 4] = [10, 10 + 32, 10 + 32 + 128, 10 + 32 + 128 + 512];
+
+/// loom weighs every load, and its tables have only four buckets.
+#[cfg(bloomkit_loom)]
+const WITHIN: [usize; 4] = [2, 10, 2, 10];
 
 /// How far a search goes.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -101,7 +106,7 @@ impl<S: Storage> Table<S> {
     }
 
     /// The other bucket of the fingerprint in a cell.
-    #[inline(always)]
+    #[inline]
     fn partner(&self, bucket: u64, at: u64) -> u32 {
         self.shape.spot_at(bucket, self.fingerprint_in(at)).buckets[1] as u32
     }

@@ -6,7 +6,7 @@ use bloomkit_core::internal::hashing::reduce;
 use bloomkit_core::internal::model::{digest_floor, last_true};
 
 /// The cells of a bucket.
-pub(super) const CELLS: u64 = 4;
+pub(crate) const CELLS: u64 = 4;
 
 /// The share of cells that are in use at capacity. Searches start to fail at about 97%.
 const LOAD: f64 = 0.945;
@@ -89,7 +89,7 @@ impl Shape {
     }
 
     /// The number of even buckets.
-    #[inline(always)]
+    #[inline]
     pub(crate) const fn homes(self) -> u64 {
         self.buckets / 2
     }
@@ -114,32 +114,32 @@ impl Shape {
             .min(1.0)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn fingerprint_mask(self) -> u64 {
         (1 << self.fingerprint_bits) - 1
     }
 
     /// The spot of a key.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn spot(self, hash: u64) -> Spot {
         self.spot_at(reduce(hash, self.buckets), self.fingerprint(hash))
     }
 
     /// A key's first bucket, for vectors, which only multiply 32 bits by 32.
-    #[inline(always)]
+    #[inline]
     pub(super) fn bucket_in_halves(self, hash: u64) -> u64 {
         let buckets = low_half(self.buckets);
         ((hash >> 32) * buckets + ((low_half(hash) * buckets) >> 32)) >> 32
     }
 
-    #[inline(always)]
+    #[inline]
     pub(super) fn fingerprint(self, hash: u64) -> u64 {
         let bits = hash & self.fingerprint_mask();
         bits | u64::from(bits == 0)
     }
 
     /// The spot of a fingerprint that is in `bucket`.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn spot_at(self, bucket: u64, fingerprint: u64) -> Spot {
         // A plain product would set the partners at even steps, and such a table fills less well.
         let mixed = low_half(low_half(fingerprint) * 0x9e37_79b1);
@@ -152,7 +152,7 @@ impl Shape {
     }
 
     /// The place of a bucket's first bit.
-    #[inline(always)]
+    #[inline]
     pub(super) fn start_of(self, bucket: u64) -> u64 {
         u64::from(bucket as u32) * u64::from(CELLS as u32 * self.cell_bits)
     }
@@ -163,7 +163,7 @@ fn match_chance(bits: u32) -> f64 {
     1.0 / ((1u64 << bits) - 2) as f64
 }
 
-#[inline(always)]
+#[inline]
 fn low_half(value: u64) -> u64 {
     value & u64::from(u32::MAX)
 }

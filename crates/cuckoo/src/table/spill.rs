@@ -47,7 +47,7 @@ impl Spill {
         shape.homes().next_multiple_of(RANGE as u64)
     }
 
-    #[inline(always)]
+    #[inline]
     pub(crate) fn len(&self) -> u64 {
         self.len
     }

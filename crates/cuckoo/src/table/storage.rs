@@ -36,7 +36,7 @@ pub(crate) struct Plain {
 
 impl Plain {
     /// The word that starts with the byte of bit `at`.
-    #[inline(always)]
+    #[inline]
     fn word_around(&self, at: u64) -> u64 {
         let (start, mut word) = ((at / 8) as usize, [0; 8]);
         word.copy_from_slice(&self.bytes[start..start + 8]);
@@ -45,12 +45,12 @@ impl Plain {
 }
 
 impl Storage for Plain {
-    #[inline(always)]
+    #[inline]
     fn word_at(&self, at: u64) -> u64 {
         self.word_around(at) >> (at % 8)
     }
 
-    #[inline(always)]
+    #[inline]
     fn prefetch(&self, byte: usize) {
         prefetch(&self.bytes, byte);
     }
@@ -62,7 +62,7 @@ impl Storage for Plain {
 }
 
 impl StorageMut for Plain {
-    #[inline(always)]
+    #[inline]
     fn toggle(&mut self, at: u64, bits: u64) {
         let (start, word) = ((at / 8) as usize, self.word_around(at) ^ bits << (at % 8));
         self.bytes[start..start + 8].copy_from_slice(&word.to_le_bytes());

@@ -8,7 +8,7 @@ use crate::page::Line;
 
 impl LineBits {
     /// [`test`](Self::test), outside a batch.
-    #[inline(always)]
+    #[inline]
     pub(super) fn test_alone(self, simd: Simd, line: &Line) -> bool {
         on_x86! {
             if simd.has_avx2() {
@@ -20,7 +20,7 @@ impl LineBits {
     }
 
     /// [`set`](Self::set), outside a batch.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn set_alone(self, simd: Simd, line: &mut Line) -> bool {
         on_x86! {
             if simd.has_avx2() {

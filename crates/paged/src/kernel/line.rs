@@ -27,7 +27,7 @@ pub(crate) struct LineBits {
 }
 
 impl LineBits {
-    #[inline(always)]
+    #[inline]
     pub(super) fn units(self) -> &'static [u64; 8] {
         &UNITS.0[self.line % PAGE_LINES]
     }
@@ -40,7 +40,7 @@ impl LineBits {
 
     /// Whether a line has all the bits, where its words can only be had one at a time.
     #[cfg(all(feature = "std", target_has_atomic = "64"))]
-    #[inline(always)]
+    #[inline]
     pub(crate) fn test_words(self, line: &Line) -> bool {
         let words: &[[u8; 8]] = line.as_chunks().0;
         let bit = |word: usize| {

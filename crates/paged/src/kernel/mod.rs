@@ -31,12 +31,12 @@ pub(crate) struct Kernel {
 
 type Lines = [Line; PAGE_LINES];
 
-#[inline(always)]
+#[inline]
 fn as_pages(bytes: &[u8]) -> &[Lines] {
     bytes.as_chunks().0.as_chunks().0
 }
 
-#[inline(always)]
+#[inline]
 fn as_pages_mut(bytes: &mut [u8]) -> &mut [Lines] {
     bytes.as_chunks_mut().0.as_chunks_mut().0
 }
@@ -49,20 +49,20 @@ impl fmt::Debug for Kernel {
 
 impl Kernel {
     /// For all the pages.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn new(params: PagedParams) -> Self {
         let (simd, sections) = (Simd::detect(), sections(params.lines()));
         Self { simd, pages: params.pages(), first_page: 0, sections }
     }
 
     /// For the pages from `first_page` on. It must only be given keys that lie in them.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn starting_at(self, first_page: u64) -> Self {
         Self { first_page, ..self }
     }
 
     /// The lines of a key that are worth prefetching: all of them, or in the cache none.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn distant_lines(self, bytes: &[u8]) -> u32 {
         if bytes.len() > CACHED_BYTES { self.sections.len() as u32 } else { 0 }
     }
@@ -73,13 +73,13 @@ impl Kernel {
     }
 
     /// The index of the key's page among those at hand.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn page(self, hash: u64) -> usize {
         (page_of(hash, self.pages) - self.first_page) as usize
     }
 
     /// The key's bits in each of its lines, which are numbered among all those at hand.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn lines(self, hash: u64) -> impl Iterator<Item = LineBits> {
         let first_line = self.page(hash) * PAGE_LINES;
         self.sections.iter().map(move |section| {
@@ -89,7 +89,7 @@ impl Kernel {
     }
 
     /// Starts loading the key's lines.
-    #[inline(always)]
+    #[inline]
     pub(crate) fn prefetch(self, bytes: &[u8], hash: u64) {
         self.lines(hash).for_each(|bits| prefetch(as_pages(bytes).as_flattened(), bits.line));
     }

@@ -77,7 +77,7 @@ fn blocks_for(keys: u64, salt: u64) -> u64 {
 }
 
 /// False if the equations contradict each other.
-#[inline(always)]
+#[inline]
 fn eliminate(shard: Shard, digests: &[u64], rows: &mut Rows<'_>) -> bool {
     let (wanted, masks) = ((1 << shard.bits()) - 1, &mut *rows.masks);
     let sums = &mut rows.sums[..masks.len()];
