@@ -1,9 +1,9 @@
 //! The atomics and locks of shared filters, from one place, so that loom can stand in for them.
 
 #[cfg(not(bloomkit_loom))]
-pub use core::sync::atomic::{AtomicU64, fence};
+pub use core::sync::atomic::AtomicU64;
 #[cfg(all(not(bloomkit_loom), feature = "std"))]
-pub use std::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+pub use std::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard, atomic::fence};
 
 #[cfg(bloomkit_loom)]
 pub use loom::sync::atomic::{AtomicU64, fence};

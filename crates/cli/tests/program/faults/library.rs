@@ -80,7 +80,7 @@ intercept! {
     write(fd: c_int, bytes: *const c_void, len: usize) -> isize = |real| match fd {
         2 => real(fd, bytes, len),
         _ if IS_FULL.swap(false, SeqCst) => fail(ENOSPC) as isize,
-        _ if is_due() && !IS_FULL.swap(true, SeqCst) => real(fd, bytes, len / 2 | 1),
+        _ if is_due() && !IS_FULL.swap(true, SeqCst) => real(fd, bytes, (len / 2) | 1),
         _ => real(fd, bytes, len),
     };
     fsync(fd: c_int) -> c_int = |_real| sync(fd);
