@@ -13,6 +13,8 @@ mod storage;
 
 pub(crate) use cells::Table;
 pub(crate) use search::Reach;
-pub(crate) use shape::{CELLS, Shape, Spot};
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+pub(crate) use shape::CELLS;
+pub(crate) use shape::{Shape, Spot};
 pub(crate) use spill::Spill;
 pub(crate) use storage::{Storage, StorageMut};
