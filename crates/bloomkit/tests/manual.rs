@@ -4,6 +4,5 @@
 
 #[doc = include_str!("../../../README.md")]
 #[doc = include_str!("../README.md")]
-#[doc = include_str!("../../../docs/cli.md")]
 #[doc = include_str!("../../../docs/embedding.md")]
 struct Manual;
