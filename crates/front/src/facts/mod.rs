@@ -8,8 +8,10 @@ use bloomkit_core::internal::model::FillStats;
 pub use self::list::{Fact, Facts, Value};
 use self::settings::Describe;
 use crate::held::Held;
+use bloomkit::Error;
+#[cfg(any(unix, windows))]
+use bloomkit::Occupancy;
 use bloomkit::text::TextRules;
-use bloomkit::{Error, Occupancy};
 use bloomkit_any::each;
 use bloomkit_keys::Scheme;
 use bloomkit_units::{show_bytes, show_count};
