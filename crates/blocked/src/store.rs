@@ -11,12 +11,7 @@ impl RawStore for BlockedFilter {
     const VARIANT: Option<Variant> = Some(Variant::Blocked);
 
     fn layout(&self) -> Layout {
-        let fields = [self.params.blocks(), self.params.capacity()].into();
-        Layout {
-            digester: self.params.digester(),
-            fields,
-            payload_len: self.params.size_in_bytes(),
-        }
+        Layout::of(self, [self.params.blocks(), self.params.capacity()])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

@@ -4,8 +4,8 @@ use alloc::format;
 use alloc::string::String;
 
 use bloomkit_core::internal::model::FillStats;
-use bloomkit_core::internal::stored::{Metadata, borrow};
-use bloomkit_core::{Error, LoadOptions, Occupancy, Secret, Variant};
+use bloomkit_core::internal::stored::{Borrowed, Metadata};
+use bloomkit_core::{Error, Occupancy, Variant};
 
 use crate::BlockedParams;
 use crate::blocks::{Blocks, Lookups};
@@ -32,32 +32,10 @@ pub struct BlockedView<'a> {
     metadata: Metadata,
 }
 
+bloomkit_core::impl_view!(BlockedView, Variant::Blocked);
+
 impl<'a> BlockedView<'a> {
-    /// Checks a stored blocked filter, which reads all of it once, and borrows its blocks.
-    ///
-    /// # Errors
-    ///
-    /// If the bytes are foreign, damaged, of another variant, or followed by more.
-    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::from_bytes_with(bytes, LoadOptions::new())
-    }
-
-    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
-    ///
-    /// # Errors
-    ///
-    /// The same, and [`Error::WrongSecret`].
-    pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
-    }
-
-    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
-    ///
-    /// # Errors
-    ///
-    /// The same, and those that [`LoadOptions`] names.
-    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Blocked, options.unlock())?;
+    fn from_stored(Borrowed { header, payload, .. }: Borrowed<'a>) -> Result<Self, Error> {
         let params = BlockedParams::from_fields(header.fields()?, header.layout.digester)?;
         Ok(Self { metadata: header.metadata, ..Self::from_bits(params, payload)? })
     }
@@ -98,12 +76,6 @@ impl<'a> BlockedView<'a> {
     #[must_use]
     pub fn params(&self) -> BlockedParams {
         self.params
-    }
-
-    /// The metadata that was stored with the filter.
-    #[must_use]
-    pub fn metadata(&self) -> &[u8] {
-        &self.metadata
     }
 }
 

@@ -97,13 +97,12 @@ fn distinct(pairs: Vec<Pair>) -> Result<Vec<Pair>, Error> {
 
 /// The cells, unless peeling gets stuck.
 fn solve(shape: Shape, pairs: &[Pair]) -> Result<Option<Buffer>, Error> {
-    let (mut sorted, mut users) =
-        (by_segment(shape, pairs)?, try_filled(Users::default(), shape.cell_count() as usize)?);
+    let mut sorted = by_segment(shape, pairs)?;
+    let mut users = try_filled(Users::default(), shape.cell_count() as usize)?;
     for &pair in &sorted {
-        shape
-            .cells(shape.salted(pair.hash))
-            .iter()
-            .for_each(|&cell| users[cell as usize].toggle(pair, 1));
+        for cell in shape.cells(shape.salted(pair.hash)) {
+            users[cell as usize].toggle(pair, 1);
+        }
     }
     sorted.clear();
     let (peeled, own_cells) = peel(shape, users, sorted)?;

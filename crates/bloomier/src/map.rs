@@ -3,14 +3,14 @@
 use bloomkit_core::internal::batch::{Batch, CACHED_BYTES, answer_batches, with_scratch};
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::model::digest_floor;
+use bloomkit_core::internal::model::{chance_of, digest_floor};
 use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Key, Membership};
 
 use crate::BloomierParams;
 use crate::build::build;
-use crate::params::chance_of;
+
 use crate::shape::Shape;
 
 /// The Bloomier map: small values by key, without the keys, in 1.13 to 1.23 × (value bits + check

@@ -3,6 +3,7 @@
 use bloomkit_core::Error;
 use bloomkit_core::internal::checks::{check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
+use bloomkit_core::internal::model::chance_of;
 
 /// The settings of a Bloomier map. Its size and the width of its values follow from its pairs.
 ///
@@ -40,9 +41,4 @@ impl BloomierParams {
     pub const fn check_bits(&self) -> u32 {
         self.check_bits
     }
-}
-
-/// The chance that so many random bits match.
-pub(crate) fn chance_of(bits: u32) -> f64 {
-    1.0 / (1u64 << bits) as f64
 }

@@ -17,9 +17,8 @@ impl RawStore for BloomierMap {
 
     fn layout(&self) -> Layout {
         let Shape { segment, starts, value_bits, check_bits, salt } = self.shape;
-        let fields = [segment, value_bits.into(), check_bits.into(), salt, self.items];
-        let fields = fields.into_iter().chain((starts > 1).then_some(starts)).collect();
-        Layout { digester: self.digester, fields, payload_len: self.shape.payload_len() }
+        let fields = [segment, value_bits.into(), check_bits.into(), salt, self.items, starts];
+        Layout::of(self, &fields[..if starts > 1 { 6 } else { 5 }])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
@@ -40,24 +39,15 @@ impl RawStore for BloomierMap {
             .and(check_range("starts", starts, allowed_starts))
             .and_then(|()| check_range("items", items, 0..=(starts + 2) * segment))
             .map_err(corrupt)?;
-        let shape = Shape {
-            segment,
-            starts,
-            value_bits: value_bits as u32,
-            check_bits: check_bits as u32,
-            salt,
-        };
+        let (value_bits, check_bits) = (value_bits as u32, check_bits as u32);
+        let shape = Shape { segment, starts, value_bits, check_bits, salt };
+
         let cells = payload.read(shape.payload_len())?;
         if !shape.has_clean_padding(&cells) {
             return Err(corrupt("bits are set past the last cell"));
         }
-        Ok(Self {
-            digester: header.layout.digester,
-            shape,
-            items,
-            cells,
-            metadata: Metadata::default(),
-        })
+        let digester = header.layout.digester;
+        Ok(Self { digester, shape, items, cells, metadata: Metadata::default() })
     }
 }
 

@@ -93,12 +93,21 @@ impl AtomicWords {
         u64::from_le(self.as_slice()[index].load(Relaxed))
     }
 
-    /// `N` bytes from word `first` on. Their words need not be of one moment.
+    /// Fills `bytes` from word `first` on. Their words need not be of one moment.
+    #[inline]
+    pub fn copy_to(&self, first: usize, bytes: &mut [u8]) {
+        let words = &self.as_slice()[first..first + bytes.len() / 8];
+        for (copy, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
+            *copy = word.load(Relaxed).to_ne_bytes();
+        }
+    }
+
+    /// The same for `N` bytes.
     #[inline]
     #[must_use]
     pub fn load_bytes<const N: usize>(&self, first: usize) -> [u8; N] {
         let mut bytes = [0; N];
-        copy_out(&self.as_slice()[first..first + N / 8], &mut bytes);
+        self.copy_to(first, &mut bytes);
         bytes
     }
 
@@ -132,7 +141,7 @@ impl AtomicWords {
         let mut piece = [0; PIECE * 8];
         for (words, first) in self.as_slice().chunks(PIECE).zip((0..).step_by(PIECE)) {
             let piece = &mut piece[..words.len() * 8];
-            copy_out(words, piece);
+            self.copy_to(first, piece);
             change(piece, first * 8);
             self.store_bytes(first, piece);
         }
@@ -147,13 +156,6 @@ impl AtomicWords {
     /// Makes every word zero. The caller keeps all other writers out.
     pub fn clear(&self) {
         (0..self.memory.len()).for_each(|index| self.store_bytes(index, &[0; 8]));
-    }
-}
-
-#[inline]
-fn copy_out(words: &[AtomicU64], bytes: &mut [u8]) {
-    for (copy, word) in bytes.as_chunks_mut().0.iter_mut().zip(words) {
-        *copy = word.load(Relaxed).to_ne_bytes();
     }
 }
 

@@ -118,7 +118,7 @@ pub mod internal {
     /// What rates and sizes are worked out from.
     pub mod model {
         pub use crate::fill_stats::FillStats;
-        pub use crate::model::{digest_floor, items_at};
+        pub use crate::model::{chance_of, digest_floor, items_at, rate_of_any};
         pub use crate::params::params_for_share;
         pub use crate::sizing::{Bracket, Estimate, first_true, last_true};
     }
@@ -149,8 +149,8 @@ pub mod internal {
         #[cfg(feature = "std")]
         pub use crate::format::Io;
         pub use crate::format::{
-            DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink, Source,
-            borrow, header_len, read, read_claimed, read_slice, write, write_parts,
+            Borrowed, DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink,
+            Source, borrow, header_len, read, read_claimed, read_slice, write, write_parts,
         };
         pub use crate::params::{params_from_fields, params_to_fields};
         #[cfg(feature = "bincode")]

@@ -226,3 +226,58 @@ macro_rules! impl_hashing {
         }
     };
 }
+
+/// Gives a view that has `fn from_stored` and a field `metadata` its ways of opening a stored filter.
+#[doc(hidden)]
+#[macro_export]
+macro_rules! impl_view {
+    ($view:ident, $variant:expr) => {
+        const _: () = {
+            use $crate::{Error, LoadOptions, Secret};
+
+            impl<'a> $view<'a> {
+                /// Checks a stored filter, which reads all of it once, and borrows its contents.
+                ///
+                /// # Errors
+                ///
+                /// If the bytes are foreign, damaged, compressed, keyed, of another variant, or
+                /// followed by more.
+                pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
+                    Self::from_bytes_with(bytes, LoadOptions::new())
+                }
+
+                /// [`from_bytes`](Self::from_bytes) with a secret or other options.
+                ///
+                /// # Errors
+                ///
+                /// The same, and those that [`LoadOptions`] names.
+                pub fn from_bytes_with(
+                    bytes: &'a [u8],
+                    options: LoadOptions,
+                ) -> Result<Self, Error> {
+                    let stored =
+                        $crate::internal::stored::borrow(bytes, $variant, options.unlock())?;
+                    Self::from_stored(stored)
+                }
+
+                /// [`from_bytes`](Self::from_bytes) for a keyed filter.
+                ///
+                /// # Errors
+                ///
+                /// The same, and [`Error::WrongSecret`].
+                pub fn from_bytes_with_secret(
+                    bytes: &'a [u8],
+                    secret: Secret,
+                ) -> Result<Self, Error> {
+                    Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
+                }
+
+                /// The metadata that was stored with the filter.
+                #[must_use]
+                pub fn metadata(&self) -> &[u8] {
+                    &self.metadata
+                }
+            }
+        };
+    };
+}

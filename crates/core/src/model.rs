@@ -25,6 +25,17 @@ pub fn digest_floor(items: f64) -> f64 {
     items / (u64::MAX as f64)
 }
 
+/// The chance that so many random bits match.
+#[must_use]
+pub fn chance_of(bits: u32) -> f64 {
+    1.0 / (1u64 << bits) as f64
+}
+
+/// The chance that a stranger passes any of several independent filters, given their `rates`.
+pub fn rate_of_any(rates: impl Iterator<Item = f64>) -> f64 {
+    rates.fold(0.0, |any, rate| any + rate - any * rate)
+}
+
 /// The expected share of slots that `items` keys occupy.
 pub(crate) fn fill(slots: u64, hashes: u32, items: u64) -> f64 {
     if items == 0 {

@@ -49,16 +49,8 @@ impl Twin<CountingFilter> for CountingTwin {
     }
 
     fn insert_if_absent(&self, locks: &Locks<CountingFilter>, hash: u64) -> bool {
-        if self.counters.contains(hash) {
-            return false;
-        }
-        let _stripe = locks.stripe(hash);
-        if self.counters.contains(hash) {
-            return false;
-        }
-        // Other keys may raise its empty counters first, but it has been counted all the same.
-        counters::insert(&mut &self.counters, hash);
-        true
+        let insert = || counters::insert(&mut &self.counters, hash);
+        locks.insert_if_absent(hash, || self.counters.contains(hash), insert)
     }
 
     fn clear(&self, _: &mut CountingFilter) {

@@ -6,7 +6,7 @@ use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{
     Header, Layout, Metadata, Payload, Sink, params_from_fields,
 };
-use bloomkit_core::{Error, Membership, Variant};
+use bloomkit_core::{Error, Variant};
 
 use crate::{CountingFilter, Overflow};
 
@@ -15,8 +15,7 @@ impl RawStore for CountingFilter {
 
     fn layout(&self) -> Layout {
         let [slots, hashes, capacity] = self.counters.fields();
-        let fields = [self.overflow as u64, slots, hashes, capacity].into();
-        Layout { digester: self.digester(), fields, payload_len: self.size_in_bytes() as u64 }
+        Layout::of(self, [self.overflow as u64, slots, hashes, capacity])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

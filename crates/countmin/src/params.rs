@@ -73,12 +73,7 @@ impl CountMinParams {
     pub(crate) fn checked(width: u64, depth: u64) -> Result<Self, Error> {
         check_range("width", width, 1..=MAX_WIDTH)?;
         check_range("depth", depth, 1..=MAX_DEPTH)?;
-        Ok(Self {
-            width,
-            depth: depth as u32,
-            update: Update::default(),
-            digester: Digester::DEFAULT,
-        })
+        Ok(Self { width, depth: depth as u32, update: Update::All, digester: Digester::DEFAULT })
     }
 
     /// The same shape with another way of updating.

@@ -99,15 +99,7 @@ impl<C: Counter> Twin<CountMin<C>> for SketchTwin {
     }
 
     fn insert_if_absent(&self, locks: &Locks<CountMin<C>>, hash: u64) -> bool {
-        if self.contains(locks, hash) {
-            return false;
-        }
-        let _stripe = locks.stripe(hash);
-        if self.contains(locks, hash) {
-            return false;
-        }
-        self.raise::<C>(hash, 1);
-        true
+        locks.insert_if_absent(hash, || self.contains(locks, hash), || self.raise::<C>(hash, 1))
     }
 
     fn clear(&self, _: &mut CountMin<C>) {

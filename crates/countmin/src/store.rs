@@ -13,19 +13,8 @@ impl<C: Counter> RawStore for CountMin<C> {
     const VARIANT: Option<Variant> = Some(Variant::CountMin);
 
     fn layout(&self) -> Layout {
-        let params = self.params;
-        let fields = [
-            bits::<C>(),
-            params.update() as u64,
-            params.width(),
-            params.depth().into(),
-            self.total,
-        ];
-        Layout {
-            digester: params.digester(),
-            fields: fields.into(),
-            payload_len: params.payload_len::<C>(),
-        }
+        let (width, depth) = (self.params.width(), self.params.depth().into());
+        Layout::of(self, [bits::<C>(), self.params.update() as u64, width, depth, self.total])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

@@ -2,8 +2,8 @@
 
 use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
-use bloomkit_core::{Error, Membership, Variant};
-use bloomkit_standard::internal::{layout_of_parts, load_part, write_parts};
+use bloomkit_core::{Error, Variant};
+use bloomkit_standard::internal::{fields_of, load_part};
 
 use crate::DualFilter;
 
@@ -11,11 +11,12 @@ impl RawStore for DualFilter {
     const VARIANT: Option<Variant> = Some(Variant::Dual);
 
     fn layout(&self) -> Layout {
-        layout_of_parts(self.digester(), &[], [&self.additions, &self.deletions])
+        Layout::of(self, [&self.additions, &self.deletions].map(fields_of).concat())
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
-        write_parts([&self.additions, &self.deletions], out)
+        out.put(self.additions.as_bits())?;
+        out.put(self.deletions.as_bits())
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {

@@ -161,19 +161,14 @@ impl ForeignFilter {
     /// Returns the number of keys answered, which is the length of the shorter slice. Every key is
     /// inserted even so.
     pub fn insert_many_reporting<K: ForeignKey>(&mut self, keys: &[K], new: &mut [bool]) -> usize {
-        let (mut reports, mut fresh) = (new.chunks_mut(BATCH), [false; BATCH]);
+        let (mut reports, mut fresh) = (new.iter_mut(), [false; BATCH]);
         for keys in keys.chunks(BATCH) {
             let fresh = &mut fresh[..keys.len()];
             with_hashes(self.shape, keys, |hashes| {
                 batch::insert(self.shape, &mut self.bytes, hashes, fresh)
             });
             self.count(fresh.iter().map(|&is_new| u64::from(is_new)).sum());
-            reports
-                .next()
-                .into_iter()
-                .flatten()
-                .zip(&*fresh)
-                .for_each(|(report, &is_new)| *report = is_new);
+            fresh.iter().zip(&mut reports).for_each(|(&is_new, report)| *report = is_new);
         }
         keys.len().min(new.len())
     }
@@ -247,10 +242,9 @@ fn with_hashes<K: ForeignKey>(shape: Shape, keys: &[K], work: impl FnOnce(&[Hash
         shape.specialised(
             #[inline(always)]
             |shape| {
-                hashes
-                    .iter_mut()
-                    .zip(keys)
-                    .for_each(|(hash, key)| *hash = key.hash_by(shape.hasher));
+                for (hash, key) in hashes.iter_mut().zip(keys) {
+                    *hash = key.hash_by(shape.hasher);
+                }
             },
         );
         work(hashes);

@@ -39,11 +39,8 @@ impl Shape {
         check_rate("rate", rate)?;
         let bits = (-(items as f64) * libm::log(rate) / (LN_2 * LN_2)) as u64;
         if bits == 0 {
-            return Err(invalid(
-                "rate",
-                rate,
-                format_args!("stricter, or {format} gives the filter no bits"),
-            ));
+            let expected = format_args!("stricter, or {format} gives the filter no bits");
+            return Err(invalid("rate", rate, expected));
         }
         let in_words = bits.div_ceil(64).saturating_mul(64);
         let (bits, hashes) = match format {

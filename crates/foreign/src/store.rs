@@ -51,11 +51,8 @@ impl Header {
         check_rate("rate", f64::from_bits(rate)).map_err(corrupt)?;
         let shape =
             Shape::new(Hasher { format: Format::Dcso, seed: 0 }, bits, hashes).map_err(corrupt)?;
-        Ok(Self {
-            shape,
-            notes: Notes { capacity, rate, count, attached: Vec::new() },
-            len: LONGEST_HEADER,
-        })
+        let notes = Notes { capacity, rate, count, attached: Vec::new() };
+        Ok(Self { shape, notes, len: LONGEST_HEADER })
     }
 
     fn to_bytes(Shape { hasher, bits, hashes, .. }: Shape, notes: &Notes) -> Vec<u8> {
@@ -82,10 +79,7 @@ impl Header {
 pub fn recognise(mut reader: impl Read, len: u64) -> bool {
     match start_of(&mut reader) {
         Ok(start) if start.starts_with(&GZIP) => {
-            let start = start_of(&mut MultiGzDecoder::new(start.chain(reader)));
-            start.is_ok_and(|start| {
-                Header::parse(&start).is_ok_and(|it| it.shape.hasher.format == Format::Dcso)
-            })
+            start_of(&mut MultiGzDecoder::new(start.chain(reader))).is_ok_and(|it| is_dcso(&it))
         }
         start => {
             start.is_ok_and(|start| Header::parse(&start).is_ok_and(|header| header.fits(len)))
@@ -136,9 +130,7 @@ impl ForeignFilter {
         }
         let mut unpacked = MultiGzDecoder::new(start.chain(reader));
         let start = start_of(&mut unpacked).unwrap_or_default();
-        if format.is_none()
-            && !Header::parse(&start).is_ok_and(|it| it.shape.hasher.format == Format::Dcso)
-        {
+        if format.is_none() && !is_dcso(&start) {
             return Err(Error::NotAFilter);
         }
         read(&start, &mut unpacked, format, limit).map_err(|error| match error {
@@ -191,6 +183,10 @@ impl ForeignFilter {
     }
 }
 
+fn is_dcso(start: &[u8]) -> bool {
+    Header::parse(start).is_ok_and(|header| header.shape.hasher.format == Format::Dcso)
+}
+
 fn start_of(reader: &mut impl Read) -> io::Result<Vec<u8>> {
     let mut start = Vec::new();
     reader.take(LONGEST_HEADER as u64).read_to_end(&mut start).map(|_| start)
@@ -213,11 +209,8 @@ fn read(
     if let Some(named) = named
         .filter(|&named| named != format && (named, format) != (Format::Guava, Format::Guava32))
     {
-        return Err(Error::Mismatch {
-            name: "format",
-            ours: named.to_string(),
-            theirs: format.to_string(),
-        });
+        let (ours, theirs) = (named.to_string(), format.to_string());
+        return Err(Error::Mismatch { name: "format", ours, theirs });
     }
     let over_limit = |bytes| Error::OverLimit { bytes, limit };
     let spare =
@@ -238,10 +231,6 @@ fn read(
 /// Turns words from the file's order to memory's, or back. Java's are big-endian.
 fn reorder(format: Format, bytes: &mut [u8]) {
     if format != Format::Dcso {
-        bytes
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .for_each(|word| *word = u64::from_be_bytes(*word).to_le_bytes());
+        bytes.as_chunks_mut::<8>().0.iter_mut().for_each(|word| word.reverse());
     }
 }

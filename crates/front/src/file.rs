@@ -46,6 +46,12 @@ impl AnyFile {
         }
     }
 
+    /// Its variant.
+    #[must_use]
+    pub fn variant(&self) -> Variant {
+        either!(self, file => file.stored().header().variant)
+    }
+
     /// How it hashes.
     #[must_use]
     pub fn digester(&self) -> Digester {

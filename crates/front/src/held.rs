@@ -137,10 +137,8 @@ impl Held {
             Self::Foreign(filter) => {
                 let mut reports = new.chunks_mut(BATCH);
                 for digests in digests.chunks(BATCH) {
-                    filter.insert_many_reporting(
-                        &hashes_in(digests),
-                        reports.next().unwrap_or_default(),
-                    );
+                    let new = reports.next().unwrap_or_default();
+                    filter.insert_many_reporting(&hashes_in(digests), new);
                 }
             }
         }
@@ -151,11 +149,14 @@ impl Held {
     pub fn remove(&mut self, digests: &[Digest]) -> Result<Removals, Error> {
         match self {
             Self::Own(filter) => filter.as_remove()?.remove_digests(digests),
-            Self::Foreign(filter) => Err(invalid(
-                "a filter that removes keys",
-                format_args!("{}", filter.format()),
-                "bloomkit's own",
-            )),
+            Self::Foreign(filter) => {
+                let format = filter.format();
+                Err(invalid(
+                    "a filter that removes keys",
+                    format_args!("{format}"),
+                    "bloomkit's own",
+                ))
+            }
         }
     }
 
@@ -183,11 +184,8 @@ impl Held {
                 return ours.union_with(theirs).map(|()| None);
             }
             _ => {
-                return Err(Error::Mismatch {
-                    name: "variant",
-                    ours: self.name(),
-                    theirs: other.name(),
-                });
+                let (ours, theirs) = (self.name(), other.name());
+                return Err(Error::Mismatch { name: "variant", ours, theirs });
             }
         };
         let rules = merged(our_rules, their_rules)?;

@@ -81,10 +81,9 @@ pub(crate) fn decode_hex(text: &[u8], mut each: impl FnMut(&[u8])) {
     let value = |digit: u8| (digit & 0xf) + 9 * (digit >> 6);
     let mut bytes = [0; 64];
     for pairs in text.as_chunks().0.chunks(bytes.len()) {
-        bytes
-            .iter_mut()
-            .zip(pairs)
-            .for_each(|(byte, &[high, low])| *byte = value(high) << 4 | value(low));
+        for (byte, &[high, low]) in bytes.iter_mut().zip(pairs) {
+            *byte = value(high) << 4 | value(low);
+        }
         each(&bytes[..pairs.len()]);
     }
 }

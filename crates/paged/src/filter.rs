@@ -10,7 +10,6 @@ use bloomkit_core::{Error, Insert, Merge, Occupancy};
 use crate::PagedParams;
 use crate::kernel::Kernel;
 use crate::pages::Pages;
-use crate::tally::Tally;
 
 /// The paged Bloom filter, for strict rates and for files larger than memory: 31.6 bits a key and
 /// two cache lines at a rate of one in a million, where a standard filter takes 28.8 and twenty.
@@ -82,6 +81,11 @@ impl PagedFilter {
         self.params
     }
 
+    #[inline]
+    fn pages(&self) -> Pages<'_> {
+        Pages { params: self.params, kernel: self.kernel, bytes: &self.pages }
+    }
+
     fn merge(&mut self, other: &Self, merge: impl Fn(u8, u8) -> u8) -> Result<(), Error> {
         self.params = self.params.merged(other.params)?;
         Simd::detect().merge_bytes(&mut self.pages, &other.pages, merge);
@@ -89,11 +93,11 @@ impl PagedFilter {
     }
 }
 
-bloomkit_core::forward_membership!(PagedFilter => |it| Pages::new(it.params, it.kernel, &it.pages));
+bloomkit_core::forward_membership!(PagedFilter => |filter| filter.pages());
 
 impl Occupancy for PagedFilter {
     fn fill_stats(&self) -> FillStats {
-        Tally::of(self.params, &self.pages).fill_stats()
+        self.pages().tally().fill_stats()
     }
 }
 

@@ -101,39 +101,48 @@ pub(crate) fn rate(pages: u64, lines: u32, items: u64) -> f64 {
     (sum / weights + digest_floor(items as f64)).min(1.0)
 }
 
-/// [`rate`] from five loads in place of hundreds, weighted so as to have the binomial's first four
-/// moments.
+/// [`rate`] from seven loads in place of hundreds. They lie a stride apart around the mean, and are
+/// weighted so as to have the binomial's first six moments.
 fn estimate(pages: u64, lines: u32, items: u64) -> Estimate {
-    /// In deviations. It brings the sixth moment near too.
-    const STRIDE: f64 = 1.3;
+    /// In deviations.
+    const STRIDE: f64 = 1.2;
     let (share, mean) = (1.0 / pages as f64, items as f64 / pages as f64);
     // With so few keys, the model is as quick.
     if pages == 1 || mean < 50.0 {
         let rate = rate(pages, lines, items);
         return Estimate { rate, error: noise(rate, lines) };
     }
-    let variance = mean * (1.0 - share);
-    let stride = STRIDE * libm::sqrt(variance);
-    let mut chances = [1.0; 5];
+    let stride = STRIDE * libm::sqrt(mean * (1.0 - share));
+    let mut chances = [1.0; 7];
     for section in sections(lines) {
-        let mut passing = Passing::striding(section.lines(), mean - 2.0 * stride, stride);
+        let mut passing = Passing::striding(section.lines(), mean - 3.0 * stride, stride);
         chances.iter_mut().for_each(|chance| *chance *= passing.next());
     }
 
-    let second = variance / (stride * stride);
-    let third = second * (1.0 - 2.0 * share) / stride;
-    let fourth =
-        3.0 * second * second + second * (1.0 - 6.0 * share * (1.0 - share)) / (stride * stride);
-    let (near, far) = ((4.0 * second - fourth) / 6.0, (fourth - second) / 24.0);
-    let middle = 1.0 - 2.0 * (near + far);
-    let skew = third / 12.0;
-    let weights = [far - skew, near + 2.0 * skew, middle, near - 2.0 * skew, far + skew];
-    let mean_chance: f64 =
-        weights.iter().zip(chances).map(|(weight, chance)| weight * chance).sum();
+    // The binomial's cumulants and central moments, in strides.
+    let (step, skew, spread) = (1.0 / stride, 1.0 - 2.0 * share, share * (1.0 - share));
+    let m2 = 1.0 / (STRIDE * STRIDE);
+    let m3 = m2 * step * skew;
+    let k4 = m2 * step * step * (1.0 - 6.0 * spread);
+    let m4 = k4 + 3.0 * m2 * m2;
+    let m5 = m3 * step * step * (1.0 - 12.0 * spread) + 10.0 * m3 * m2;
+    let m6 = 15.0 * m2 * (m2 * m2 + k4) + 10.0 * m3 * m3;
 
-    // What is left out is of the fifth order in the change over one stride.
-    let change = (chances[3] - chances[1]) / chances[2] / 2.0 + 2.0 * stride / mean;
-    let left_out = change * change * change * change * change / 50.0;
+    // For one, two and three strides: the weight of either side, and what the upper takes from the lower.
+    let weights = [
+        ((36.0 * m2 - 13.0 * m4 + m6) / 48.0, (m5 - 13.0 * m3) / 48.0),
+        ((10.0 * m4 - 9.0 * m2 - m6) / 120.0, (10.0 * m3 - m5) / 60.0),
+        ((4.0 * m2 - 5.0 * m4 + m6) / 720.0, (m5 - 5.0 * m3) / 240.0),
+    ];
+    let mut mean_chance = chances[3];
+    for (strides, (even, odd)) in (1..).zip(weights) {
+        let (below, above) = (chances[3 - strides], chances[3 + strides]);
+        mean_chance += even * (above + below - 2.0 * chances[3]) + odd * (above - below);
+    }
+
+    // What is left out is of the seventh order in the change over one stride.
+    let change = (chances[4] - chances[2]) / chances[3] / 2.0 + 2.0 * stride / mean;
+    let left_out = (0..7).fold(0.001, |product, _| product * change);
     let rate = (mean_chance + digest_floor(items as f64)).min(1.0);
     Estimate { rate, error: rate * left_out + noise(rate, lines) }
 }

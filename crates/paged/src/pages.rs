@@ -1,5 +1,7 @@
 //! What a filter and a view answer with.
 
+use core::fmt;
+
 use bloomkit_core::Membership;
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
@@ -9,16 +11,16 @@ use crate::kernel::{Kernel, MIN_CACHED_BATCH};
 use crate::tally::Tally;
 
 /// All of a filter's pages, whoever owns them.
+#[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) struct Pages<'a> {
-    params: PagedParams,
-    kernel: Kernel,
-    bytes: &'a [u8],
+    pub(crate) params: PagedParams,
+    pub(crate) kernel: Kernel,
+    pub(crate) bytes: &'a [u8],
 }
 
-impl<'a> Pages<'a> {
-    #[inline]
-    pub(crate) fn new(params: PagedParams, kernel: Kernel, bytes: &'a [u8]) -> Self {
-        Self { params, kernel, bytes }
+impl Pages<'_> {
+    pub(crate) fn tally(self) -> Tally {
+        Tally::of(self.params, self.bytes)
     }
 }
 
@@ -29,7 +31,7 @@ impl Membership for Pages<'_> {
     }
 
     fn false_positive_rate(&self) -> f64 {
-        Tally::of(self.params, self.bytes).false_positive_rate()
+        self.tally().false_positive_rate()
     }
 
     fn size_in_bytes(&self) -> usize {
@@ -51,5 +53,11 @@ impl Membership for Pages<'_> {
 
     fn batch_len(&self) -> usize {
         self.kernel.batch_len(self.bytes)
+    }
+}
+
+impl fmt::Debug for Pages<'_> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.params.fmt(f)
     }
 }

@@ -54,12 +54,8 @@ impl PagedParams {
         check_items(items)?;
         check_range("bytes", bytes, PAGE..=MAX_PAGES * PAGE)?;
         let pages = bytes / PAGE;
-        Ok(Self {
-            pages,
-            lines: model::best_lines(pages, items),
-            digester: Digester::DEFAULT,
-            capacity: items,
-        })
+        let lines = model::best_lines(pages, items);
+        Ok(Self { pages, lines, digester: Digester::DEFAULT, capacity: items })
     }
 
     /// The number of 4 KiB pages.

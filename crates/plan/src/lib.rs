@@ -9,7 +9,7 @@ use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::model::last_true;
 
 pub use self::shapes::{CHOICES, Choice};
-use self::shapes::{Shape, Wish};
+use self::shapes::{Shape, shape_of};
 use bloomkit_any::AnyFilter;
 use bloomkit_core::{Error, Variant};
 
@@ -30,10 +30,7 @@ impl Plan {
         rate: f64,
         removals: Option<u64>,
     ) -> Result<Self, Error> {
-        let choice = CHOICES.iter().find(|choice| choice.variant == variant);
-        let choice =
-            choice.ok_or(Error::Incapable { variant, action: "be sized by items and a rate" })?;
-        Ok(Self { items, rate, shape: (choice.shape)(Wish { items, rate, removals })? })
+        Ok(Self { items, rate, shape: shape_of(variant, items, rate, removals)? })
     }
 
     /// The plan with the most items, or the strictest rate, whichever is not given.
@@ -51,11 +48,8 @@ impl Plan {
             (None, Some(rate), Some(memory)) => {
                 check_rate("rate", rate)?;
                 let too_little = || invalid("memory", memory, "larger, since not one key fits");
-                (
-                    last_true(u64::MAX, |items| fits(items, rate, memory))
-                        .ok_or_else(too_little)?,
-                    rate,
-                )
+                let items = last_true(u64::MAX, |items| fits(items, rate, memory));
+                (items.ok_or_else(too_little)?, rate)
             }
             (Some(items), None, Some(memory)) => {
                 check_items(items)?;

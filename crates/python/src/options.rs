@@ -25,10 +25,8 @@ pub struct Options {
 impl Options {
     /// Reads a seed, and the keywords `secret`, `keys`, `ignore_case`, `trim` and `parts`.
     pub fn new(seed: i128, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
-        let (mut digester, mut asked) = (
-            Digester::seeded(whole("seed", seed)?),
-            KeyOptions { keys: None, ignore_case: false, trim: false, parts: 1 },
-        );
+        let mut digester = Digester::seeded(whole("seed", seed)?);
+        let mut asked = KeyOptions { keys: None, ignore_case: false, trim: false, parts: 1 };
         for (name, value) in keywords.into_iter().flatten() {
             match name.extract()? {
                 "secret" | "keys" if value.is_none() => {}

@@ -97,22 +97,18 @@ impl Router {
     /// Takes more keys, and returns the parcels that are now full.
     fn route(&mut self, keys: &Bound<'_, PyAny>) -> PyResult<Vec<Parcel>> {
         let (params, count, mut full) = (self.params, self.open.len() as u32, Vec::new());
-        batch::for_each_block(
-            keys,
-            Options::new(params.seed().into(), None)?.hasher(),
-            BLOCK,
-            |block| {
-                for &digest in &*block.digests() {
-                    let index = PagedPart::index_of(params, digest, count);
-                    let parcel = &mut self.open[index as usize];
-                    parcel.extend(digest.value().to_le_bytes());
-                    if parcel.len() == PARCEL {
-                        full.push((index, mem::replace(parcel, Vec::with_capacity(PARCEL))));
-                    }
+        let hasher = Options::new(params.seed().into(), None)?.hasher();
+        batch::for_each_block(keys, hasher, BLOCK, |block| {
+            for &digest in &*block.digests() {
+                let index = PagedPart::index_of(params, digest, count);
+                let parcel = &mut self.open[index as usize];
+                parcel.extend(digest.value().to_le_bytes());
+                if parcel.len() == PARCEL {
+                    full.push((index, mem::replace(parcel, Vec::with_capacity(PARCEL))));
                 }
-                Ok(())
-            },
-        )?;
+            }
+            Ok(())
+        })?;
         Ok(full)
     }
 

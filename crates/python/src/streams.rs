@@ -11,12 +11,10 @@ pub struct Stream<'a>(pub &'a Py<PyAny>);
 
 impl Read for Stream<'_> {
     fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
-        let read = Python::attach(|py| {
-            PyResult::<PyBackedBytes>::Ok(
-                self.0.bind(py).call_method1("read", (buffer.len(),))?.extract()?,
-            )
-        });
-        (&read?[..]).read(buffer)
+        Python::attach(|py| {
+            let read = self.0.bind(py).call_method1("read", (buffer.len(),))?;
+            (&read.extract::<PyBackedBytes>().map_err(PyErr::from)?[..]).read(buffer)
+        })
     }
 }
 

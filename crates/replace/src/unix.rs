@@ -20,11 +20,8 @@ const OF_THE_CONTENTS: [&str; 3] = ["security.capability", "security.evm", "secu
 /// A file that will replace another starts private, since whoever opened it meanwhile would keep
 /// that access. Any other follows the umask.
 pub(super) fn create(path: &Path, replaces: bool) -> io::Result<File> {
-    File::options()
-        .write(true)
-        .create_new(true)
-        .mode(if replaces { 0o600 } else { 0o666 })
-        .open(path)
+    let mode = if replaces { 0o600 } else { 0o666 };
+    File::options().write(true).create_new(true).mode(mode).open(path)
 }
 
 pub(super) fn put_in_place(

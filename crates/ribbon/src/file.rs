@@ -3,12 +3,14 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::internal::disk::{RawFile, StoredFile};
-use bloomkit_core::internal::memory::try_filled;
+use bloomkit_core::internal::memory::{Buffer, try_filled};
+use bloomkit_core::internal::model::chance_of;
+use bloomkit_core::internal::simd::Simd;
 use bloomkit_core::internal::stored::Source;
 use bloomkit_core::{Error, Variant, with_isa};
 
 use crate::lookup::{Probe, rate_of};
-use crate::params::chance_of;
+
 use crate::seal::{Summary, check_padding};
 use crate::shard::{ENTRY_BYTES, PADDING, Shard, shard_of};
 use crate::{RibbonFilter, RibbonParams};
@@ -73,11 +75,8 @@ impl RibbonFile {
         self.stored.read_through(|source| {
             let (entries, mut words) = (self.read_entries(source)?, Vec::new());
             self.summary.check_entries(&entries, |number, shard| {
-                self.summary.check_words(
-                    number,
-                    &entries[number as usize],
-                    read_words(source, shard, &mut words)?,
-                )
+                let words = read_words(source, shard, &mut words)?;
+                self.summary.check_words(number, &entries[number as usize], words)
             })?;
             let mut padding = [0; PADDING];
             source.fill_exact(&mut padding)?;
@@ -91,17 +90,13 @@ impl RibbonFile {
     ///
     /// As [`verify`](Self::verify), or if there is no memory for it.
     pub fn load(&self) -> Result<RibbonFilter, Error> {
-        let mut payload =
-            bloomkit_core::internal::memory::Buffer::zeroed(self.summary.payload_len())?;
+        let mut payload = Buffer::zeroed(self.summary.payload_len())?;
         self.stored.read_through(|source| {
             payload.chunks_mut(64 << 10).try_for_each(|piece| source.fill_exact(piece))
         })?;
         self.summary.check(&payload)?;
-        Ok(RibbonFilter {
-            summary: self.summary,
-            payload,
-            metadata: self.stored.header().metadata.clone(),
-        })
+        let metadata = self.stored.header().metadata.clone();
+        Ok(RibbonFilter { summary: self.summary, payload, metadata })
     }
 
     fn read_entries(&self, source: &mut dyn Source) -> Result<Vec<[u8; ENTRY_BYTES]>, Error> {
@@ -125,11 +120,8 @@ impl RibbonFile {
         self.stored.payload_from(number * ENTRY_BYTES as u64).fill_exact(&mut entry)?;
         let shard = self.summary.check_entry(number, &entry)?;
         let offset = self.summary.shards * ENTRY_BYTES as u64 + shard.first_word() * 8;
-        self.summary.check_words(
-            number,
-            &entry,
-            read_words(&mut self.stored.payload_from(offset), shard, words)?,
-        )?;
+        let words = read_words(&mut self.stored.payload_from(offset), shard, words)?;
+        self.summary.check_words(number, &entry, words)?;
         Ok(shard.starting_at(0))
     }
 }
@@ -158,17 +150,17 @@ impl RawFile for RibbonFile {
 
     fn answer_sorted(&self, asked: &[(u64, usize)], answers: &mut [bool]) -> Result<(), Error> {
         let shard_of = |&(hash, _): &(u64, usize)| shard_of(hash, self.summary.shards);
-        let (mut outcome, mut words) = (Ok(()), Vec::new());
+        let (simd, mut outcome, mut words) = (Simd::detect(), Ok(()), Vec::new());
         for keys in asked.chunk_by(|a, b| shard_of(a) == shard_of(b)) {
-            let read = self.read_shard(shard_of(&keys[0]), &mut words);
-            let (words, answers) = (&words, &mut *answers);
-            outcome = outcome.and(read.map(|shard| {
-                with_isa!(bloomkit_core::internal::simd::Simd::detect(), |isa| for &(hash, at) in
-                    keys
-                {
-                    answers[at] = Probe::new(shard, hash).holds(isa, words, hash);
-                })
-            }));
+            match self.read_shard(shard_of(&keys[0]), &mut words) {
+                Ok(shard) => {
+                    let (words, answers) = (&words, &mut *answers);
+                    with_isa!(simd, |isa| for &(hash, at) in keys {
+                        answers[at] = Probe::new(shard, hash).holds(isa, words, hash);
+                    });
+                }
+                Err(error) => outcome = outcome.and(Err(error)),
+            }
         }
         outcome
     }

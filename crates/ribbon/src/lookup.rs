@@ -1,11 +1,10 @@
 //! Asking the shards, wherever their bytes are.
 
 use bloomkit_core::internal::batch::{Batch, CACHED_BYTES};
-use bloomkit_core::internal::model::digest_floor;
+use bloomkit_core::internal::model::{chance_of, digest_floor};
 use bloomkit_core::internal::simd::{Isa, Simd, Vector, prefetch};
 use bloomkit_core::with_isa;
 
-use crate::params::chance_of;
 use crate::shard::{ENTRY_BYTES, Shard, shard_of};
 
 /// The most keys in a batch, whose probes must stay in the first-level cache.

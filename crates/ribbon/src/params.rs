@@ -5,7 +5,7 @@ use core::hash::{Hash, Hasher};
 use bloomkit_core::Error;
 use bloomkit_core::internal::checks::{check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::digest_floor;
+use bloomkit_core::internal::model::{chance_of, digest_floor};
 
 use crate::shard::{ENTRY_BYTES, MAX_BITS, MAX_WORDS, PADDING};
 
@@ -108,9 +108,4 @@ impl Plan {
             .saturating_mul(8)
             .saturating_add(self.shards * ENTRY_BYTES as u64 + PADDING as u64)
     }
-}
-
-/// The chance that so many random bits match.
-pub(crate) fn chance_of(bits: u32) -> f64 {
-    1.0 / (1u64 << bits) as f64
 }

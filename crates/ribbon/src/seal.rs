@@ -1,7 +1,7 @@
 //! The header's fields, and the checks that let one shard be trusted without the others.
 
 use bloomkit_core::internal::checks::{check_range, corrupt};
-use bloomkit_core::internal::stored::{Header, Layout};
+use bloomkit_core::internal::stored::Header;
 use bloomkit_core::{Digest, Error};
 
 use crate::RibbonParams;
@@ -30,18 +30,8 @@ impl Summary {
             len.checked_sub(shards * ENTRY_BYTES as u64 + PADDING as u64).map(|bytes| bytes / 8);
         let misfit = || corrupt(format_args!("{len} bytes for {shards} shards"));
         let words = words.filter(|&words| words < MAX_WORDS).ok_or_else(misfit)?;
-        Ok(Self {
-            params: params.with_digester(header.layout.digester),
-            items,
-            shards,
-            contents,
-            words,
-        })
-    }
-
-    pub(crate) fn layout(self) -> Layout {
-        let fields = [self.items, self.params.rate().to_bits(), self.shards, self.contents].into();
-        Layout { digester: self.params.digester(), fields, payload_len: self.payload_len() }
+        let params = params.with_digester(header.layout.digester);
+        Ok(Self { params, items, shards, contents, words })
     }
 
     pub(crate) fn payload_len(self) -> u64 {

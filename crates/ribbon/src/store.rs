@@ -11,7 +11,8 @@ impl RawStore for RibbonFilter {
     const VARIANT: Option<Variant> = Some(Variant::Ribbon);
 
     fn layout(&self) -> Layout {
-        self.summary.layout()
+        let Summary { params, items, shards, contents, .. } = self.summary;
+        Layout::of(self, [items, params.rate().to_bits(), shards, contents])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

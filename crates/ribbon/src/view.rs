@@ -2,8 +2,8 @@
 
 use core::fmt;
 
-use bloomkit_core::internal::stored::{Metadata, borrow};
-use bloomkit_core::{Error, LoadOptions, Secret, Variant};
+use bloomkit_core::internal::stored::{Borrowed, Metadata};
+use bloomkit_core::{Error, Variant};
 
 use crate::RibbonParams;
 use crate::filter::Lookups;
@@ -29,32 +29,10 @@ pub struct RibbonView<'a> {
     metadata: Metadata,
 }
 
+bloomkit_core::impl_view!(RibbonView, Variant::Ribbon);
+
 impl<'a> RibbonView<'a> {
-    /// Checks a stored ribbon filter, which reads all of it, and borrows its shards.
-    ///
-    /// # Errors
-    ///
-    /// If the bytes are foreign, damaged, of another variant, or followed by more.
-    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::from_bytes_with(bytes, LoadOptions::new())
-    }
-
-    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
-    ///
-    /// # Errors
-    ///
-    /// The same, and [`Error::WrongSecret`].
-    pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
-    }
-
-    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
-    ///
-    /// # Errors
-    ///
-    /// The same, and those that [`LoadOptions`] names.
-    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Ribbon, options.unlock())?;
+    fn from_stored(Borrowed { header, payload, .. }: Borrowed<'a>) -> Result<Self, Error> {
         let summary = Summary::of(&header)?;
         summary.check(payload)?;
         Ok(Self { summary, payload, metadata: header.metadata })
@@ -70,12 +48,6 @@ impl<'a> RibbonView<'a> {
     #[must_use]
     pub fn items(&self) -> u64 {
         self.summary.items
-    }
-
-    /// The metadata that was stored with the filter.
-    #[must_use]
-    pub fn metadata(&self) -> &[u8] {
-        &self.metadata
     }
 }
 

@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::model::{FillStats, rate_of_any};
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Membership, Occupancy};
 use bloomkit_standard::internal::bits;
@@ -180,9 +180,7 @@ impl Membership for ScalableFilter {
     }
 
     fn false_positive_rate(&self) -> f64 {
-        self.stages()
-            .map(Membership::false_positive_rate)
-            .fold(0.0, |any, rate| any + rate - any * rate)
+        rate_of_any(self.stages().map(Membership::false_positive_rate))
     }
 
     fn size_in_bytes(&self) -> usize {

@@ -32,10 +32,8 @@ impl Headroom {
         let rate = params.stage_rate(index);
         match shape {
             Shape::Standard(shape) => {
-                let (rate, step) = (
-                    (rate - digest_floor(shape.capacity() as f64)).max(0.0),
-                    shape.hashes().into(),
-                );
+                let rate = (rate - digest_floor(shape.capacity() as f64)).max(0.0);
+                let step = shape.hashes().into();
                 let fill = libm::pow(rate, 1.0 / f64::from(shape.hashes()));
                 Self { used: 0, most: ((shape.slots() as f64 * fill) as u64).max(step), step }
             }

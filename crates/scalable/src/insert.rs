@@ -127,9 +127,9 @@ impl ScalableFilter {
                 let fresh = &mut [false; BATCH][..hashes.len()];
                 either!(open, filter => filter.insert_batch_reporting(Batch::alone(hashes), fresh));
                 let mut fresh = fresh.iter();
-                new.iter_mut()
-                    .zip(old)
-                    .for_each(|(new, &is_old)| *new = !is_old && fresh.next() == Some(&true));
+                for (new, &is_old) in new.iter_mut().zip(old) {
+                    *new = !is_old && fresh.next() == Some(&true);
+                }
             });
         } else {
             either!(open, filter => filter.insert_batch_reporting(batch, new));

@@ -162,14 +162,8 @@ impl ScalableParams {
             .and(check_rate("rate", rate))
             .and(check_growth(growth))
             .map_err(corrupt)?;
-        Ok(Self {
-            initial_items,
-            rate,
-            growth: growth as u32,
-            memory_cap,
-            stages: Stages::Standard,
-            digester,
-        })
+        let (growth, stages) = (growth as u32, Stages::Standard);
+        Ok(Self { initial_items, rate, growth, memory_cap, stages, digester })
     }
 }
 

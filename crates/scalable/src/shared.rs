@@ -54,12 +54,10 @@ impl AtomicStage {
     fn contains_many(&self, batch: Batch<'_>, answers: &mut [bool]) {
         match self {
             Self::Standard(bits) => bits.contains_many(batch, answers),
-            Self::Paged(pages) => batch.for_each_prefetched(
-                answers,
-                pages.distant_lines(),
-                |_, hash| pages.prefetch(hash),
-                |answers, index, hash| answers[index] = pages.test(hash),
-            ),
+            Self::Paged(pages) => {
+                let fetch = |hash| pages.prefetch(hash);
+                batch.answer_each(answers, pages.distant_lines(), fetch, |hash| pages.test(hash));
+            }
         }
     }
 

@@ -4,8 +4,8 @@ use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::stored::{Header, Payload};
 use bloomkit_core::{Error, Insert, Membership, Occupancy, Params};
-use bloomkit_paged::{PagedFilter, PagedParams};
-use bloomkit_standard::StandardFilter;
+use bloomkit_paged::{PagedFilter, PagedParams, internal as paged};
+use bloomkit_standard::{StandardFilter, internal as standard};
 
 /// More than any filter can reach, since each stage is planned for at least twice the last.
 pub(crate) const MAX_STAGES: usize = 64;
@@ -117,11 +117,8 @@ impl Stage {
     /// Its three stored fields, and its bits.
     pub(crate) fn stored(&self) -> ([u64; 3], &[u8]) {
         match self {
-            Self::Standard(filter) => {
-                let bits = bloomkit_standard::internal::bits(filter);
-                (bloomkit_core::internal::stored::params_to_fields(bits.params()), bits.bytes())
-            }
-            Self::Paged(filter) => bloomkit_paged::internal::as_part(filter),
+            Self::Standard(filter) => (standard::fields_of(filter), filter.as_bits()),
+            Self::Paged(filter) => paged::as_part(filter),
         }
     }
 
@@ -132,12 +129,8 @@ impl Stage {
         payload: &mut Payload<'_>,
     ) -> Result<Self, Error> {
         match kind {
-            Stages::Standard => {
-                bloomkit_standard::internal::load_part(fields, header, payload).map(Self::Standard)
-            }
-            Stages::Paged => {
-                bloomkit_paged::internal::load_part(fields, header, payload).map(Self::Paged)
-            }
+            Stages::Standard => standard::load_part(fields, header, payload).map(Self::Standard),
+            Stages::Paged => paged::load_part(fields, header, payload).map(Self::Paged),
         }
     }
 }

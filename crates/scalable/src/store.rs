@@ -25,11 +25,7 @@ impl RawStore for ScalableFilter {
         let mut fields = Vec::from(self.params.to_fields());
         fields.extend(self.stages().flat_map(|stage| stage.stored().0));
         fields.extend((self.params.stages() == Stages::Paged).then_some(self.headroom.used));
-        Layout {
-            digester: self.params.digester(),
-            fields,
-            payload_len: self.size_in_bytes() as u64,
-        }
+        Layout::of(self, fields)
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

@@ -3,7 +3,7 @@
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::checks::invalid;
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::model::{FillStats, rate_of_any};
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Error, Insert, Membership, Occupancy};
 use bloomkit_standard::StandardFilter;
@@ -129,9 +129,8 @@ impl SlidingFilter {
 
     /// How many of `wanted` inserts come before the next advance.
     fn until_advance(&self, wanted: usize) -> usize {
-        self.params
-            .period()
-            .map_or(wanted, |period| (period - self.inserts).min(wanted as u64) as usize)
+        let left = self.params.period().map_or(u64::MAX, |period| period - self.inserts);
+        left.min(wanted as u64) as usize
     }
 }
 
@@ -148,16 +147,13 @@ impl Membership for SlidingFilter {
 
     fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         self.generations[0].contains_batch(batch, answers);
-        self.generations[1..]
-            .iter()
-            .for_each(|older| bits(older).flip_if_present(batch, answers, false));
+        for older in &self.generations[1..] {
+            bits(older).flip_if_present(batch, answers, false);
+        }
     }
 
     fn false_positive_rate(&self) -> f64 {
-        self.generations
-            .iter()
-            .map(Membership::false_positive_rate)
-            .fold(0.0, |any, rate| any + rate - any * rate)
+        rate_of_any(self.generations.iter().map(Membership::false_positive_rate))
     }
 
     fn size_in_bytes(&self) -> usize {

@@ -7,7 +7,7 @@ use bloomkit_core::internal::stored::{
     Encoding, Header, Layout, Metadata, Payload, Sink, params_to_fields,
 };
 use bloomkit_core::{Error, Variant};
-use bloomkit_standard::internal::{load_part, write_parts};
+use bloomkit_standard::internal::load_part;
 
 use crate::params::check_window;
 use crate::{Expiry, SlidingFilter, SlidingParams};
@@ -20,17 +20,17 @@ impl RawStore for SlidingFilter {
     }
 
     fn layout(&self) -> Layout {
-        let SlidingParams { window, expiry, ttl, generation, digester } = self.params;
+        let SlidingParams { window, expiry, ttl, generation, .. } = self.params;
         let mut fields =
             [[window, expiry as u64, self.inserts], params_to_fields(generation)].concat();
         if expiry == Expiry::ByTime {
             fields.extend([ttl, self.time.map_or(0, |time| time + 1)]);
         }
-        Layout { digester, fields, payload_len: self.params.size_in_bytes() }
+        Layout::of(self, fields)
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
-        write_parts(&self.generations, out)
+        self.generations.iter().try_for_each(|generation| out.put(generation.as_bits()))
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
@@ -54,13 +54,8 @@ impl RawStore for SlidingFilter {
             SlidingParams { window, expiry, ttl, generation, digester: header.layout.digester };
         let most = params.period().map_or(0, |period| period - 1);
         check_range("inserts since the last advance", inserts, 0..=most).map_err(corrupt)?;
-        Ok(Self {
-            params,
-            generations,
-            inserts,
-            time: time.checked_sub(1),
-            metadata: Metadata::default(),
-        })
+        let time = time.checked_sub(1);
+        Ok(Self { params, generations, inserts, time, metadata: Metadata::default() })
     }
 }
 

@@ -1,7 +1,5 @@
 //! The standard filter, shared between threads.
 
-use core::sync::atomic::Ordering::Relaxed;
-
 use bloomkit_core::internal::batch::{Batch, hash_batches};
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::AtomicTable;
@@ -180,10 +178,8 @@ impl Merge for AtomicFilter {
 
 impl Occupancy for AtomicFilter {
     fn fill_stats(&self) -> FillStats {
-        FillStats::of(
-            self.params(),
-            self.bits.snapshot().map(|word| u64::from(word.count_ones())).sum(),
-        )
+        let ones = self.bits.snapshot().map(|word| u64::from(word.count_ones())).sum();
+        FillStats::of(self.params(), ones)
     }
 }
 
@@ -191,24 +187,18 @@ impl RawStore for AtomicFilter {
     const VARIANT: Option<Variant> = Some(Variant::Standard);
 
     fn layout(&self) -> Layout {
-        let fields = params_to_fields(self.params()).into();
-        Layout {
-            digester: self.params().digester(),
-            fields,
-            payload_len: self.size_in_bytes() as u64,
-        }
+        Layout::of(self, params_to_fields(self.params()))
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
         // Copied first, so that the checksum and the writer see the same bytes during inserts.
-        let mut piece = [[0; 8]; 1024];
-        self.bits.as_slice().chunks(piece.len()).try_for_each(|words| {
-            piece
-                .iter_mut()
-                .zip(words)
-                .for_each(|(copy, word)| *copy = word.load(Relaxed).to_ne_bytes());
-            out.put(piece[..words.len()].as_flattened())
-        })
+        let (mut piece, len) = ([0; 8 << 10], self.size_in_bytes());
+        for start in (0..len).step_by(piece.len()) {
+            let piece = &mut piece[..(len - start).min(8 << 10)];
+            self.bits.words().copy_to(start / 8, piece);
+            out.put(piece)?;
+        }
+        Ok(())
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {

@@ -59,5 +59,5 @@ pub mod internal {
     pub use crate::filter::{bits, bits_mut, from_table, set_and_count_bits, set_bits};
     #[cfg(all(feature = "std", target_has_atomic = "64"))]
     pub use crate::shared::insert_once;
-    pub use crate::store::{layout_of_parts, load_part, write_parts};
+    pub use crate::store::{fields_of, load_part};
 }

@@ -4,11 +4,11 @@ use bloomkit_core::internal::checks::{check_range, corrupt};
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
-use bloomkit_core::{Error, Membership, Occupancy, Params, Variant};
+use bloomkit_core::{Error, Occupancy, Params, Variant};
 
 use crate::StandardFilter;
 use crate::filter::bits;
-use crate::store::{layout_of_parts, load_part};
+use crate::store::{fields_of, load_part};
 
 /// A read-only filter that **has false negatives**, made by [`StandardFilter::retouch`].
 ///
@@ -64,7 +64,8 @@ impl RawStore for RetouchedFilter {
     const VARIANT: Option<Variant> = Some(Variant::Retouched);
 
     fn layout(&self) -> Layout {
-        layout_of_parts(self.digester(), &[self.cleared_bits], [&self.filter])
+        let [slots, hashes, capacity] = fields_of(&self.filter);
+        Layout::of(self, [self.cleared_bits, slots, hashes, capacity])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

@@ -1,25 +1,22 @@
 //! The stored form, of one filter and of several as the parts of another variant.
 
-use alloc::vec::Vec;
-
-use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::memory::Table;
 use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Payload, Sink, params_from_fields};
-use bloomkit_core::{Error, Membership, Variant};
+use bloomkit_core::{Error, Variant};
 
-use crate::filter::{bits, from_table};
+use crate::filter::from_table;
 use crate::{StandardFilter, compressed};
 
 impl RawStore for StandardFilter {
     const VARIANT: Option<Variant> = Some(Variant::Standard);
 
     fn layout(&self) -> Layout {
-        layout_of_parts(self.digester(), &[], [self])
+        Layout::of(self, fields_of(self))
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {
-        write_parts([self], out)
+        out.put(self.as_bits())
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
@@ -37,26 +34,10 @@ impl RawStore for StandardFilter {
 
 bloomkit_core::impl_store!(StandardFilter);
 
-/// The layout of a variant whose fields are its `own` and then three for each part.
-pub fn layout_of_parts<'a>(
-    digester: Digester,
-    own: &[u64],
-    parts: impl IntoIterator<Item = &'a StandardFilter>,
-) -> Layout {
-    let mut layout = Layout { digester, fields: Vec::from(own), payload_len: 0 };
-    for part in parts {
-        layout.fields.extend(part.bits.fields());
-        layout.payload_len += part.size_in_bytes() as u64;
-    }
-    layout
-}
-
-/// Writes the bits of each part, one after the other.
-pub fn write_parts<'a>(
-    parts: impl IntoIterator<Item = &'a StandardFilter>,
-    out: &mut dyn Sink,
-) -> Result<(), Error> {
-    parts.into_iter().try_for_each(|part| out.put(bits(part).bytes()))
+/// The stored shape of a filter, which may be a part of another variant.
+#[must_use]
+pub fn fields_of(filter: &StandardFilter) -> [u64; 3] {
+    filter.bits.fields()
 }
 
 /// Reads the next part, whose shape is `fields`.

@@ -2,8 +2,8 @@
 
 use bloomkit_core::internal::memory::Cells;
 use bloomkit_core::internal::model::FillStats;
-use bloomkit_core::internal::stored::{Metadata, borrow, params_from_fields};
-use bloomkit_core::{Error, LoadOptions, Occupancy, Params, Secret, Variant};
+use bloomkit_core::internal::stored::{Borrowed, Metadata, params_from_fields};
+use bloomkit_core::{Error, Occupancy, Params, Variant};
 
 /// A read-only [`StandardFilter`](crate::StandardFilter) over borrowed bytes, such as a memory
 /// map. The bits are not copied, and need no alignment.
@@ -25,32 +25,10 @@ pub struct StandardView<'a> {
     metadata: Metadata,
 }
 
+bloomkit_core::impl_view!(StandardView, Variant::Standard);
+
 impl<'a> StandardView<'a> {
-    /// Checks a stored standard filter, which reads all of it once, and borrows its bits.
-    ///
-    /// # Errors
-    ///
-    /// If the bytes are foreign, damaged, compressed, of another variant, or followed by more.
-    pub fn from_bytes(bytes: &'a [u8]) -> Result<Self, Error> {
-        Self::from_bytes_with(bytes, LoadOptions::new())
-    }
-
-    /// [`from_bytes`](Self::from_bytes) for a keyed filter.
-    ///
-    /// # Errors
-    ///
-    /// The same, and [`Error::WrongSecret`].
-    pub fn from_bytes_with_secret(bytes: &'a [u8], secret: Secret) -> Result<Self, Error> {
-        Self::from_bytes_with(bytes, LoadOptions::new().with_secret(secret))
-    }
-
-    /// [`from_bytes`](Self::from_bytes) with a secret or other options.
-    ///
-    /// # Errors
-    ///
-    /// The same, and those that [`LoadOptions`] names.
-    pub fn from_bytes_with(bytes: &'a [u8], options: LoadOptions) -> Result<Self, Error> {
-        let (header, payload) = borrow(bytes, Variant::Standard, options.unlock())?;
+    fn from_stored(Borrowed { header, payload, .. }: Borrowed<'a>) -> Result<Self, Error> {
         let params = params_from_fields(header.fields()?, header.layout.digester)?;
         Ok(Self { bits: Cells::new(params, payload)?, metadata: header.metadata })
     }
@@ -92,12 +70,6 @@ impl<'a> StandardView<'a> {
     #[must_use]
     pub fn params(&self) -> Params {
         self.bits.params()
-    }
-
-    /// The metadata that was stored with the filter.
-    #[must_use]
-    pub fn metadata(&self) -> &[u8] {
-        &self.metadata
     }
 }
 

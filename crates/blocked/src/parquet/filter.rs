@@ -3,7 +3,9 @@
 use alloc::vec::Vec;
 
 use bloomkit_core::Error;
-use bloomkit_core::internal::batch::{Hashing, MIN_BATCH, answer_batches, hash_batches, hash_each};
+use bloomkit_core::internal::batch::{
+    Hashing, MIN_BATCH, answer_batches, collect_batches, hash_batches, hash_each,
+};
 use bloomkit_core::internal::checks::check_range;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_core::internal::simd::Simd;
@@ -45,9 +47,8 @@ impl ParquetFilter {
     /// If `bytes` is 0 or above 128 MiB, or there is no memory.
     pub fn with_bytes(bytes: u64) -> Result<Self, Error> {
         check_range("a Parquet filter's bytes", bytes, 1..=MAX_BYTES)?;
-        Ok(Self {
-            blocks: Blocks::new(Buffer::zeroed(bytes.next_power_of_two().max(BLOCK_BYTES as u64))?),
-        })
+        let bytes = bytes.next_power_of_two().max(BLOCK_BYTES as u64);
+        Ok(Self { blocks: Blocks::new(Buffer::zeroed(bytes)?) })
     }
 
     /// An empty filter whose expected false positive rate with `items` values is at most `rate`.
@@ -111,11 +112,8 @@ impl ParquetFilter {
     /// Returns the number of keys answered, which is the length of the shorter slice.
     pub fn contains_many<K: ParquetKey>(&self, keys: &[K], answers: &mut [bool]) -> usize {
         if keys.len() < MIN_BATCH {
-            return answers
-                .iter_mut()
-                .zip(keys)
-                .map(|(answer, key)| *answer = self.contains(key))
-                .count();
+            answers.iter_mut().zip(keys).for_each(|(answer, key)| *answer = self.contains(key));
+            return keys.len().min(answers.len());
         }
         answer_batches(keys, answers, Plain, self.blocks.batch_len(), |batch, answers| {
             self.blocks.contains_many(batch, answers)
@@ -149,8 +147,6 @@ impl<K: ParquetKey> Hashing<K> for Plain {
 impl<K: ParquetKey> Extend<K> for ParquetFilter {
     fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
         let hashes = keys.into_iter().map(|key| key.parquet_hash());
-        bloomkit_core::internal::batch::collect_batches(hashes, |batch| {
-            self.blocks.insert_many(batch)
-        });
+        collect_batches(hashes, |batch| self.blocks.insert_many(batch));
     }
 }

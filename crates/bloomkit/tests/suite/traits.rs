@@ -56,29 +56,6 @@ fn an_outsiders_filter_gets_batches_digests_and_dyn() {
     assert_refused(exact.contains_digest(Digest::new(&5, 7)), "seed: 0 against 7");
 }
 
-fn sized<F: WithRate + Insert>() {
-    let mut filter = F::with_rate(5_000, 0.01).unwrap();
-    filter.insert_many(&numbers(0..5_000));
-    assert!(finds_all(&filter, 0..5_000));
-    // The rate of one filter varies by a few percent.
-    assert_at_most(filter.false_positive_rate(), 0.011);
-    assert_refused(F::with_rate(0, 0.01).map(drop), "must be at least 1");
-}
-
-#[test]
-fn generic_code_can_make_every_variant_that_is_sized_by_keys_and_a_rate() {
-    sized::<StandardFilter>();
-    sized::<AtomicFilter>();
-    sized::<BlockedFilter>();
-    sized::<PagedFilter>();
-    sized::<CountingFilter>();
-    sized::<DualFilter>();
-    sized::<CuckooFilter>();
-    sized::<SlidingFilter>();
-    sized::<ScalableFilter>();
-    sized::<Shared<CuckooFilter>>();
-}
-
 #[test]
 fn a_memory_budget_is_kept_and_used_by_every_variant() {
     fn budgeted<F: Insert>(with_memory: fn(u64, u64) -> Result<F, Error>) {

@@ -58,11 +58,8 @@ impl Check {
             prints_header: self.input.header && !self.count,
         };
         let selected = if self.key.is_empty() {
-            let reading = Reading {
-                prints_lines: !self.count,
-                prints_header: checker.prints_header,
-                ..reading
-            };
+            let (prints_lines, prints_header) = (checker.prints_rows, checker.prints_header);
+            let reading = Reading { prints_lines, prints_header, ..reading };
             self.input.read(reading, checker, Totals::default())?.selected
         } else {
             checker.check_keys(&self.key, reading)?

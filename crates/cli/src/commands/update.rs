@@ -156,14 +156,13 @@ impl Update {
             }
             opened => opened.map_err(|error| explain(error, path))?,
         };
-        let (rules, digester) =
-            (TextRules::from_metadata(writer.file().metadata()), writer.file().params().digester());
-        let reading =
-            self.input.for_stored(rules.with_context(named)?, Scheme::Own(digester), &named())?;
+        let rules = TextRules::from_metadata(writer.file().metadata()).with_context(named)?;
+        let digester = writer.file().params().digester();
+        let reading = self.input.for_stored(rules, Scheme::Own(digester), &named())?;
         let spool = Spool::by_value(digester).fill(&self.input, reading)?;
 
-        let (mut waiting, failed) =
-            (0, || format!("cannot add all the keys to {}, which has lost none", named()));
+        let failed = || format!("cannot add all the keys to {}, which has lost none", named());
+        let mut waiting = 0;
         spool.replay("Updating", |digests| {
             writer.insert_digests(digests)?;
             waiting += digests.len();
@@ -185,11 +184,8 @@ impl Update {
 
     fn loader(&self) -> Result<Loader> {
         let named = || name(&self.filter);
-        ensure!(
-            self.filter.metadata().with_context(named)?.is_file(),
-            "{} is not a plain file",
-            named()
-        );
+        let is_plain = self.filter.metadata().with_context(named)?.is_file();
+        ensure!(is_plain, "{} is not a plain file", named());
         self.load.loader()
     }
 }

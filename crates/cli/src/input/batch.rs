@@ -26,10 +26,8 @@ impl Batch {
     /// Takes the chunk apart.
     pub(super) fn hash(&mut self, reading: Reading, keeps_going: bool) {
         let (chunk, encoding) = (&self.chunk, self.chunk.origin.encoding);
-        rows::read(
-            chunk,
-            &mut Hasher::new(&mut self.keys, &mut self.notes, (reading, keeps_going), encoding),
-        );
+        let (keys, notes) = (&mut self.keys, &mut self.notes);
+        rows::read(chunk, &mut Hasher::new(keys, notes, (reading, keeps_going), encoding));
         // `dedup` may well be meant for whole lines.
         if let (Format::List(_), true, false) =
             (&chunk.origin.format, chunk.is_first, reading.prints_header)
@@ -85,11 +83,8 @@ impl Batch {
         self.layout().filter(|layout| layout.is_spread)?;
         let keys = Vec::from_iter(self.keys.rows.iter().zip(answers));
         let rows = keys.chunk_by(|one, other| one.0 == other.0);
-        Some(
-            rows.filter(|keys| keys.iter().any(|key| *key.1) == wanted)
-                .map(|keys| keys[0].0.clone())
-                .collect(),
-        )
+        let selected = rows.filter(|keys| keys.iter().any(|key| *key.1) == wanted);
+        Some(selected.map(|keys| keys[0].0.clone()).collect())
     }
 
     /// The number of rows whose answer is `wanted`.

@@ -94,9 +94,8 @@ fn find_leniently<'a>(
             Found::Array => Found::Array,
             Found::Value(copy) => {
                 let start = copy.as_ptr().addr() - strict.as_ptr().addr();
-                Found::Value(
-                    str::from_utf8(&line[start..][..copy.len()]).map_err(de::Error::custom)?,
-                )
+                let original = &line[start..][..copy.len()];
+                Found::Value(str::from_utf8(original).map_err(de::Error::custom)?)
             }
         };
     }

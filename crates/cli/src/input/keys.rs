@@ -97,12 +97,8 @@ impl<'a> Hasher<'a> {
             parts.iter().for_each(|part| self.inspect(row.start, part.as_ref()));
             self.keys.are_integers =
                 self.keys.are_integers && parts.iter().all(|part| is_integer(part.as_ref()));
-            let others = self
-                .keyer
-                .other_spellings(parts)
-                .into_iter()
-                .flatten()
-                .filter(|&other| other != digest);
+            let spellings = self.keyer.other_spellings(parts).into_iter().flatten();
+            let others = spellings.filter(|&other| other != digest);
             self.keys.others.extend(others.map(|other| (self.keys.digests.len(), other)));
         } else if self.keyer.is_hex() {
             let digits = parts.iter().map(|part| part.as_ref().trim_ascii().len()).sum();

@@ -265,15 +265,8 @@ impl Sample {
         let names = header.map(|row| self.rows[row].cells.clone()).unwrap_or_default();
         let header = header.map(|row| self.rows[row].span.clone());
         let body = header.as_ref().map_or(self.start, |header| header.end + 1);
-        Layout {
-            dialect: self.dialect.clone(),
-            columns,
-            is_spread: false,
-            names,
-            width: self.width,
-            header,
-            body,
-        }
+        let dialect = self.dialect.clone();
+        Layout { dialect, columns, is_spread: false, names, width: self.width, header, body }
     }
 
     /// The first row that is as wide as the table, and is not a title with empty cells after it.

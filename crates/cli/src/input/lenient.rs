@@ -30,10 +30,8 @@ fn mend_escape(text: &mut [u8]) -> usize {
 
 /// The same for a number or a name.
 fn mend_word(text: &mut [u8]) -> usize {
-    let len = text
-        .iter()
-        .take_while(|byte| byte.is_ascii_alphanumeric() || b"+-.".contains(byte))
-        .count();
+    let is_of_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
+    let len = text.iter().take_while(is_of_word).count();
     let word = &mut text[..len];
     let is_huge = || {
         let is_number = matches!(word, [b'0'..=b'9', ..] | [b'-', b'0'..=b'9', ..]);

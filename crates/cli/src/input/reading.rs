@@ -32,11 +32,8 @@ pub const ONLY_INTEGERS: &str = "all the keys look like integers, and were taken
 impl Input {
     /// For a new filter of ours.
     pub fn for_new(&self, digester: Digester) -> Result<Reading> {
-        Ok(Reading::with(Keyer::new(
-            self.key_options().for_new()?,
-            Scheme::Own(digester),
-            self.funnel,
-        )?))
+        let rules = self.key_options().for_new()?;
+        Ok(Reading::with(Keyer::new(rules, Scheme::Own(digester), self.funnel)?))
     }
 
     /// For another library's filter.

@@ -104,6 +104,20 @@ impl<'a> Batch<'a> {
         }
     }
 
+    /// Sets each answer to what `ask` says of its digest, with `fetch` running ahead as in
+    /// [`for_each_prefetched`](Self::for_each_prefetched).
+    #[inline]
+    pub fn answer_each<A>(
+        self,
+        answers: &mut [A],
+        lines: u32,
+        fetch: impl Fn(u64),
+        ask: impl Fn(u64) -> A,
+    ) {
+        let answer = |answers: &mut [A], index: usize, hash| answers[index] = ask(hash);
+        self.for_each_prefetched(answers, lines, |_, hash| fetch(hash), answer);
+    }
+
     /// Has `ask` look up the keys whose answer is `from`, and flips it for those that are present.
     /// Filters made of several arrays chain their lookups with this.
     #[inline]

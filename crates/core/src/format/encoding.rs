@@ -9,8 +9,8 @@ pub enum Encoding {
     Plain = 0,
     /// A standard filter's bits, arithmetically coded.
     Compressed = 1,
-    /// With fields that the plain form lacks, or beyond its limits. A reader that does not know them can say so, where it
-    /// would otherwise call the file damaged.
+    /// With fields that the plain form lacks, or beyond its limits. A reader that does not know
+    /// them can say so, where it would otherwise call the file damaged.
     Extended = 2,
     /// A paged file that is changed where it lies. It is two bits away from `Plain`, since no
     /// checksum covers it: a file must change to it in one byte, which cannot be torn.

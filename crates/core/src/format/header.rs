@@ -7,12 +7,12 @@ use core::fmt;
 use core::ops::Deref;
 
 use super::{Encoding, Source, Variant};
-use crate::Error;
 use crate::buffer::try_filled;
 use crate::digester::{Digester, Unlock};
 use crate::error::{check_range, corrupt, invalid};
 use crate::traits::raw::RawStore;
 use crate::xxh3::hash_bytes;
+use crate::{Error, Membership};
 
 /// The most metadata that a filter can carry: 64 KiB.
 pub const MAX_METADATA_BYTES: usize = 64 << 10;
@@ -135,6 +135,14 @@ pub struct Layout {
     pub payload_len: u64,
 }
 
+impl Layout {
+    /// That of a filter whose payload is its memory.
+    pub fn of(filter: &impl Membership, fields: impl Into<Vec<u64>>) -> Self {
+        let payload_len = filter.size_in_bytes() as u64;
+        Self { digester: filter.digester(), fields: fields.into(), payload_len }
+    }
+}
+
 /// A whole header.
 #[derive(Debug)]
 pub struct Header {
@@ -192,17 +200,10 @@ impl Header {
         let hash = if digester.is_keyed() { HASH_SIPHASH_1_3 } else { HASH_XXH3_64 };
         let tags = [VERSION, self.variant as u16, hash, self.encoding as u16];
         bytes.extend(tags.into_iter().flat_map(u16::to_le_bytes));
-        bytes.extend(
-            [fields.len() as u32, self.metadata.len() as u32]
-                .into_iter()
-                .flat_map(u32::to_le_bytes),
-        );
-        bytes.extend(
-            [payload_len, &digester.tag()]
-                .into_iter()
-                .chain(fields)
-                .flat_map(|word| word.to_le_bytes()),
-        );
+        let counts = fields.len() as u64 | (self.metadata.len() as u64) << 32;
+        for word in [counts, *payload_len, digester.tag()].iter().chain(fields) {
+            bytes.extend(word.to_le_bytes());
+        }
         bytes.extend_from_slice(&self.metadata);
         bytes.resize(len - 8, 0);
         bytes.extend(hash_bytes(0, &bytes).to_le_bytes());

@@ -23,7 +23,9 @@ pub(crate) use self::serde::{Hex, Loader};
 pub use self::serde::{deserialize, serialize};
 pub use encoding::Encoding;
 pub use header::{FileInfo, Header, Layout, MAX_METADATA_BYTES, Metadata, header_len};
-pub use read::{DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_claimed, read_slice};
+pub use read::{
+    Borrowed, DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_claimed, read_slice,
+};
 pub use variant::Variant;
 pub use write::{Sink, append, write, write_parts};
 

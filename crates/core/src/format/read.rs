@@ -158,19 +158,30 @@ pub fn read_slice<T: RawStore>(
     Ok(filter)
 }
 
-/// Checks a plain filter that is all of `bytes`, and points at its payload.
-pub fn borrow(bytes: &[u8], variant: Variant, unlock: Unlock) -> Result<(Header, &[u8]), Error> {
+/// A stored filter whose payload stays where it is.
+#[derive(Debug)]
+pub struct Borrowed<'a> {
+    /// Its header.
+    pub header: Header,
+    /// Its payload, which the variant has yet to check.
+    pub payload: &'a [u8],
+    /// What follows it in a file that is changed in place.
+    pub tail: &'a [u8],
+}
+
+/// Checks a plain filter that is all of `bytes`.
+pub fn borrow(bytes: &[u8], variant: Variant, unlock: Unlock) -> Result<Borrowed<'_>, Error> {
     let mut rest = bytes;
     let (header, _) = Header::read(&mut rest, Some(variant), unlock)?;
     header.check_plain()?;
     let len = usize::try_from(header.layout.payload_len).map_err(|_| Error::Truncated)?;
     let (payload, rest) = rest.split_at_checked(len).ok_or(Error::Truncated)?;
-    let (&stored, after) = rest.split_first_chunk().ok_or(Error::Truncated)?;
+    let (&stored, tail) = rest.split_first_chunk().ok_or(Error::Truncated)?;
     if header.encoding != Encoding::InPlace {
         check_sum(stored, hash_bytes(0, &bytes[..bytes.len() - rest.len()]))?;
-        check_end(after)?;
+        check_end(tail)?;
     }
-    Ok((header, payload))
+    Ok(Borrowed { header, payload, tail })
 }
 
 fn check_sum(stored: [u8; 8], computed: u64) -> Result<(), Error> {

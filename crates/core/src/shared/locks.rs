@@ -49,6 +49,22 @@ impl<F> Locks<F> {
         self.stripes[number as usize % STRIPES].0.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
+    /// Runs `insert` under the stripe of a key, unless that `is_present` before or once it has the stripe.
+    /// True if it has run, even if other keys have made this one look present meanwhile.
+    #[inline]
+    pub fn insert_if_absent<R>(
+        &self,
+        hash: u64,
+        is_present: impl Fn() -> bool,
+        insert: impl FnOnce() -> R,
+    ) -> bool {
+        if is_present() {
+            return false;
+        }
+        let _stripe = self.stripe(hash);
+        (!is_present()).then(insert).is_some()
+    }
+
     /// Waits for the stripes of all these numbers.
     #[inline]
     pub fn stripes<const N: usize>(&self, numbers: [u64; N]) -> [Option<MutexGuard<'_, ()>>; N] {

@@ -33,12 +33,8 @@ pub trait Twin<F>: Send + Sync + Sized {
 
     /// Looks up one batch.
     fn contains_batch(&self, locks: &Locks<F>, batch: Batch<'_>, answers: &mut [bool]) {
-        batch.for_each_prefetched(
-            answers,
-            self.distant_lines(),
-            |_, hash| self.prefetch(hash),
-            |answers, index, hash| answers[index] = self.contains(locks, hash),
-        );
+        let ask = |hash| self.contains(locks, hash);
+        batch.answer_each(answers, self.distant_lines(), |hash| self.prefetch(hash), ask);
     }
 
     /// The lines of a key that are worth prefetching: none, in the cache.

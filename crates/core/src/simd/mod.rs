@@ -45,11 +45,7 @@ macro_rules! with_isa {
         use $crate::internal::simd::{Isa as _, Simd};
         match $simd {
             Simd::Portable($isa) => $work,
-            Simd::Neon($isa) => $isa.run_on(
-                &mut (),
-                #[inline(always)]
-                move |()| $work,
-            ),
+            Simd::Neon($isa) => $work,
             Simd::Avx2($isa) => $isa.run_on(
                 &mut (),
                 #[inline(always)]

@@ -10,7 +10,7 @@ use crate::batch::{Batch, DISTANT_BYTES, probe_interleaved};
 use crate::buffer::Buffer;
 use crate::params::merge_params;
 use crate::probe::Probes;
-use crate::sync::AtomicU64;
+
 use crate::{Error, Params};
 
 /// The cells of a [`Table`] that is owned elsewhere, read and changed through atomics.
@@ -173,15 +173,9 @@ impl AtomicTable {
         self.table.params
     }
 
-    /// The bits, in little-endian words.
-    #[must_use]
-    pub fn as_slice(&self) -> &[AtomicU64] {
-        self.words.as_slice()
-    }
-
     /// The words as they are now.
     pub fn snapshot(&self) -> impl Iterator<Item = u64> {
-        self.as_slice().iter().map(|word| word.load(Relaxed))
+        self.words.as_slice().iter().map(|word| word.load(Relaxed))
     }
 
     /// Sets the key's bits, with no lock and no retry; true if this call was the first to set one.
@@ -200,7 +194,7 @@ impl AtomicTable {
     /// Combines the two arrays a word at a time, if they have one shape and seed.
     pub fn merge(&mut self, other: &Self, merge: impl Fn(u64, u64) -> u64) -> Result<(), Error> {
         self.table.params = merge_params(self.params(), other.params())?;
-        for (ours, theirs) in self.as_slice().iter().zip(other.snapshot()) {
+        for (ours, theirs) in self.words.as_slice().iter().zip(other.snapshot()) {
             ours.store(merge(ours.load(Relaxed), theirs), Relaxed);
         }
         Ok(())
@@ -210,12 +204,7 @@ impl AtomicTable {
 impl Clone for AtomicTable {
     fn clone(&self) -> Self {
         let mut buffer = Buffer::zeroed_or_abort(self.words.size_in_bytes());
-        buffer
-            .as_chunks_mut()
-            .0
-            .iter_mut()
-            .zip(self.snapshot())
-            .for_each(|(copy, word)| *copy = word.to_ne_bytes());
+        self.words.copy_to(0, &mut buffer);
         Table { params: self.params(), buffer }.into()
     }
 }

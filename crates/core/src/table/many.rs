@@ -30,13 +30,10 @@ impl<const BITS: u32> Cells<'_, BITS> {
     }
 
     pub(super) fn contains_with(self, simd: Simd, batch: Batch<'_>, answers: &mut [bool]) {
-        return_if_wide!(simd, self, batch, |isa| self.probe_in_rounds(
-            isa,
-            batch.hashes(),
-            answers
-        ));
+        let hashes = batch.hashes();
+        return_if_wide!(simd, self, batch, |isa| self.probe_in_rounds(isa, hashes, answers));
         if !self.is_large() {
-            let keys = answers.iter_mut().zip(batch.hashes());
+            let keys = answers.iter_mut().zip(hashes);
             return keys.for_each(|(answer, &hash)| *answer = self.contains_raw(hash));
         }
         simd.run_on(

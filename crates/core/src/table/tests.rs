@@ -89,7 +89,7 @@ fn an_atomic_table_beyond_the_cache_tests_every_probe() {
         table.insert(5);
         assert!(table.contains(5));
         for position in crate::probe::Probes::new(5, params.slots()).take(hashes) {
-            let word = &table.as_slice()[locate::<1>(position).0];
+            let word = &table.words().as_slice()[locate::<1>(position).0];
             let bits = word.swap(0, core::sync::atomic::Ordering::Relaxed);
             assert!(!table.contains(5));
             word.store(bits, core::sync::atomic::Ordering::Relaxed);

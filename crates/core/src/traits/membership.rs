@@ -31,7 +31,8 @@ use crate::{Digest, Error, Key};
 ///
 /// Write the three required methods, and leave the provided ones as they are. They hash each key
 /// under [`DEFAULT_SEED`](crate::DEFAULT_SEED), and hand you the 64 bits. [`Insert`](crate::Insert)
-/// and [`Remove`](crate::Remove) work in the same way.
+/// and [`Remove`](crate::Remove) work in the same way. If you hand those bits on to one of our filters,
+/// that must have the default seed too, or it denies the keys that it got in another way.
 ///
 /// ```
 /// use bloomkit::prelude::*;

@@ -3,7 +3,7 @@
 use bloomkit_core::internal::checks::{check_items, corrupt};
 use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Encoding, Header, Layout, Metadata, Payload, Sink};
-use bloomkit_core::{Error, Membership, Variant};
+use bloomkit_core::{Error, Variant};
 
 use super::base::CuckooFilter;
 use super::overflow::Overflow;
@@ -19,10 +19,8 @@ impl RawStore for CuckooFilter {
     }
 
     fn layout(&self) -> Layout {
-        let CuckooParams { shape, capacity, digester } = self.params;
-        let fields =
-            [shape.buckets, shape.fingerprint_bits.into(), capacity, self.overflow.spill.len()];
-        Layout { digester, fields: fields.into(), payload_len: self.size_in_bytes() as u64 }
+        let [buckets, bits] = self.params.shape.to_fields();
+        Layout::of(self, [buckets, bits, self.params.capacity, self.overflow.spill.len()])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

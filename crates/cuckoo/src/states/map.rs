@@ -98,10 +98,8 @@ impl StateMap {
     pub fn get_many<K: Key>(&self, keys: &[K], states: &mut [Lookup]) -> usize {
         let (shape, lines) = (self.table.shape, self.table.distant_lines());
         answer_batches(keys, states, self.digester(), self.batch_len(), |batch, states| {
-            let fetch = |_: &[Lookup], hash| self.table.prefetch(shape.spot(hash));
-            batch.for_each_prefetched(states, lines, fetch, |states, index, hash| {
-                states[index] = self.look_up(shape.spot(hash))
-            });
+            let fetch = |hash| self.table.prefetch(shape.spot(hash));
+            batch.answer_each(states, lines, fetch, |hash| self.look_up(shape.spot(hash)));
         })
     }
 

@@ -3,7 +3,7 @@
 use bloomkit_core::internal::checks::{check_items, check_range, corrupt};
 use bloomkit_core::internal::raw::RawStore;
 use bloomkit_core::internal::stored::{Header, Layout, Metadata, Payload, Sink};
-use bloomkit_core::{Error, Membership, Variant};
+use bloomkit_core::{Error, Variant};
 
 use super::group::{Group, Record};
 use super::map::StateMap;
@@ -14,15 +14,9 @@ impl RawStore for StateMap {
     const VARIANT: Option<Variant> = Some(Variant::StateMap);
 
     fn layout(&self) -> Layout {
-        let StateMapParams { shape, states, capacity, digester } = self.params;
-        let fields = [
-            shape.buckets,
-            shape.fingerprint_bits.into(),
-            capacity,
-            self.spill.len(),
-            states.into(),
-        ];
-        Layout { digester, fields: fields.into(), payload_len: self.size_in_bytes() as u64 }
+        let StateMapParams { shape, states, capacity, .. } = self.params;
+        let [buckets, bits] = shape.to_fields();
+        Layout::of(self, [buckets, bits, capacity, self.spill.len(), states.into()])
     }
 
     fn write_payload(&self, out: &mut dyn Sink) -> Result<(), Error> {

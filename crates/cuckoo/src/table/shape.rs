@@ -76,6 +76,10 @@ impl Shape {
         last_true(MAX_BUCKETS / 2, |homes| fits(with_homes(homes))).map_or(wide, with_homes)
     }
 
+    pub(crate) fn to_fields(self) -> [u64; 2] {
+        [self.buckets, self.fingerprint_bits.into()]
+    }
+
     /// Checks a shape read from a stored filter.
     pub(crate) fn from_fields([buckets, bits]: [u64; 2], payload_bits: u32) -> Result<Self, Error> {
         let allowed_bits = MIN_FINGERPRINT_BITS.into()..=(MAX_CELL_BITS - payload_bits).into();

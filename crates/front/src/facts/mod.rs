@@ -9,12 +9,12 @@ pub use self::list::{Fact, Facts, Value};
 use self::settings::Describe;
 use crate::held::Held;
 use bloomkit::Error;
-#[cfg(any(unix, windows))]
-use bloomkit::Occupancy;
 use bloomkit::text::TextRules;
 use bloomkit_any::each;
 use bloomkit_keys::Scheme;
 use bloomkit_units::{show_bytes, show_count};
+#[cfg(any(unix, windows))]
+use {crate::file::AnyFile, bloomkit::Membership, bloomkit::Occupancy};
 
 impl Facts {
     /// Describes a loaded filter, whose file may have been `compressed`.
@@ -30,41 +30,23 @@ impl Facts {
         Ok(facts)
     }
 
-    /// Describes a paged file as if it were loaded, holding a few of its pages at a time.
+    /// Describes a file as if it were loaded, holding a few of its pieces at a time.
     #[cfg(any(unix, windows))]
-    pub fn of_paged(file: &bloomkit::PagedFile) -> Result<Self, Error> {
+    pub fn of_file(file: &AnyFile) -> Result<Self, Error> {
         file.verify()?;
-        let mut facts = Self::start_file(bloomkit::Variant::Paged, file, file.metadata())?;
-        file.params().describe(&mut facts);
-        facts.add_state(
-            Some(file.fill_stats()),
-            (bloomkit::Membership::false_positive_rate(file), 0.0),
-        );
+        let (rules, scheme) = (file.rules()?, Scheme::Own(file.digester()));
+        let mut facts = Self::start(file.variant(), rules, scheme, file.size_in_bytes(), false);
+        match file {
+            AnyFile::Paged(file) => {
+                file.params().describe(&mut facts);
+                facts.add_state(Some(file.fill_stats()), (file.false_positive_rate(), 0.0));
+            }
+            AnyFile::Ribbon(file) => {
+                (file.params(), file.items()).describe(&mut facts);
+                facts.add_state(None, (file.false_positive_rate(), 0.0));
+            }
+        }
         Ok(facts)
-    }
-
-    /// The same for any file that is not loaded.
-    #[cfg(any(unix, windows))]
-    pub fn of_file(file: &super::file::AnyFile) -> Result<Self, Error> {
-        let file = match file {
-            super::file::AnyFile::Paged(file) => return Self::of_paged(file),
-            super::file::AnyFile::Ribbon(file) => file,
-        };
-        file.verify()?;
-        let mut facts = Self::start_file(bloomkit::Variant::Ribbon, file, file.metadata())?;
-        (file.params(), file.items()).describe(&mut facts);
-        facts.add_state(None, (bloomkit::Membership::false_positive_rate(file), 0.0));
-        Ok(facts)
-    }
-
-    #[cfg(any(unix, windows))]
-    fn start_file(
-        variant: bloomkit::Variant,
-        file: &dyn bloomkit::Membership,
-        metadata: &[u8],
-    ) -> Result<Self, Error> {
-        let (rules, scheme) = (TextRules::from_metadata(metadata)?, Scheme::Own(file.digester()));
-        Ok(Self::start(variant, rules, scheme, file.size_in_bytes() as u64, false))
     }
 
     fn start(
@@ -79,20 +61,13 @@ impl Facts {
         facts.word("keys", rules);
         facts.add("seed", Value::Count(scheme.seed()), scheme.seed());
         facts.flag("keyed", scheme.is_keyed());
-        facts.add(
-            "bytes",
-            Value::Count(bytes),
-            format!("{} ({})", show_count(bytes), show_bytes(bytes)),
-        );
+        let size = format!("{} ({})", show_count(bytes), show_bytes(bytes));
+        facts.add("bytes", Value::Count(bytes), size);
         facts.flag("compressed", compressed);
         facts
     }
 
-    fn add_state(
-        &mut self,
-        stats: Option<FillStats>,
-        (false_positives, false_negatives): (f64, f64),
-    ) {
+    fn add_state(&mut self, stats: Option<FillStats>, (positives, negatives): (f64, f64)) {
         if let Some(stats) = stats {
             self.rate("fill", stats.fill);
             match stats.items {
@@ -101,7 +76,7 @@ impl Facts {
             }
             self.flag("overfull", stats.overfull);
         }
-        self.rate("false_positive_rate", false_positives);
-        self.rate("false_negative_rate", false_negatives);
+        self.rate("false_positive_rate", positives);
+        self.rate("false_negative_rate", negatives);
     }
 }

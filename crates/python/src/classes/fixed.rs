@@ -12,7 +12,7 @@ use super::{Start, plain};
 use crate::batch::{self, BLOCK};
 use crate::error::Raise;
 use crate::filter::{Filter, base};
-use crate::key::Hashed;
+
 use crate::options::Options;
 
 fn make_room<T>(items: &mut Vec<T>, more: usize) -> PyResult<()> {
@@ -60,25 +60,20 @@ impl BloomierMap {
         options: Option<&Bound<'_, PyDict>>,
     ) -> Start<Self> {
         let (options, mut hashed) = (Options::new(seed, options)?, Vec::new());
-        let (params, hasher) = (
-            BloomierParams::for_rate(rate).raise()?.with_digester(options.digester),
-            options.hasher(),
-        );
+        let params = BloomierParams::for_rate(rate).raise()?.with_digester(options.digester);
+        let hasher = options.hasher();
         crate::exit::guard_thread();
         let is_mapping = pairs.is_instance_of::<PyMapping>() || pairs.hasattr("items")?;
-        for pair in
-            if is_mapping { pairs.call_method0("items")? } else { pairs.clone() }.try_iter()?
-        {
+        let items = if is_mapping { pairs.call_method0("items")? } else { pairs.clone() };
+        for pair in items.try_iter()? {
             let [key, value]: [Bound<'_, PyAny>; 2] = pair?.extract()?;
             let value: i128 = value.extract()?;
             let too_wide = |_| {
                 PyValueError::new_err(format!("a value must fit 32 unsigned bits, not {value}"))
             };
             make_room(&mut hashed, 1)?;
-            hashed.push((
-                DigestValue(hasher.object(&key)?.0.value()),
-                value.try_into().map_err(too_wide)?,
-            ));
+            let key = DigestValue(hasher.object(&key)?.0.value());
+            hashed.push((key, value.try_into().map_err(too_wide)?));
         }
         let map = pairs.py().detach(|| bloomkit::BloomierMap::new(hashed, params));
         Ok(plain(options.record(map)?)?.add_subclass(Self))
@@ -122,6 +117,6 @@ fn map_in(filter: &Held) -> Option<&bloomkit::BloomierMap> {
 }
 
 fn value_of(filter: &Filter, key: &Bound<'_, PyAny>) -> PyResult<Option<u32>> {
-    let Hashed(digest, _) = filter.hasher().object(key)?;
-    Ok(filter.shared.touch(key.py(), |filter| map_in(filter)?.get(&DigestValue(digest.value()))))
+    let (py, key) = (key.py(), filter.key(key)?);
+    Ok(filter.shared.touch(py, |filter| map_in(filter)?.get(&key)))
 }

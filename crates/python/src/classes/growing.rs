@@ -73,13 +73,10 @@ impl ScalableFilter {
     ) -> Start<Self> {
         let stages =
             choose("stages", stages, &[("standard", Stages::Standard), ("paged", Stages::Paged)])?;
-        let (params, options) = (
-            ScalableParams::for_rate(count("items", items)?, rate).raise()?,
-            Options::new(seed, options)?,
-        );
-        let filter = bloomkit::ScalableFilter::new(
-            params.with_stages(stages).with_digester(options.digester),
-        );
+        let params =
+            ScalableParams::for_rate(count("items", items)?, rate).raise()?.with_stages(stages);
+        let options = Options::new(seed, options)?;
+        let filter = bloomkit::ScalableFilter::new(params.with_digester(options.digester));
         Ok(inserts(options.record(filter)?)?.add_subclass(Self))
     }
 }
@@ -99,17 +96,12 @@ impl CountingFilter {
         seed: i128,
         options: Option<&Bound<'_, PyDict>>,
     ) -> Start<Self> {
-        let overflow = choose(
-            "overflow",
-            overflow,
-            &[("stick", Overflow::Stick), ("decrement", Overflow::Decrement)],
-        )?;
-        let (params, options) =
-            (Params::for_rate(count("items", items)?, rate).raise()?, Options::new(seed, options)?);
-        let filter = bloomkit::CountingFilter::with_overflow(
-            params.with_digester(options.digester),
-            overflow,
-        );
+        let policies = [("stick", Overflow::Stick), ("decrement", Overflow::Decrement)];
+        let overflow = choose("overflow", overflow, &policies)?;
+        let params = Params::for_rate(count("items", items)?, rate).raise()?;
+        let options = Options::new(seed, options)?;
+        let params = params.with_digester(options.digester);
+        let filter = bloomkit::CountingFilter::with_overflow(params, overflow);
         Ok(removes(options.record(filter)?)?.add_subclass(Self))
     }
 
@@ -148,7 +140,7 @@ impl DualFilter {
     #[pyo3(signature = (key, /))]
     fn tombstone(this: &Bound<'_, Self>, key: &Bound<'_, PyAny>) -> PyResult<bool> {
         let filter = base(this)?;
-        let key = bloomkit_keys::DigestValue(filter.hasher().object(key)?.0.value());
+        let key = filter.key(key)?;
         Ok(filter.shared.touch(this.py(), |held| match held {
             Held::Own(AnyFilter::Dual(filter)) => filter.tombstone(&key),
             _ => unreachable!("only dual filters get this class"),

@@ -43,16 +43,11 @@ impl CountMin {
         seed: i128,
         options: Option<&Bound<'_, PyDict>>,
     ) -> Start<Self> {
-        let update = choose(
-            "update",
-            update,
-            &[("all", Update::All), ("conservative", Update::Conservative)],
-        )?;
+        let updates = [("all", Update::All), ("conservative", Update::Conservative)];
+        let update = choose("update", update, &updates)?;
         let options = Options::new(seed, options)?;
-        let params = CountMinParams::for_error(epsilon, delta)
-            .raise()?
-            .with_update(update)
-            .with_digester(options.digester);
+        let params = CountMinParams::for_error(epsilon, delta).raise()?;
+        let params = params.with_update(update).with_digester(options.digester);
         let sketch = match counter_bits {
             8 => bloomkit::CountMin::new(params).map(AnyFilter::CountMin8),
             16 => bloomkit::CountMin::new(params).map(AnyFilter::CountMin16),
@@ -75,13 +70,9 @@ impl CountMin {
         amount: &Bound<'_, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (filter, amount) = (base(this)?, count("amount", amount)?);
-        let key = DigestValue(filter.hasher().object(key)?.0.value());
-        number_of(
-            this.py(),
-            filter
-                .shared
-                .touch(this.py(), |held| with_sketch!(held, sketch => sketch.add(&key, amount))),
-        )
+        let key = filter.key(key)?;
+        let add = |held: &mut Held| with_sketch!(held, sketch => sketch.add(&key, amount));
+        number_of(this.py(), filter.shared.touch(this.py(), add))
     }
 
     /// Takes back so much of what was counted for a key, and returns its count.
@@ -92,7 +83,7 @@ impl CountMin {
         amount: &Bound<'_, PyAny>,
     ) -> PyResult<Bound<'py, PyAny>> {
         let (filter, amount) = (base(this)?, count("amount", amount)?);
-        let key = DigestValue(filter.hasher().object(key)?.0.value());
+        let key = filter.key(key)?;
         let subtract =
             |held: &mut Held| with_sketch!(held, sketch => sketch.subtract(&key, amount));
         number_of(this.py(), filter.shared.touch(this.py(), subtract).raise()?)
@@ -123,9 +114,8 @@ impl CountMin {
 
     /// What a count is too high by, at most, except with a chance of `delta`.
     fn error_bound(this: &Bound<'_, Self>) -> PyResult<f64> {
-        Ok(base(this)?
-            .shared
-            .touch(this.py(), |held| with_sketch!(held, sketch => sketch.error_bound())))
+        let bound = |held: &mut Held| with_sketch!(held, sketch => sketch.error_bound());
+        Ok(base(this)?.shared.touch(this.py(), bound))
     }
 }
 
@@ -155,11 +145,8 @@ impl ForeignFilter {
     #[new]
     #[pyo3(signature = (items, rate, *, format, funnel = None))]
     fn new(items: &Bound<'_, PyAny>, rate: f64, format: &str, funnel: Option<&str>) -> Start<Self> {
-        let filter = bloomkit::foreign::ForeignFilter::with_rate(
-            format_of(format)?,
-            count("items", items)?,
-            rate,
-        );
+        let (format, items) = (format_of(format)?, count("items", items)?);
+        let filter = bloomkit::foreign::ForeignFilter::with_rate(format, items, rate);
         foreign(Held::Foreign(filter.raise()?), funnel_of(funnel)?)
     }
 

@@ -39,9 +39,9 @@ fn insert_reporting(
 ) -> Result<(), Error> {
     writer.try_contains_digests(digests, new)?;
     let mut fresh = HashSet::new();
-    new.iter_mut()
-        .zip(digests)
-        .for_each(|(answer, &digest)| *answer = !*answer && fresh.insert(digest));
+    for (answer, &digest) in new.iter_mut().zip(digests) {
+        *answer = !*answer && fresh.insert(digest);
+    }
     writer.insert_digests(&Vec::from_iter(fresh))
 }
 
@@ -110,10 +110,8 @@ impl PagedFile {
             py.detach(|| handle.with_writer(|writer| writer.is_overfull())).transpose();
         if is_overfull.raise_for(handle.path())? == Some(true) && !has_warned.swap(true, Relaxed) {
             let name = handle.path().display();
-            warn(
-                py,
-                format!("{name} is overfull: info() gives its rate. Make it with more items"),
-            )?;
+            let advice = "info() gives its rate. Make it with more items";
+            warn(py, format!("{name} is overfull: {advice}"))?;
         }
         Ok(())
     }

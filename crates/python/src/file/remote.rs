@@ -24,12 +24,10 @@ impl Disk for Remote {
         if wanted == 0 {
             return Ok(0);
         }
-        let read = Python::attach(|py| {
-            PyResult::<PyBackedBytes>::Ok(
-                self.0.bind(py).call_method1("read_at", (wanted, offset))?.extract()?,
-            )
-        });
-        io::Read::read(&mut &read?[..], bytes)
+        Python::attach(|py| {
+            let read = self.0.bind(py).call_method1("read_at", (wanted, offset))?;
+            io::Read::read(&mut &read.extract::<PyBackedBytes>().map_err(PyErr::from)?[..], bytes)
+        })
     }
 
     fn status(&self) -> io::Result<Status> {

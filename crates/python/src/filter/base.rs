@@ -52,11 +52,16 @@ impl Filter {
     pub fn hasher(&self) -> Hasher {
         let keyer = self.hasher.keyer;
         let mixed = || Keyer::new(merged(keyer.rules(), TextRules::NFC)?, keyer.scheme(), None);
-        self.is_mixed
-            .load(Relaxed)
-            .then(mixed)
-            .and_then(Result::ok)
-            .map_or(self.hasher, Hasher::new)
+        if self.is_mixed.load(Relaxed) {
+            mixed().map_or(self.hasher, Hasher::new)
+        } else {
+            self.hasher
+        }
+    }
+
+    /// A key, for the calls that only one variant has.
+    pub fn key(&self, key: &Bound<'_, PyAny>) -> PyResult<DigestValue> {
+        Ok(DigestValue(self.hasher().object(key)?.0.value()))
     }
 
     /// Asks for a usual key, unless that would have to wait. The fastest variants are named so that
@@ -65,12 +70,8 @@ impl Filter {
     pub fn try_contains(&self, key: &Bound<'_, PyAny>) -> Option<bool> {
         let digest = self.hasher.usual(key)?;
         let found = self.shared.try_now(key.py(), |filter| match filter {
-            Held::Own(AnyFilter::Blocked(filter)) => {
-                Some(filter.contains(&DigestValue(digest.value())))
-            }
-            Held::Own(AnyFilter::Standard(filter)) => {
-                Some(filter.contains(&DigestValue(digest.value())))
-            }
+            Held::Own(AnyFilter::Blocked(filter)) => Some(filter.contains_raw(digest.value())),
+            Held::Own(AnyFilter::Standard(filter)) => Some(filter.contains_raw(digest.value())),
             other => contains_elsewhere(other, digest),
         })?;
         (found | !self.is_mixed.load(Relaxed)).then_some(found)
@@ -79,16 +80,12 @@ impl Filter {
     /// Adds a usual key, in the same way, unless it is time for a look.
     #[inline(always)]
     pub fn try_insert(&self, key: &Bound<'_, PyAny>) -> Option<bool> {
-        let (digest, left) =
-            (self.hasher.usual(key)?, self.until_look.load(Relaxed).checked_sub(1)?);
+        let digest = self.hasher.usual(key)?;
+        let left = self.until_look.load(Relaxed).checked_sub(1)?;
         self.until_look.store(left, Relaxed);
         self.shared.try_now(key.py(), |filter| match filter {
-            Held::Own(AnyFilter::Blocked(filter)) => {
-                Some(filter.insert(&DigestValue(digest.value())))
-            }
-            Held::Own(AnyFilter::Standard(filter)) => {
-                Some(filter.insert(&DigestValue(digest.value())))
-            }
+            Held::Own(AnyFilter::Blocked(filter)) => Some(filter.insert_raw(digest.value())),
+            Held::Own(AnyFilter::Standard(filter)) => Some(filter.insert_raw(digest.value())),
             other => insert_elsewhere(other, digest),
         })
     }
@@ -106,15 +103,9 @@ impl Filter {
         let (between_looks, rate) = self.shared.read(py, look);
         let has_warned =
             self.until_look.swap(rate.map_or(between_looks, |_| u64::MAX), Relaxed) > u64::MAX / 2;
-        match rate.filter(|_| !has_warned).map(show_rate) {
-            Some(rate) => warn(
-                py,
-                format!(
-                    "the filter is overfull: its false positive rate is now {rate}. Make it with more items"
-                ),
-            ),
-            None => Ok(()),
-        }
+        let Some(rate) = rate.filter(|_| !has_warned).map(show_rate) else { return Ok(()) };
+        let fact = format!("the filter is overfull: its false positive rate is now {rate}");
+        warn(py, format!("{fact}. Make it with more items"))
     }
 
     /// Forgets all keys, and that it has warned.

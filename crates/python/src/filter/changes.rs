@@ -156,10 +156,8 @@ impl Removal {
         py: Python<'py>,
     ) -> PyResult<(Bound<'py, PyAny>, Bound<'py, PyTuple>)> {
         let name = ["REMOVED", "ABSENT", "STUCK"][*self as usize];
-        Ok((
-            py.import("builtins")?.getattr("getattr")?,
-            (py.get_type::<Self>(), name).into_pyobject(py)?,
-        ))
+        let getattr = py.import("builtins")?.getattr("getattr")?;
+        Ok((getattr, (py.get_type::<Self>(), name).into_pyobject(py)?))
     }
 }
 

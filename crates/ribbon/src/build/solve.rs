@@ -131,10 +131,9 @@ fn substitute_some<const N: usize>(
                 *window = *window << 1 | (others ^ sum >> first >> bit) & 1;
             }
         }
-        words[first..]
-            .iter_mut()
-            .zip(windows)
-            .for_each(|(word, window)| *word = window.to_le_bytes());
+        for (word, window) in words[first..].iter_mut().zip(windows) {
+            *word = window.to_le_bytes();
+        }
     }
     N
 }

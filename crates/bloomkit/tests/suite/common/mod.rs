@@ -50,6 +50,7 @@ macro_rules! group {
     };
     (sizes, $type:ty) => {
         tests! { rates, $type:
+            generic_code_sizes_it_by_keys_and_a_rate
             wild_parameters_are_errors
         }
     };
@@ -113,6 +114,7 @@ variants! {
     cuckoo: CuckooFilter => lookups storage rates sizes inserts removals merges;
     scalable: ScalableFilter => lookups storage rates sizes inserts occupancy;
     sliding: SlidingFilter => lookups storage rates sizes inserts occupancy;
+    shared: Shared<CuckooFilter> => sizes;
     countmin: CountMin<u8> => lookups storage inserts merges unions;
     bloomier: BloomierMap => lookups storage;
     ribbon: RibbonFilter => lookups storage rates;

@@ -1,3 +1,5 @@
+use bloomkit::prelude::*;
+
 use crate::support::subject::Subject;
 use crate::support::*;
 
@@ -24,13 +26,22 @@ pub fn the_rate_holds_for_keys_with_a_long_shared_prefix<F: Subject>() {
     assert_at_most(passed as f64 / TRIALS as f64, 0.01 * 1.03 + noise(0.01, TRIALS));
 }
 
-pub fn wild_parameters_are_errors<F: Subject>() {
-    let build = |items, rate| F::build(items, rate, 0, &["brian"]);
-    assert_refused(build(0, 0.01), "at least 1, not 0");
-    assert_refused(build(u64::MAX, 0.01), "out of reach");
-    assert_refused(build(100, 1e-300), "1e-300");
+pub fn generic_code_sizes_it_by_keys_and_a_rate<F: WithRate + Insert>() {
+    let mut filter = F::with_rate(5_000, 0.01).unwrap();
+    filter.insert_many(&numbers(0..5_000));
+    assert!(finds_all(&filter, 0..5_000));
+    // The rate of one filter varies by a few percent.
+    assert_at_most(filter.false_positive_rate(), 0.011);
+}
+
+pub fn wild_parameters_are_errors<F: WithRate + Insert>() {
+    assert_refused(F::with_rate(0, 0.01), "at least 1, not 0");
+    assert_refused(F::with_rate(u64::MAX, 0.01), "out of reach");
+    assert_refused(F::with_rate(100, 1e-300), "1e-300");
     for rate in [0.0, 1.0, 2.0, -1.0, f64::NAN, f64::INFINITY] {
-        assert_refused(build(100, rate), &format!("above 0 and below 1, not {rate:?}"));
+        assert_refused(F::with_rate(100, rate), &format!("above 0 and below 1, not {rate:?}"));
     }
-    assert!(build(1, 0.99).unwrap().contains("brian"));
+    let mut least = F::with_rate(1, 0.99).unwrap();
+    least.insert("brian");
+    assert!(least.contains("brian"));
 }

@@ -29,7 +29,8 @@ pub trait Subject:
     /// How much larger than others it must be for the rounding of its size not to matter.
     const SCALE: u64 = 1;
 
-    /// A filter that is sized for `items` at `rate` and holds `keys`.
+    /// A filter that is sized for `items` at `rate` and holds `keys`. It is not `WithRate`, which has
+    /// only the default seed.
     fn build<K: Key>(items: u64, rate: f64, seed: u64, keys: &[K]) -> Result<Self, Error>;
 
     /// A filter at capacity with `keys`, at 1%.

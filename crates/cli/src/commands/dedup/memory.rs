@@ -89,11 +89,8 @@ impl Memory {
         self.filter.advance_to(now());
         match &mut self.filter {
             Held::Own(AnyFilter::Scalable(filter)) => {
-                filter.insert_unless_closed(
-                    verdicts.stages_asked,
-                    &verdicts.open,
-                    &mut verdicts.answers,
-                )?;
+                let Verdicts { stages_asked, open, answers, .. } = verdicts;
+                filter.insert_unless_closed(*stages_asked, open, answers)?;
             }
             // The time runs from when a line was printed, so a repeat must not renew it.
             Held::Own(AnyFilter::Sliding(filter)) if filter.params().ttl().is_some() => {

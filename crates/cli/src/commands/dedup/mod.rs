@@ -67,11 +67,8 @@ impl Dedup {
         if self.state.is_some() {
             memory::watch(Arc::clone(&memory))?;
         }
-        let read = self.input.read(
-            Reading { prints_lines: true, prints_header: true, ..reading },
-            printer,
-            (),
-        );
+        let reading = Reading { prints_lines: true, prints_header: true, ..reading };
+        let read = self.input.read(reading, printer, ());
         // Lines that were printed before an error in the input are remembered too.
         let closed = memory.lock().unwrap_or_else(PoisonError::into_inner).close();
         closed.and(read)
