@@ -1,7 +1,7 @@
 //! How one filter hashes its keys: under a seed, or under a secret.
 
 use alloc::string::ToString;
-use core::convert::identity;
+
 use core::fmt;
 
 use crate::{DEFAULT_SEED, Digest, Error, Key, Secret};
@@ -64,17 +64,11 @@ impl Digester {
     }
 
     /// The value of the key's digest.
-    #[inline]
-    pub fn value<K: Key + ?Sized>(self, key: &K) -> u64 {
-        self.with_value(key, identity)
-    }
-
-    /// Hands `work` the value of the key's digest.
     #[inline(always)]
-    pub fn with_value<K: Key + ?Sized, R>(self, key: &K, work: impl FnOnce(u64) -> R) -> R {
+    pub fn value<K: Key + ?Sized>(self, key: &K) -> u64 {
         match self.secret {
-            None => work(key.digest_value(self.tag)),
-            Some(secret) => with_keyed_value(key, secret, work),
+            None => key.digest_value(self.tag),
+            Some(secret) => keyed_value(key, secret),
         }
     }
 
@@ -108,12 +102,11 @@ impl Digester {
     }
 }
 
-/// Out of line with all its work, so that the compiler moves the test for a secret out of a caller's
-/// loop. Left inside, it makes a lookup in an unkeyed filter a sixth slower.
+/// Out of line, and with no sight of the filter, so that a caller's loop keeps that in registers.
 #[cold]
 #[inline(never)]
-fn with_keyed_value<K: Key + ?Sized, R>(key: &K, secret: Secret, work: impl FnOnce(u64) -> R) -> R {
-    work(key.keyed_value(secret))
+fn keyed_value<K: Key + ?Sized>(key: &K, secret: Secret) -> u64 {
+    key.keyed_value(secret)
 }
 
 #[cold]

@@ -6,18 +6,9 @@
 #[doc(hidden)]
 #[macro_export]
 macro_rules! forward_membership {
-    (view $type:ty => |$this:ident| $inner:expr) => {
-        $crate::forward_membership!(impl[] $type => |$this| $inner,
-            // Nothing out of line sees the view, so one that is opened for a lookup stays in registers.
-            #[inline(always)]
-            fn contains<K: $crate::Key + ?Sized>(&self, key: &K) -> bool {
-                self.contains_raw(self.digester().value(key))
-            }
-        );
-    };
-    (impl[$($generics:tt)*] $type:ty => |$this:ident| $inner:expr $(, $more:item)?) => {
+    (impl[$($generics:tt)*] $type:ty => |$this:ident| $inner:expr ) => {
         impl<$($generics)*> $crate::Membership for $type {
-            $($more)?
+
 
             #[inline(always)]
             fn contains_raw(&self, hash: u64) -> bool {

@@ -71,11 +71,7 @@ pub trait Membership {
     where
         Self: Sized,
     {
-        self.digester().with_value(
-            key,
-            #[inline(always)]
-            |hash| self.contains_raw(hash),
-        )
+        self.contains_raw(self.digester().value(key))
     }
 
     /// Sets `answers[i]` to `contains(&keys[i])`, with vector instructions and prefetching.
