@@ -81,13 +81,21 @@ impl Shape {
     }
 
     /// The XOR of a key's cells.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn read(self, bytes: &[u8], salted: u64) -> u64 {
-        let [a, b, c] = self.cells(salted);
-        // A byte a cell is the usual filter, and needs no shifts.
-        if self.width() == 8 {
-            return (bytes[a as usize] ^ bytes[b as usize] ^ bytes[c as usize]).into();
+        // The usual filter has a byte a cell, and segments of a power of two. Shifts then replace four
+        // of a lookup's products, and the multiplier is what bounds it.
+        if self.width() == 8 && self.segment.is_power_of_two() && self.segment > 1 {
+            let (mut probes, bits) =
+                (Probes::new(salted, self.segment), self.segment.trailing_zeros());
+            let first = self.first_segment(salted) << bits;
+            let mut cell =
+                |start: u64| bytes[(start + (probes.next_state() >> (64 - bits))) as usize];
+            return (cell(first) ^ cell(first + self.segment) ^ cell(first + 2 * self.segment))
+                .into();
         }
+
+        let [a, b, c] = self.cells(salted);
         let sum = if self.width() <= WITHIN_A_WORD {
             let read = |cell: u64| {
                 let (bit, mut word) = (cell * self.width(), [0; 8]);
@@ -96,21 +104,13 @@ impl Shape {
             };
             read(a) ^ read(b) ^ read(c)
         } else {
-            self.read_wide(bytes, [a, b, c])
+            read_wide(bytes, [a, b, c].map(|cell| self.locate(cell)))
         };
         sum & u64::MAX >> (64 - self.width())
     }
 
-    #[inline(never)]
-    fn read_wide(self, bytes: &[u8], cells: [u64; 3]) -> u64 {
-        cells.into_iter().fold(0, |sum, cell| {
-            let (start, shift) = self.locate(cell);
-            sum ^ (two_words(bytes, start) >> shift) as u64
-        })
-    }
-
     /// A key's value, if its check bits match.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn value(self, bytes: &[u8], hash: u64, salted: u64) -> Option<u32> {
         let entry = self.read(bytes, salted);
         let differing = (entry ^ hash) & ((1 << self.check_bits) - 1);
@@ -139,6 +139,11 @@ impl Shape {
         let words = bytes[start..].as_chunks().0.iter().map(|&word| u64::from_le_bytes(word));
         words.zip([shift, 0]).all(|(word, used)| word >> used == 0)
     }
+}
+
+#[inline(never)]
+fn read_wide(bytes: &[u8], cells: [(usize, u64); 3]) -> u64 {
+    cells.into_iter().fold(0, |sum, (start, shift)| sum ^ (two_words(bytes, start) >> shift) as u64)
 }
 
 #[inline]

@@ -35,8 +35,14 @@ impl Probes {
     /// The next position.
     #[inline]
     pub fn advance(&mut self) -> u64 {
+        reduce(self.next_state(), self.slots)
+    }
+
+    /// The next position, before it is scaled to the slots.
+    #[inline]
+    pub fn next_state(&mut self) -> u64 {
         self.state = self.state.wrapping_mul(MULTIPLIER);
-        reduce(self.state, self.slots)
+        self.state
     }
 
     /// What [`new`](Self::new) takes to go on from here.

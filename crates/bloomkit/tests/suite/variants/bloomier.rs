@@ -39,8 +39,9 @@ fn a_million_keys_take_under_a_quarter_more_than_their_bits_and_keep_the_rate() 
 
 #[test]
 fn maps_on_both_sides_of_the_change_of_layout_are_stored_whole() {
-    for items in [65_535, 65_536, 100_003] {
-        let pairs = || (0..items).map(|key| (key, key % 5));
+    // With two values a cell is a byte, which has a way of its own.
+    for (items, values) in [65_535, 65_536, 100_003].into_iter().flat_map(|it| [(it, 5), (it, 2)]) {
+        let pairs = || (0..items).map(|key| (key, key % values));
         let map = BloomierMap::with_rate(pairs().chain(pairs().take(9)), 0.01).unwrap();
         let loaded = BloomierMap::from_bytes(&map.to_bytes()).unwrap();
         assert!(loaded == map && pairs().all(|(key, value)| loaded.get(&key) == Some(value)));
