@@ -103,7 +103,7 @@ pub mod internal {
     pub mod hashing {
         pub use crate::digester::{Digester, Unlock};
         pub use crate::key::{DigestValue, write_field};
-        pub use crate::probe::{Probes, reduce};
+        pub use crate::probe::{Probes, fold, fold_in_halves, reduce};
         pub use crate::xxh3::hash_word;
     }
 

@@ -2,7 +2,7 @@
 
 use core::ops::Range;
 
-use bloomkit_core::internal::hashing::reduce;
+use bloomkit_core::internal::hashing::{fold, fold_in_halves, reduce};
 
 pub(crate) const PAGE_BYTES: usize = 4096;
 pub(crate) const PAGE_LINES: usize = 64;
@@ -38,16 +38,11 @@ pub(crate) fn page_of(hash: u64, pages: u64) -> u64 {
 /// [`page_of`] for vectors. There are at most 2^32 pages.
 #[inline]
 pub(crate) fn page_in_halves(hash: u64, pages: u64) -> u64 {
-    let [low, high] = halves(hash);
+    let (low, high) = (hash & u64::from(u32::MAX), hash >> 32);
     match u32::try_from(pages).map(u64::from) {
         Ok(pages) => (high * pages + ((low * pages) >> 32)) >> 32,
         Err(_) => high,
     }
-}
-
-#[inline]
-fn halves(value: u64) -> [u64; 2] {
-    [value & u64::from(u32::MAX), value >> 32]
 }
 
 /// A page has a section for each of a key's lines. So those lines never coincide, and given the
@@ -99,19 +94,13 @@ impl Section {
     /// depend on few bits. So neither half of the product would do alone; their XOR does.
     #[inline]
     fn mix(self, hash: u64) -> u64 {
-        let product = u128::from(hash) * u128::from(self.multiplier);
-        product as u64 ^ (product >> 64) as u64
+        fold(hash, self.multiplier)
     }
 
-    /// [`mix`](Self::mix) for vectors, which only multiply 32 bits by 32.
+    /// [`mix`](Self::mix) for vectors.
     #[inline]
     pub(crate) fn mix_in_halves(self, hash: u64) -> u64 {
-        let ([hash_low, hash_high], [low, high]) = (halves(hash), halves(self.multiplier));
-        let first = hash_low * low;
-        let second = hash_high * low + (first >> 32);
-        let third = hash_low * high + halves(second)[0];
-        let upper = hash_high * high + (second >> 32) + (third >> 32);
-        (third << 32 | halves(first)[0]) ^ upper
+        fold_in_halves(hash, self.multiplier)
     }
 
     /// The line in its page that the top 16 bits of `mixed` choose.

@@ -25,7 +25,7 @@ impl<K: Key> Hashing<K> for Digester {
                 hashes,
                 K::prefetch_bytes,
                 #[inline(always)]
-                move |key| key.digest_value(self.tag()),
+                move |key| key.digest_in_vector(self.tag()),
             ),
             Some(secret) => hash_each(
                 simd,

@@ -59,6 +59,13 @@ pub trait Key {
         out.finish()
     }
 
+    /// The same, in steps that vectors have.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn digest_in_vector(&self, seed: u64) -> u64 {
+        self.digest_value(seed)
+    }
+
     /// The same under a secret.
     #[doc(hidden)]
     #[inline]

@@ -2,6 +2,7 @@
 
 use super::{Key, KeyWriter};
 use crate::Secret;
+use crate::probe::fold;
 
 /// A hash that you have already, as a [`Key`]. It is mixed with the filter's seed in a few
 /// instructions, where hashing an integer takes seventeen.
@@ -46,6 +47,17 @@ impl Prehashed {
     }
 }
 
+impl Prehashed {
+    /// Its digest. This is part of the stored form.
+    #[inline(always)]
+    fn mixed(self, seed: u64, fold: impl Fn(u64, u64) -> u64) -> u64 {
+        const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
+        let mask = seed.wrapping_add(1).wrapping_mul(GOLDEN);
+        // The fold alone maps evenly spaced hashes to a lattice, which can triple a rate.
+        fold(self.0 ^ mask, 0xd6e8_feb8_6659_fd93).wrapping_mul(GOLDEN)
+    }
+}
+
 impl Key for Prehashed {
     #[inline]
     fn write_key(&self, out: &mut KeyWriter) {
@@ -53,15 +65,15 @@ impl Key for Prehashed {
         out.prehashed = Some(*self);
     }
 
-    /// This is part of the stored form.
     #[inline(always)]
     fn digest_value(&self, seed: u64) -> u64 {
-        const GOLDEN: u64 = 0x9e37_79b9_7f4a_7c15;
-        const FOLD: u64 = 0xd6e8_feb8_6659_fd93;
-        let mask = seed.wrapping_add(1).wrapping_mul(GOLDEN);
-        let product = u128::from(self.0 ^ mask) * u128::from(FOLD);
-        // The fold alone maps evenly spaced hashes to a lattice, which can triple a rate.
-        (product as u64 ^ (product >> 64) as u64).wrapping_mul(GOLDEN)
+        self.mixed(seed, fold)
+    }
+
+    #[cfg(target_arch = "x86_64")]
+    #[inline(always)]
+    fn digest_in_vector(&self, seed: u64) -> u64 {
+        self.mixed(seed, crate::probe::fold_in_halves)
     }
 
     #[inline]

@@ -48,7 +48,7 @@ impl Path {
 
 impl<S: Storage> Table<S> {
     /// The shortest way to free a cell in one of two full buckets.
-    #[inline(never)]
+    #[inline]
     pub(crate) fn find_path(&self, spot: Spot, reach: Reach) -> Option<Path> {
         // In so full a table nearly every search fails, and slowly.
         if self.len() > self.shape.cells() - self.shape.cells() / 40 {

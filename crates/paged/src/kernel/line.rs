@@ -47,7 +47,9 @@ impl LineBits {
             u64::from_le_bytes(words[word])
                 .wrapping_shr((self.positions >> FIELD_STARTS[word]) as u32)
         };
-        (0..7).fold(bit(7) | !self.units()[7], |all, word| all & bit(word)) & 1 == 1
+        // Half of them stop nearly every stranger.
+        bit(0) & bit(1) & bit(2) & bit(3) & 1 == 1
+            && bit(4) & bit(5) & bit(6) & (bit(7) | !self.units()[7]) & 1 == 1
     }
 
     /// Whether `line` has all the bits.
