@@ -7,9 +7,9 @@ use std::path::Path;
 use bloomkit_core::internal::checks::corrupt;
 use bloomkit_core::internal::raw::{RawMetadata, RawStore};
 use bloomkit_core::internal::stored::{Encoding, Header, Layout, Metadata, Payload, Sink};
+use bloomkit_core::{Error, LoadOptions, Secret, Store, Variant};
 
 use crate::{AnyFilter, each};
-use bloomkit_core::{Error, LoadOptions, Secret, Store, Variant};
 
 impl AnyFilter {
     /// [`Store::from_bytes`], letting a compressed filter unpack to `limit` bytes in place of

@@ -84,7 +84,7 @@ fn wrong_length(len: usize, blocks: u64) -> String {
     format!("{len} bytes for {blocks} blocks")
 }
 
-bloomkit_core::forward_membership!( BlockedView<'_> => |it| Lookups(it.params, &it.blocks));
+bloomkit_core::forward_membership!(BlockedView<'_> => |it| Lookups(it.params, &it.blocks));
 
 impl Occupancy for BlockedView<'_> {
     fn fill_stats(&self) -> FillStats {

@@ -10,7 +10,6 @@ use bloomkit_core::{Error, Key, Membership};
 
 use crate::BloomierParams;
 use crate::build::build;
-
 use crate::shape::Shape;
 
 /// The Bloomier map: small values by key, without the keys, in 1.13 to 1.23 × (value bits + check

@@ -83,18 +83,9 @@ impl Shape {
     /// The XOR of a key's cells.
     #[inline(always)]
     pub(crate) fn read(self, bytes: &[u8], salted: u64) -> u64 {
-        // The usual filter has a byte a cell, and segments of a power of two. Shifts then replace four
-        // of a lookup's products, and the multiplier is what bounds it.
         if self.width() == 8 && self.segment.is_power_of_two() && self.segment > 1 {
-            let (mut probes, bits) =
-                (Probes::new(salted, self.segment), self.segment.trailing_zeros());
-            let first = self.first_segment(salted) << bits;
-            let mut cell =
-                |start: u64| bytes[(start + (probes.next_state() >> (64 - bits))) as usize];
-            return (cell(first) ^ cell(first + self.segment) ^ cell(first + 2 * self.segment))
-                .into();
+            return self.read_bytes(bytes, salted).into();
         }
-
         let [a, b, c] = self.cells(salted);
         let sum = if self.width() <= WITHIN_A_WORD {
             let read = |cell: u64| {
@@ -107,6 +98,17 @@ impl Shape {
             read_wide(bytes, [a, b, c].map(|cell| self.locate(cell)))
         };
         sum & u64::MAX >> (64 - self.width())
+    }
+
+    /// [`read`](Self::read) for the usual filter, which has a byte a cell and segments of a power of two.
+    /// Shifts then replace four products.
+    #[inline(always)]
+    fn read_bytes(self, bytes: &[u8], salted: u64) -> u8 {
+        let (mut probes, length) = (Probes::new(salted, self.segment), self.segment);
+        let bits = length.trailing_zeros();
+        let mut cell = |start: u64| bytes[(start + (probes.next_state() >> (64 - bits))) as usize];
+        let first = self.first_segment(salted) << bits;
+        cell(first) ^ cell(first + length) ^ cell(first + 2 * length)
     }
 
     /// A key's value, if its check bits match.

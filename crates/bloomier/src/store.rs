@@ -41,7 +41,6 @@ impl RawStore for BloomierMap {
             .map_err(corrupt)?;
         let (value_bits, check_bits) = (value_bits as u32, check_bits as u32);
         let shape = Shape { segment, starts, value_bits, check_bits, salt };
-
         let cells = payload.read(shape.payload_len())?;
         if !shape.has_clean_padding(&cells) {
             return Err(corrupt("bits are set past the last cell"));

@@ -1,7 +1,6 @@
 //! How one filter hashes its keys: under a seed, or under a secret.
 
 use alloc::string::ToString;
-
 use core::fmt;
 
 use crate::{DEFAULT_SEED, Digest, Error, Key, Secret};

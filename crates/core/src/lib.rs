@@ -74,13 +74,14 @@ pub use traits::{
 pub mod internal {
     /// Keys in batches, and working ahead in them.
     pub mod batch {
+        #[cfg(feature = "rayon")]
+        pub use {crate::batch::PARALLEL_BATCH, rayon};
+
         pub use crate::batch::{
             Batch, CACHED_BYTES, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches,
             collect_batches, hash_batches, hash_each, probe_interleaved,
         };
         pub use crate::scratch::{AHEAD, BATCH, with_scratch};
-        #[cfg(feature = "rayon")]
-        pub use {crate::batch::PARALLEL_BATCH, rayon};
     }
 
     /// Checking arguments, and making errors.
@@ -146,13 +147,6 @@ pub mod internal {
 
     /// The stored form, and serde and bincode over it.
     pub mod stored {
-        #[cfg(feature = "std")]
-        pub use crate::format::Io;
-        pub use crate::format::{
-            Borrowed, DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink,
-            Source, borrow, header_len, read, read_claimed, read_slice, write, write_parts,
-        };
-        pub use crate::params::{params_from_fields, params_to_fields};
         #[cfg(feature = "bincode")]
         pub use {
             crate::format::{decode, encode},
@@ -163,5 +157,13 @@ pub mod internal {
             crate::format::{deserialize, serialize},
             serde,
         };
+
+        #[cfg(feature = "std")]
+        pub use crate::format::Io;
+        pub use crate::format::{
+            Borrowed, DEFAULT_UNPACK_LIMIT, Encoding, Header, Layout, Metadata, Payload, Sink,
+            Source, borrow, header_len, read, read_claimed, read_slice, write, write_parts,
+        };
+        pub use crate::params::{params_from_fields, params_to_fields};
     }
 }

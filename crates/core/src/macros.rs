@@ -6,10 +6,8 @@
 #[doc(hidden)]
 #[macro_export]
 macro_rules! forward_membership {
-    (impl[$($generics:tt)*] $type:ty => |$this:ident| $inner:expr ) => {
+    (impl[$($generics:tt)*] $type:ty => |$this:ident| $inner:expr) => {
         impl<$($generics)*> $crate::Membership for $type {
-
-
             #[inline(always)]
             fn contains_raw(&self, hash: u64) -> bool {
                 let $this = self;

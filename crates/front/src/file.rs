@@ -2,15 +2,15 @@
 
 use std::path::Path;
 
+use bloomkit::any::AnyFilter;
+use bloomkit::text::TextRules;
+use bloomkit::{Digest, Error, FileInfo, Membership, PagedFile, RibbonFile, Variant};
 use bloomkit_core::internal::disk::{Cursor, RawFile, StoredFile};
 pub use bloomkit_core::internal::disk::{Disk, Status};
 use bloomkit_core::internal::hashing::{Digester, Unlock};
 use bloomkit_core::internal::stored::{Io, Source};
 
 use crate::memory::free_memory;
-use bloomkit::any::AnyFilter;
-use bloomkit::text::TextRules;
-use bloomkit::{Digest, Error, FileInfo, Membership, PagedFile, RibbonFile, Variant};
 
 /// A paged or a ribbon file.
 #[derive(Debug)]

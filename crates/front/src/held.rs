@@ -2,15 +2,14 @@
 
 use std::io::Write;
 
-use bloomkit_core::internal::batch::BATCH;
-use bloomkit_core::internal::checks::invalid;
-use bloomkit_core::internal::model::FillStats;
-use bloomkit_foreign::internal::Hash;
-
 use bloomkit::any::AnyFilter;
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::text::TextRules;
 use bloomkit::{Digest, Error, Insert, Membership, Merge, Removals, Remove, Store};
+use bloomkit_core::internal::batch::BATCH;
+use bloomkit_core::internal::checks::invalid;
+use bloomkit_core::internal::model::FillStats;
+use bloomkit_foreign::internal::Hash;
 use bloomkit_keys::{Scheme, merged};
 
 /// The names that users give the formats of other libraries.
@@ -150,12 +149,8 @@ impl Held {
         match self {
             Self::Own(filter) => filter.as_remove()?.remove_digests(digests),
             Self::Foreign(filter) => {
-                let format = filter.format();
-                Err(invalid(
-                    "a filter that removes keys",
-                    format_args!("{format}"),
-                    "bloomkit's own",
-                ))
+                let theirs = format_args!("{}", filter.format());
+                Err(invalid("a filter that removes keys", theirs, "bloomkit's own"))
             }
         }
     }

@@ -2,12 +2,12 @@
 
 use std::io::Read;
 
-pub use bloomkit_core::internal::hashing::Unlock;
-
-use crate::held::Held;
 use bloomkit::any::AnyFilter;
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::{Error, FileInfo, LoadOptions, Store};
+pub use bloomkit_core::internal::hashing::Unlock;
+
+use crate::held::Held;
 
 /// What the user has said about a file.
 #[derive(Clone, Copy, Debug)]

@@ -4,13 +4,13 @@ use alloc::vec::Vec;
 
 use bloomkit_core::internal::checks::{check_same, invalid};
 use bloomkit_core::internal::hashing::{Digester, Probes, write_field};
+use bloomkit_core::{Digest, Error, Key, KeyWriter, Params};
 use bloomkit_foreign::internal::Hasher;
 use bloomkit_foreign::{ForeignKey, Format, Int32, Int64, Utf16};
 
 use super::options::is_open;
 use super::rules::{Form, TextKey, TextRules};
 use super::spelling::{Integer, decode_hex};
-use bloomkit_core::{Digest, Error, Key, KeyWriter, Params};
 
 /// A key, or one part of it, as a program holds it.
 #[derive(Clone, Copy, Debug)]

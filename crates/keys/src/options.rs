@@ -3,10 +3,10 @@
 use alloc::format;
 use alloc::string::{String, ToString};
 
+use bloomkit_core::Error;
 use bloomkit_core::internal::checks::invalid;
 
 use super::rules::{Form, TextRules};
-use bloomkit_core::Error;
 
 /// What keys are.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -6,9 +6,9 @@ use core::fmt;
 
 use bloomkit_core::internal::checks::{check_range, check_same, invalid};
 use bloomkit_core::internal::hashing::write_field;
+use bloomkit_core::{Error, Key, KeyWriter, Membership, Secret};
 
 use super::spelling::{Integer, Written, decode_hex, is_hex, trim, write_composed};
-use bloomkit_core::{Error, Key, KeyWriter, Membership, Secret};
 
 /// The start of the metadata that records rules.
 const MARK: &str = "bloomkit-keys ";

@@ -1,9 +1,8 @@
 //! The bytes that text stands for: normalised, or read as a number or as hexadecimal.
 
+use bloomkit_core::{Key, KeyWriter, Secret};
 use caseless::Caseless;
 use unicode_normalization::{UnicodeNormalization, is_nfc};
-
-use bloomkit_core::{Key, KeyWriter, Secret};
 
 /// An integer of up to 128 bits, signed or not.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -7,7 +7,6 @@ use bloomkit_core::{Error, Occupancy, Variant};
 use crate::kernel::Kernel;
 use crate::log::Log;
 use crate::pages::Pages;
-
 use crate::{PagedParams, seal};
 
 /// A read-only [`PagedFilter`](crate::PagedFilter) over borrowed bytes. The pages are not copied.
@@ -35,7 +34,6 @@ bloomkit_core::impl_view!(PagedView, Variant::Paged);
 impl<'a> PagedView<'a> {
     fn from_stored(stored: Borrowed<'a>) -> Result<Self, Error> {
         let Borrowed { header, payload, mut tail } = stored;
-
         let params = seal::params_of(&header)?;
         let (padding, bytes) = payload.split_at(seal::padding(&header.metadata).len());
         seal::check_padding(padding)?;

@@ -4,14 +4,14 @@ mod shapes;
 
 use std::fmt;
 
+use bloomkit_any::AnyFilter;
 use bloomkit_core::internal::checks::{check_items, check_rate, invalid};
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::model::last_true;
+use bloomkit_core::{Error, Variant};
 
 pub use self::shapes::{CHOICES, Choice};
 use self::shapes::{Shape, shape_of};
-use bloomkit_any::AnyFilter;
-use bloomkit_core::{Error, Variant};
 
 /// A filter that is sized but not yet allocated.
 pub struct Plan {

@@ -11,11 +11,10 @@ use std::fs::{self, File};
 use std::path::Path;
 use std::{fmt, io};
 
+use bloomkit_core::Error;
 use bloomkit_core::internal::checks::invalid;
 use bloomkit_core::internal::disk::follow_links;
 pub use bloomkit_core::internal::disk::{Lock, folder_of, sync_data};
-
-use bloomkit_core::Error;
 
 /// Inside an I/O error: the one failure that does not leave the old file as it was.
 #[derive(Debug)]

@@ -10,7 +10,6 @@ use bloomkit_core::internal::stored::Source;
 use bloomkit_core::{Error, Variant, with_isa};
 
 use crate::lookup::{Probe, rate_of};
-
 use crate::seal::{Summary, check_padding};
 use crate::shard::{ENTRY_BYTES, PADDING, Shard, shard_of};
 use crate::{RibbonFilter, RibbonParams};

@@ -73,7 +73,7 @@ impl<'a> StandardView<'a> {
     }
 }
 
-bloomkit_core::forward_membership!( StandardView<'_> => |view| view.bits);
+bloomkit_core::forward_membership!(StandardView<'_> => |view| view.bits);
 
 impl Occupancy for StandardView<'_> {
     fn fill_stats(&self) -> FillStats {

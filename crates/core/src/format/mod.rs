@@ -15,21 +15,21 @@ mod variant;
 mod words;
 mod write;
 
+pub use encoding::Encoding;
+pub use header::{FileInfo, Header, Layout, MAX_METADATA_BYTES, Metadata, header_len};
+pub use read::{
+    Borrowed, DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_claimed, read_slice,
+};
+use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
+pub use variant::Variant;
+pub use write::{Sink, append, write, write_parts};
+
 #[cfg(feature = "bincode")]
 pub use self::bincode::{decode, encode, from_bincode, to_bincode};
 #[cfg(feature = "serde")]
 pub(crate) use self::serde::{Hex, Loader};
 #[cfg(feature = "serde")]
 pub use self::serde::{deserialize, serialize};
-pub use encoding::Encoding;
-pub use header::{FileInfo, Header, Layout, MAX_METADATA_BYTES, Metadata, header_len};
-pub use read::{
-    Borrowed, DEFAULT_UNPACK_LIMIT, Payload, Source, borrow, read, read_claimed, read_slice,
-};
-pub use variant::Variant;
-pub use write::{Sink, append, write, write_parts};
-
-use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 
 /// The payload moves in pieces of this size, so each is checksummed while it is in the cache.
 const PIECE: usize = 64 << 10;

@@ -10,7 +10,6 @@ use crate::batch::{Batch, DISTANT_BYTES, probe_interleaved};
 use crate::buffer::Buffer;
 use crate::params::merge_params;
 use crate::probe::Probes;
-
 use crate::{Error, Params};
 
 /// The cells of a [`Table`] that is owned elsewhere, read and changed through atomics.

@@ -106,8 +106,9 @@ pub trait Membership {
     where
         Self: Sized + Sync,
     {
-        use crate::batch::PARALLEL_BATCH;
         use rayon::prelude::*;
+
+        use crate::batch::PARALLEL_BATCH;
         let parts = keys.par_chunks(PARALLEL_BATCH).zip(answers.par_chunks_mut(PARALLEL_BATCH));
         parts.map(|(keys, answers)| self.contains_many(keys, answers)).sum()
     }

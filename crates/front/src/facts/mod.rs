@@ -3,18 +3,18 @@
 mod list;
 mod settings;
 
-use bloomkit_core::internal::model::FillStats;
-
-pub use self::list::{Fact, Facts, Value};
-use self::settings::Describe;
-use crate::held::Held;
 use bloomkit::Error;
 use bloomkit::text::TextRules;
 use bloomkit_any::each;
+use bloomkit_core::internal::model::FillStats;
 use bloomkit_keys::Scheme;
 use bloomkit_units::{show_bytes, show_count};
 #[cfg(any(unix, windows))]
 use {crate::file::AnyFile, bloomkit::Membership, bloomkit::Occupancy};
+
+pub use self::list::{Fact, Facts, Value};
+use self::settings::Describe;
+use crate::held::Held;
 
 impl Facts {
     /// Describes a loaded filter, whose file may have been `compressed`.

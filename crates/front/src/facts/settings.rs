@@ -1,6 +1,5 @@
 //! What each variant says of its own shape.
 
-use super::list::{Facts, Value};
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::{
     BlockedFilter, BloomierMap, CountMin, Counter, CountingFilter, CuckooFilter, DualFilter,
@@ -8,6 +7,8 @@ use bloomkit::{
     SlidingFilter, StandardFilter, StateMap,
 };
 use bloomkit_units::show_duration;
+
+use super::list::{Facts, Value};
 
 pub(super) trait Describe {
     fn describe(&self, facts: &mut Facts);

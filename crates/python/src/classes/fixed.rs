@@ -12,7 +12,6 @@ use super::{Start, plain};
 use crate::batch::{self, BLOCK};
 use crate::error::Raise;
 use crate::filter::{Filter, base};
-
 use crate::options::Options;
 
 fn make_room<T>(items: &mut Vec<T>, more: usize) -> PyResult<()> {
