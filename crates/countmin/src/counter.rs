@@ -1,21 +1,16 @@
 //! Counters of any width, kept as little-endian bytes.
 
-mod sealed {
-    /// What a sketch needs of a counter's type.
-    pub trait Cell: Copy + Send + Sync {
-        /// The value at which the counter saturates.
-        const FULL: u64;
-        /// The bytes of one counter.
-        type Bytes: Copy + 'static;
+use num_traits::{FromBytes, PrimInt, ToBytes};
 
-        /// The counters that these bytes are.
-        fn cells(bytes: &[u8]) -> &[Self::Bytes];
-        /// The same, to change.
-        fn cells_mut(bytes: &mut [u8]) -> &mut [Self::Bytes];
-        /// A counter's value.
-        fn read(cell: Self::Bytes) -> u64;
-        /// The counter of `value`, saturating.
-        fn write(value: u64) -> Self::Bytes;
+mod sealed {
+    /// The arithmetic that a sketch needs of a counter's type.
+    pub trait Cell: Copy {
+        /// The value at which the counter saturates.
+        fn full() -> u64;
+        /// Reads a counter from exactly its bytes.
+        fn read(bytes: &[u8]) -> u64;
+        /// Writes `value`, saturating, to exactly a counter's bytes.
+        fn write(value: u64, bytes: &mut [u8]);
     }
 }
 
@@ -24,35 +19,47 @@ mod sealed {
 /// Needs the feature `countmin`.
 pub trait Counter: sealed::Cell {}
 
-macro_rules! counters {
-    ($($type:ty)*) => {$(
-        impl Counter for $type {}
+impl Counter for u8 {}
+impl Counter for u16 {}
+impl Counter for u32 {}
+impl Counter for u64 {}
 
-        impl sealed::Cell for $type {
-            const FULL: u64 = <$type>::MAX as u64;
-            type Bytes = [u8; size_of::<$type>()];
+// These bounds are part of the API: a program may implement `Counter` for an integer type that meets them.
+impl<C> sealed::Cell for C
+where
+    C: PrimInt + Into<u64> + ToBytes + FromBytes<Bytes: Default>,
+{
+    #[inline]
+    fn full() -> u64 {
+        C::max_value().into()
+    }
 
-            #[inline]
-            fn cells(bytes: &[u8]) -> &[Self::Bytes] {
-                bytes.as_chunks().0
-            }
+    #[inline]
+    fn read(bytes: &[u8]) -> u64 {
+        let mut raw = <C as FromBytes>::Bytes::default();
+        raw.as_mut().copy_from_slice(bytes);
+        C::from_le_bytes(&raw).into()
+    }
 
-            #[inline]
-            fn cells_mut(bytes: &mut [u8]) -> &mut [Self::Bytes] {
-                bytes.as_chunks_mut().0
-            }
-
-            #[inline]
-            fn read(cell: Self::Bytes) -> u64 {
-                Self::from_le_bytes(cell).into()
-            }
-
-            #[inline]
-            fn write(value: u64) -> Self::Bytes {
-                (value.min(Self::FULL) as Self).to_le_bytes()
-            }
-        }
-    )*};
+    #[inline]
+    fn write(value: u64, bytes: &mut [u8]) {
+        let counter: C = num_traits::cast(value).unwrap_or_else(C::max_value);
+        bytes.copy_from_slice(counter.to_le_bytes().as_ref());
+    }
 }
 
-counters!(u8 u16 u32 u64);
+#[cfg(test)]
+mod tests {
+    use super::sealed::Cell;
+    use super::*;
+
+    #[test]
+    fn any_integer_type_of_num_traits_can_be_a_counter() {
+        fn kept<C: PrimInt + Into<u64> + ToBytes + FromBytes<Bytes: Default>>(value: u64) -> u64 {
+            let bytes = &mut [0; 8][..size_of::<C>()];
+            <C as Cell>::write(value, bytes);
+            <C as Cell>::read(bytes)
+        }
+        assert_eq!([0, 300, 65_535, 65_536].map(kept::<u16>), [0, 300, 65_535, 65_535]);
+    }
+}

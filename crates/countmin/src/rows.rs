@@ -25,16 +25,16 @@ pub(crate) trait CellsMut<C>: Cells<C> {
 impl<C: Counter> Cells<C> for [u8] {
     #[inline]
     fn get(&self, index: usize) -> u64 {
-        C::read(C::cells(self)[index])
+        C::read(&self[index * size_of::<C>()..][..size_of::<C>()])
     }
 }
 
 impl<C: Counter> CellsMut<C> for [u8] {
     #[inline]
     fn update(&mut self, index: usize, change: impl Fn(u64) -> u64) -> u64 {
-        let cell = &mut C::cells_mut(self)[index];
-        let before = C::read(*cell);
-        *cell = C::write(change(before));
+        let cell = &mut self[index * size_of::<C>()..][..size_of::<C>()];
+        let before = C::read(cell);
+        C::write(change(before), cell);
         before
     }
 }
@@ -100,7 +100,7 @@ impl<C: Counter> KeyCounters<C> {
         }
         let amount = amount.min(self.least(cells));
         let lower =
-            |value: u64| if value == C::FULL { value } else { value.saturating_sub(amount) };
+            |value: u64| if value == C::full() { value } else { value.saturating_sub(amount) };
         let (mut after, mut lost) = (u64::MAX, amount);
         self.for_each(|index| {
             let before = cells.update(index, lower);
@@ -113,7 +113,7 @@ impl<C: Counter> KeyCounters<C> {
 
 #[inline]
 pub(crate) fn to_count<C: Counter>(least: u64) -> Count {
-    if least >= C::FULL { Count::Saturated } else { Count::AtMost(least) }
+    if least >= C::full() { Count::Saturated } else { Count::AtMost(least) }
 }
 
 /// The total once every row has `lost` so much. One that has saturated stays so.
@@ -130,15 +130,20 @@ pub(crate) fn halved_total(total: u64) -> u64 {
 /// Halves the counters of these bytes, rounding down.
 pub(crate) fn halve<C: Counter>(bytes: &mut [u8]) {
     Simd::detect().run_on(
-        C::cells_mut(bytes),
+        bytes,
         #[inline(always)]
-        |cells| cells.iter_mut().for_each(|cell| *cell = C::write(C::read(*cell) / 2)),
+        |bytes| {
+            for cell in bytes.chunks_exact_mut(size_of::<C>()) {
+                C::write(C::read(cell) / 2, cell);
+            }
+        },
     );
 }
 
 /// Replaces each counter of `ours` with `merge` of it and the same one of `theirs`, saturating.
 pub(crate) fn merge<C: Counter>(ours: &mut [u8], theirs: &[u8], merge: impl Fn(u64, u64) -> u64) {
-    for (ours, &theirs) in C::cells_mut(ours).iter_mut().zip(C::cells(theirs)) {
-        *ours = C::write(merge(C::read(*ours), C::read(theirs)));
+    let theirs = theirs.chunks_exact(size_of::<C>());
+    for (ours, theirs) in ours.chunks_exact_mut(size_of::<C>()).zip(theirs) {
+        C::write(merge(C::read(ours), C::read(theirs)), ours);
     }
 }

@@ -18,22 +18,29 @@ pub struct SketchTwin {
     total: Padded<AtomicU64>,
 }
 
-impl<C: Counter> Shareable for CountMin<C> {
+impl<C: Counter + Send + Sync> Shareable for CountMin<C> {
     type Twin = SketchTwin;
 }
 
 /// The word that holds a counter, and the counter's lowest bit in it.
 #[inline]
 fn locate<C>(index: usize) -> (usize, usize) {
+    const { assert!(8 % size_of::<C>() == 0, "a shared sketch needs counters of 1, 2, 4 or 8 bytes") };
     let byte = index * size_of::<C>();
     (byte / 8, byte % 8 * 8)
+}
+
+/// The counter at `shift` in `word`.
+#[inline]
+fn counter_in<C>(word: u64, shift: usize) -> u64 {
+    word >> shift & u64::MAX >> (64 - 8 * size_of::<C>())
 }
 
 impl<C: Counter> Cells<C> for &AtomicWords {
     #[inline]
     fn get(&self, index: usize) -> u64 {
         let (word, shift) = locate::<C>(index);
-        self.load(word) >> shift & C::FULL
+        counter_in::<C>(self.load(word), shift)
     }
 }
 
@@ -41,8 +48,9 @@ impl<C: Counter> CellsMut<C> for &AtomicWords {
     #[inline]
     fn update(&mut self, index: usize, change: impl Fn(u64) -> u64) -> u64 {
         let (word, shift) = locate::<C>(index);
-        let value_in = |word: u64| word >> shift & C::FULL;
-        let change = |word| word ^ (value_in(word) ^ change(value_in(word)).min(C::FULL)) << shift;
+        let value_in = |word| counter_in::<C>(word, shift);
+        let change =
+            |word| word ^ (value_in(word) ^ change(value_in(word)).min(C::full())) << shift;
         value_in(AtomicWords::update(self, word, change))
     }
 }

@@ -159,8 +159,9 @@ impl<C: Counter> CountMin<C> {
 
     /// The counters of each row.
     pub(crate) fn rows(&self) -> impl Iterator<Item = impl Iterator<Item = u64>> {
-        let rows = C::cells(&self.counters).chunks(self.params.width() as usize);
-        rows.take(self.params.depth() as usize).map(|row| row.iter().copied().map(C::read))
+        let rows = self.counters.chunks(self.params.width() as usize * size_of::<C>());
+        rows.take(self.params.depth() as usize)
+            .map(|row| row.chunks_exact(size_of::<C>()).map(C::read))
     }
 }
 
@@ -184,7 +185,7 @@ impl<C: Counter> Membership for CountMin<C> {
         let fetch = |state, row| {
             let mut series = Probes::new(state, width);
             let index = (u64::from(row) * width + series.advance()) as usize;
-            prefetch(C::cells(counters), index);
+            prefetch(counters, index * size_of::<C>());
             (series.state(), index)
         };
         let passes = |index| Cells::<C>::get(counters, index) > 0;
@@ -214,7 +215,7 @@ impl<C: Counter> Insert for CountMin<C> {
 
     #[inline]
     fn prefetch_raw(&self, hash: u64) {
-        self.counters_of(hash).for_each(|index| prefetch(C::cells(&self.counters), index));
+        self.counters_of(hash).for_each(|index| prefetch(&self.counters, index * size_of::<C>()));
     }
 
     fn clear(&mut self) {
