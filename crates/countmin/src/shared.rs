@@ -18,14 +18,14 @@ pub struct SketchTwin {
     total: Padded<AtomicU64>,
 }
 
-impl<C: Counter + Send + Sync> Shareable for CountMin<C> {
+impl<C: Counter> Shareable for CountMin<C> {
     type Twin = SketchTwin;
 }
 
 /// The word that holds a counter, and the counter's lowest bit in it.
 #[inline]
 fn locate<C>(index: usize) -> (usize, usize) {
-    const { assert!(8 % size_of::<C>() == 0, "a shared sketch needs counters of 1, 2, 4 or 8 bytes") };
+    const { assert!(8 % size_of::<C>() == 0, "shared counters must have 1, 2, 4 or 8 bytes") };
     let byte = index * size_of::<C>();
     (byte / 8, byte % 8 * 8)
 }

@@ -45,7 +45,8 @@ pub struct CountMin<C: Counter = u32> {
     /// Row after row.
     pub(crate) counters: Buffer,
     pub(crate) metadata: Metadata,
-    pub(crate) counter: PhantomData<C>,
+    /// It holds no `C`, so it is `Send` and `Sync` whatever that is.
+    pub(crate) counter: PhantomData<fn() -> C>,
 }
 
 impl<C: Counter> CountMin<C> {
