@@ -132,6 +132,18 @@ fn bits_past_the_end_are_refused() {
 }
 
 #[test]
+fn a_bloomier_map_of_three_single_bytes_answers() {
+    let map = load::<BloomierMap>(|file| {
+        // Segments of one cell, with seven bits of value and one to check.
+        file.fields = vec![1, 7, 1, 0, 1];
+        file.set_payload([&[1, 2, 4][..], &[0; 13]].concat());
+    })
+    .unwrap();
+    let values = Vec::from_iter((0..64).filter_map(|key| map.get(&key)));
+    assert!(!values.is_empty() && values.iter().all(|&value| value == 3));
+}
+
+#[test]
 fn each_variant_checks_its_own_fields() {
     fn refuses<F: Subject>(field: usize, value: u64, words: &str) {
         assert_refused(load::<F>(|file| file.fields[field] = value), words);

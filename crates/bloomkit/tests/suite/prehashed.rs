@@ -66,6 +66,28 @@ fn the_rate_holds_for_weak_hashes() {
 }
 
 #[test]
+fn a_batch_is_mixed_as_its_keys_are_singly_under_any_seed_or_secret() {
+    let plain = Params::for_rate(5_000, 0.01).unwrap();
+    let seeded = [0, 1, 1 << 32, u64::MAX].map(|seed| plain.with_seed(seed));
+    // Runs of ones carry between the halves of a product.
+    let runs = (0..64).flat_map(|shift| [u64::MAX << shift, u64::MAX >> shift]);
+    let hashes = Vec::from_iter(runs.chain((0..5_000).map(fnv)));
+    for params in seeded.into_iter().chain([plain.with_secret(Secret::new([3; 16]))]) {
+        for len in [0, 1, 17, 131, hashes.len()] {
+            let keys = Prehashed::slice(&hashes[..len]);
+            let [mut batched, mut singly] = [(); 2].map(|()| StandardFilter::new(params).unwrap());
+            batched.insert_many(keys);
+            for key in keys {
+                singly.insert(key);
+            }
+            let mut answers = vec![false; len];
+            singly.contains_many(keys, &mut answers);
+            assert!(batched == singly && !answers.contains(&false), "{len} keys, {params:?}");
+        }
+    }
+}
+
+#[test]
 fn another_seed_gives_other_false_positives() {
     let passing = |seed| {
         let mut filter =

@@ -92,6 +92,26 @@ fn standard_blocked_and_paged() {
 }
 
 #[test]
+fn a_crowded_filter_passes_the_same_strangers() {
+    // Many of them then lack just one bit, so that a lookup which skips any is seen.
+    fn same<F: Shareable + WithRate>(rate: f64) {
+        let mut plain = F::with_rate(5_000, rate).unwrap();
+        plain.insert_many(&numbers(0..15_000));
+        let passing = found(&plain, strangers(20_000));
+        assert!(!passing.is_empty() && passing.len() < 20_000);
+        assert!(found(&Shared::new(plain), strangers(20_000)) == passing);
+    }
+    same::<StandardFilter>(0.01);
+    same::<BlockedFilter>(0.01);
+    same::<PagedFilter>(0.01);
+    same::<PagedFilter>(1e-6);
+    same::<CountingFilter>(0.01);
+    same::<DualFilter>(0.01);
+    same::<SlidingFilter>(0.01);
+    same::<ScalableFilter>(0.01);
+}
+
+#[test]
 fn counting() {
     fn property(steps: Steps, sticks: bool) {
         let overflow = if sticks { Overflow::Stick } else { Overflow::Decrement };

@@ -45,9 +45,7 @@ impl Prehashed {
         // SAFETY: the type is a transparent wrapper, with no rule of its own for the values.
         unsafe { core::slice::from_raw_parts(hashes.as_ptr().cast(), hashes.len()) }
     }
-}
 
-impl Prehashed {
     /// Its digest. This is part of the stored form.
     #[inline(always)]
     fn mixed(self, seed: u64, fold: impl Fn(u64, u64) -> u64) -> u64 {
