@@ -11,8 +11,8 @@ use bloomkit::{Error, Patch};
 use bloomkit_front::file::AnyFile;
 use bloomkit_front::held::{FORMATS, now};
 use bloomkit_front::load::{Loaded, Loading, Unlock};
+use bloomkit_front::units::parse_bytes;
 use bloomkit_keys::Scheme;
-use bloomkit_units::parse_bytes;
 use clap::Args;
 
 use crate::choices::one_of;

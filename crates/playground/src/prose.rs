@@ -1,6 +1,6 @@
 //! Putting lists and numbers into English.
 
-use bloomkit_units::show_count;
+use bloomkit_front::units::show_count;
 
 /// Joins items as `a`, `a and b`, or `a, b and c`.
 pub fn listed(items: impl IntoIterator<Item = impl ToString>) -> String {

@@ -1,8 +1,8 @@
 //! Figures: sizing, and the facts about a filter.
 
 use bloomkit_front::facts::{Facts, Value};
-use bloomkit_plan::{self as planning, CHOICES};
-use bloomkit_units::show_bytes;
+use bloomkit_front::plan::{self as planning, CHOICES};
+use bloomkit_front::units::show_bytes;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
 

@@ -4,10 +4,10 @@ use anyhow::{Result, ensure};
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::{RibbonFilter, RibbonParams, Store, Variant};
 use bloomkit_front::held::{FORMATS, Held};
+use bloomkit_front::plan::{CHOICES, Plan};
 use bloomkit_front::ribbon::Builder;
+use bloomkit_front::units::{parse_count, parse_rate};
 use bloomkit_keys::{Digester, Hasher, Scheme};
-use bloomkit_plan::{CHOICES, Plan};
-use bloomkit_units::{parse_count, parse_rate};
 use clap::Args;
 use clap::builder::PossibleValue;
 

@@ -2,8 +2,10 @@
 
 use anyhow::{Result, ensure};
 use bloomkit::{Error, Variant};
-use bloomkit_plan::{self as plan, CHOICES};
-use bloomkit_units::{parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate};
+use bloomkit_front::plan::{self, CHOICES};
+use bloomkit_front::units::{
+    parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate,
+};
 use clap::Args;
 use serde_json::{Value, json};
 

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use bloomkit_front::held::Held;
-use bloomkit_units::show_rate;
+use bloomkit_front::units::show_rate;
 
 use crate::console;
 

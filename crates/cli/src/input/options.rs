@@ -6,8 +6,8 @@ use std::thread;
 
 use anyhow::{Result, ensure};
 use bloomkit::text::TextRules;
+use bloomkit_front::units::{parse_bytes, parse_count};
 use bloomkit_keys::{Funnel, KeyOptions, KeyType};
-use bloomkit_units::{parse_bytes, parse_count};
 use clap::Args;
 use encoding_rs::Encoding;
 

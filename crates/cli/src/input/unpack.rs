@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, Cursor, ErrorKind, Read};
 
-use bloomkit_units::show_bytes;
+use bloomkit_front::units::show_bytes;
 use liblzma::stream::Stream as LzmaStream;
 
 use super::lz4;

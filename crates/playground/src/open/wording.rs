@@ -3,8 +3,8 @@
 use bloomkit::Error;
 use bloomkit_core::internal::stored::{check_not_bincode, is_patch};
 use bloomkit_front::facts::{Fact, Value};
+use bloomkit_front::units::show_count;
 use bloomkit_keys::{Keyer, is_open};
-use bloomkit_units::show_count;
 use serde_json::json;
 
 use crate::prose::{capitalised, sentence};

@@ -3,8 +3,8 @@
 mod unit;
 
 use bloomkit::{Error, Params, Variant};
-use bloomkit_plan::{CHOICES, Plan};
-use bloomkit_units::{parse_bytes, parse_count, parse_rate, show_count};
+use bloomkit_front::plan::{CHOICES, Plan};
+use bloomkit_front::units::{parse_bytes, parse_count, parse_rate, show_count};
 use serde::Deserialize;
 use serde_json::{Value, json};
 

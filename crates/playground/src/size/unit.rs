@@ -1,7 +1,7 @@
 //! One unit for all the memory in an answer, and one style for all its rates, so that they compare at
 //! a glance.
 
-use bloomkit_units::{parse_bytes, show_count, show_rate};
+use bloomkit_front::units::{parse_bytes, show_count, show_rate};
 use serde::Serialize;
 
 const BINARY: [&str; 5] = ["B", "KiB", "MiB", "GiB", "TiB"];

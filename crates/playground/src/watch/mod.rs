@@ -9,7 +9,7 @@ mod scene;
 mod verdict;
 
 use bloomkit::prelude::*;
-use bloomkit_units::show_rate;
+use bloomkit_front::units::show_rate;
 use serde::{Deserialize, Serialize};
 use serde_json::{Value, json};
 

@@ -5,7 +5,7 @@ use std::time::Duration;
 use bloomkit::any::AnyFilter;
 use bloomkit::{Expiry, Overflow, Params, ScalableParams, SlidingParams, Stages, Variant};
 use bloomkit_front::held::Held;
-use bloomkit_plan::Plan;
+use bloomkit_front::plan::Plan;
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;

@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use bloomkit::{Error, Variant};
-use bloomkit_plan::Plan;
+use bloomkit_front::plan::Plan;
 
 /// The variants, with the three main ones first.
 const VARIANTS: [Variant; 9] = [

@@ -3,7 +3,7 @@
 use std::hint::black_box;
 
 use anyhow::{Result, ensure};
-use bloomkit_units::{show_bytes, show_count};
+use bloomkit_front::units::{show_bytes, show_count};
 
 use super::job::Job;
 use super::measure::{BYTES_A_TURN, MOST_LOOKUPS};

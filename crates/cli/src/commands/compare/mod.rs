@@ -19,7 +19,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use anyhow::{Result, bail};
-use bloomkit_units::{parse_count, parse_duration, parse_rate, parse_share};
+use bloomkit_front::units::{parse_count, parse_duration, parse_rate, parse_share};
 use clap::Args;
 
 use self::job::Job;

@@ -1,7 +1,7 @@
 //! How to get a compared filter in Rust.
 
 use bloomkit::Variant;
-use bloomkit_units::show_count;
+use bloomkit_front::units::show_count;
 
 use super::job::Job;
 

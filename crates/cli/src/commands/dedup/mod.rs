@@ -15,7 +15,7 @@ use bloomkit::Store;
 use bloomkit::any::AnyFilter;
 use bloomkit_front::held::{Held, now};
 use bloomkit_front::load::Loading;
-use bloomkit_units::parse_duration;
+use bloomkit_front::units::parse_duration;
 use clap::Args;
 
 use self::closed::{Closed, Verdicts};

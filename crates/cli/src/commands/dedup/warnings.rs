@@ -4,7 +4,7 @@ use std::time::{Duration, UNIX_EPOCH};
 
 use bloomkit::any::AnyFilter;
 use bloomkit_front::held::{Held, now};
-use bloomkit_units::show_rate;
+use bloomkit_front::units::show_rate;
 
 use crate::console;
 

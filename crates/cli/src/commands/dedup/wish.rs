@@ -7,8 +7,8 @@ use anyhow::{Result, bail, ensure};
 use bloomkit::any::AnyFilter;
 use bloomkit::{Expiry, ScalableFilter, ScalableParams, SlidingFilter, SlidingParams, Stages};
 use bloomkit_front::held::Held;
+use bloomkit_front::units::{parse_count, parse_duration, parse_rate, show_duration};
 use bloomkit_keys::Digester;
-use bloomkit_units::{parse_count, parse_duration, parse_rate, show_duration};
 use clap::Args;
 
 const DEFAULT_RATE: f64 = 1e-6;

@@ -4,8 +4,8 @@ use std::io::Write;
 use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
+use bloomkit_front::units::{show_count, show_rate};
 use bloomkit_replace::{folder_of, replace_file};
-use bloomkit_units::{show_count, show_rate};
 
 use super::layout::{Area, Axis, BOTTOM, LEFT, Point, RIGHT, TOP, free_area_near};
 use super::{Report, show_time};

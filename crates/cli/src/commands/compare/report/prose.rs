@@ -1,7 +1,7 @@
 //! The text above and below the table.
 
 use bloomkit::Variant;
-use bloomkit_units::{show_count, show_rate};
+use bloomkit_front::units::{show_count, show_rate};
 
 use super::{Report, WIDTH, show_figure, show_time};
 use crate::commands::compare::figures::Row;

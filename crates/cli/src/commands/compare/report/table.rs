@@ -1,6 +1,6 @@
 //! The table of figures.
 
-use bloomkit_units::{show_bytes, show_count, show_rate};
+use bloomkit_front::units::{show_bytes, show_count, show_rate};
 
 use super::{show_figure, show_time};
 use crate::commands::compare::figures::{MeasuredRate, Row};

@@ -1,12 +1,12 @@
 //! What each variant says of its own parameters.
 
+use crate::units::show_duration;
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::{
     BlockedFilter, BloomierMap, CountMin, Counter, CountingFilter, CuckooFilter, DualFilter,
     PagedFilter, PagedParams, Params, RetouchedFilter, RibbonFilter, RibbonParams, ScalableFilter,
     SlidingFilter, StandardFilter, StateMap,
 };
-use bloomkit_units::show_duration;
 
 use super::list::{Facts, Value};
 

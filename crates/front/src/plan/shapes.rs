@@ -1,21 +1,21 @@
 //! The variants that are sized by items and a rate. The front ends' choices are this list.
 
-use bloomkit_any::AnyFilter;
-use bloomkit_blocked::{BlockedFilter, BlockedParams};
+use bloomkit::CountingFilter;
+use bloomkit::DualFilter;
+use bloomkit::StandardFilter;
+use bloomkit::any::AnyFilter;
+use bloomkit::{BlockedFilter, BlockedParams};
+use bloomkit::{CuckooFilter, CuckooParams};
+use bloomkit::{PagedFilter, PagedParams};
+use bloomkit::{RibbonFilter, RibbonParams};
+use bloomkit::{ScalableFilter, ScalableParams};
+use bloomkit::{SlidingFilter, SlidingParams};
 use bloomkit_core::Variant::{self, *};
 use bloomkit_core::internal::checks::check_items;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::{Error, Params};
-use bloomkit_counting::CountingFilter;
-use bloomkit_cuckoo::{CuckooFilter, CuckooParams};
-use bloomkit_dual::DualFilter;
-use bloomkit_paged::{PagedFilter, PagedParams};
-use bloomkit_ribbon::{RibbonFilter, RibbonParams};
-use bloomkit_scalable::{ScalableFilter, ScalableParams};
-use bloomkit_sliding::{SlidingFilter, SlidingParams};
-use bloomkit_standard::StandardFilter;
 
-/// A variant's parameters, reduced to what a [`Plan`](crate::Plan) needs of them.
+/// A variant's parameters, reduced to what a [`Plan`](super::Plan) needs of them.
 pub(super) struct Shape {
     pub(super) bytes: u64,
     /// The number of positions that a key sets, if the variant has a fixed number.

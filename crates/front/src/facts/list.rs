@@ -1,6 +1,6 @@
 //! Facts, each for programs and for people.
 
-use bloomkit_units::{show_bytes, show_count, show_rate};
+use crate::units::{show_bytes, show_count, show_rate};
 
 /// A fact's value, for programs.
 #[derive(Clone, Debug, PartialEq)]

@@ -1,5 +1,5 @@
 //! Sizes each variant from two of three figures: the number of keys, the false positive rate and the
-//! memory. The program, the Python package and the playground share it. It may change in any release.
+//! memory.
 
 mod shapes;
 

@@ -1,4 +1,4 @@
-//! Loads, queries and describes a filter of any variant or library. The program, the Python package and
+//! Sizes, loads, queries and describes a filter of any variant or library. The program, the Python package and
 //! the playground share this crate. It may change in any release.
 
 #![forbid(unsafe_code)]
@@ -10,6 +10,8 @@ pub mod held;
 pub mod load;
 #[cfg(any(unix, windows))]
 pub mod memory;
+pub mod plan;
+pub mod units;
 
 /// Building a ribbon filter from more keys than fit in memory.
 pub mod ribbon {
