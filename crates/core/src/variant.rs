@@ -1,70 +1,112 @@
 //! The kinds of filter that can be stored.
 
+use alloc::vec::Vec;
 use core::fmt;
+use core::str::FromStr;
 
-/// The kind of a stored filter. It displays as the lower-case name.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[non_exhaustive]
-pub enum Variant {
-    /// `StandardFilter`, `AtomicFilter` and `StandardView`.
-    Standard = 1,
-    /// `CountingFilter`.
-    Counting = 2,
-    /// `DualFilter`.
-    Dual = 3,
-    /// `BlockedFilter` and `BlockedView`.
-    Blocked = 4,
-    /// `ScalableFilter`.
-    Scalable = 5,
-    /// `SlidingFilter`.
-    Sliding = 6,
-    /// `CountMin`.
-    CountMin = 7,
-    /// `BloomierMap`.
-    Bloomier = 8,
-    /// `RetouchedFilter`.
-    Retouched = 9,
-    /// `PagedFilter`, `PagedView` and `PagedFile`.
-    Paged = 10,
-    /// `CuckooFilter`.
-    Cuckoo = 11,
-    /// `StateMap`.
-    StateMap = 12,
-    /// `RibbonFilter`, `RibbonView` and `RibbonFile`.
-    Ribbon = 13,
+use crate::Error;
+use crate::error::invalid;
+
+/// Makes the enum, the list of its cases and their names from one table, so that they cannot disagree.
+macro_rules! variants {
+    ($($(#[$doc:meta])* $case:ident = $number:literal, $name:literal;)*) => {
+        /// The kind of a stored filter. It displays as its lower-case name, and parses from that name.
+        /// With the `serde` feature, the name is also its serialized form.
+        ///
+        /// ```
+        /// use bloomkit::Variant;
+        ///
+        /// assert_eq!("counting".parse::<Variant>()?, Variant::Counting);
+        /// assert_eq!(Variant::CountMin.to_string(), "countmin");
+        /// # Ok::<(), bloomkit::Error>(())
+        /// ```
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+        #[non_exhaustive]
+        pub enum Variant {
+            $($(#[$doc])* $case = $number,)*
+        }
+
+        impl Variant {
+            /// Every variant, in the order of their stored numbers.
+            #[doc(hidden)]
+            pub const ALL: &[Self] = &[$(Self::$case),*];
+
+            #[doc(hidden)]
+            #[must_use]
+            pub fn name(self) -> &'static str {
+                match self {
+                    $(Self::$case => $name,)*
+                }
+            }
+        }
+    };
 }
 
-/// In the order of their stored numbers.
-const VARIANTS: [(Variant, &str); 13] = [
-    (Variant::Standard, "standard"),
-    (Variant::Counting, "counting"),
-    (Variant::Dual, "dual"),
-    (Variant::Blocked, "blocked"),
-    (Variant::Scalable, "scalable"),
-    (Variant::Sliding, "sliding"),
-    (Variant::CountMin, "countmin"),
-    (Variant::Bloomier, "bloomier"),
-    (Variant::Retouched, "retouched"),
-    (Variant::Paged, "paged"),
-    (Variant::Cuckoo, "cuckoo"),
-    (Variant::StateMap, "statemap"),
-    (Variant::Ribbon, "ribbon"),
-];
+// Each variant's stored number and name. Neither may ever change.
+variants! {
+    /// `StandardFilter`, `AtomicFilter` and `StandardView`.
+    Standard = 1, "standard";
+    /// `CountingFilter`.
+    Counting = 2, "counting";
+    /// `DualFilter`.
+    Dual = 3, "dual";
+    /// `BlockedFilter` and `BlockedView`.
+    Blocked = 4, "blocked";
+    /// `ScalableFilter`.
+    Scalable = 5, "scalable";
+    /// `SlidingFilter`.
+    Sliding = 6, "sliding";
+    /// `CountMin`.
+    CountMin = 7, "countmin";
+    /// `BloomierMap`.
+    Bloomier = 8, "bloomier";
+    /// `RetouchedFilter`.
+    Retouched = 9, "retouched";
+    /// `PagedFilter`, `PagedView` and `PagedFile`.
+    Paged = 10, "paged";
+    /// `CuckooFilter`.
+    Cuckoo = 11, "cuckoo";
+    /// `StateMap`.
+    StateMap = 12, "statemap";
+    /// `RibbonFilter`, `RibbonView` and `RibbonFile`.
+    Ribbon = 13, "ribbon";
+}
 
 impl Variant {
-    #[doc(hidden)]
-    #[must_use]
-    pub fn name(self) -> &'static str {
-        VARIANTS[self as usize - 1].1
-    }
-
     pub(crate) fn from_number(number: u16) -> Option<Self> {
-        VARIANTS.iter().map(|entry| entry.0).find(|&variant| variant as u16 == number)
+        Self::ALL.iter().copied().find(|&variant| variant as u16 == number)
     }
 }
 
 impl fmt::Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
+    }
+}
+
+/// Any other text is an [`Error::InvalidParameter`] that lists the names.
+impl FromStr for Variant {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self, Error> {
+        Self::ALL.iter().copied().find(|variant| variant.name() == name).ok_or_else(|| {
+            let names: Vec<_> = Self::ALL.iter().map(|variant| variant.name()).collect();
+            invalid("variant", name, format_args!("one of {}", names.join(", ")))
+        })
+    }
+}
+
+#[cfg(feature = "serde")]
+impl serde::Serialize for Variant {
+    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.serialize_str(self.name())
+    }
+}
+
+#[cfg(feature = "serde")]
+impl<'de> serde::Deserialize<'de> for Variant {
+    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let name = alloc::string::String::deserialize(deserializer)?;
+        name.parse().map_err(serde::de::Error::custom)
     }
 }

@@ -21,7 +21,7 @@ fn loaded<F: Subject + Into<AnyFilter>>(keys: &[u64]) -> AnyFilter {
 type Builder = fn(&[u64]) -> AnyFilter;
 
 /// Each variant, with what it can do.
-const VARIANTS: [(Builder, &str); 14] = [
+const VARIANTS: &[(Builder, &str)] = &[
     (loaded::<StandardFilter>, "insert merge occupancy"),
     (loaded::<BlockedFilter>, "insert merge occupancy"),
     (loaded::<PagedFilter>, "insert merge occupancy"),
@@ -61,6 +61,50 @@ fn it_does_what_its_variant_can_and_refuses_the_rest_by_name() {
         );
         assert_eq!(merged.as_occupancy().is_some(), abilities.contains("occupancy"));
     }
+}
+
+/// `loaded` goes through the stored form, so this fails for a variant that has no row in the library's table.
+#[test]
+fn every_variant_loads() {
+    let loaded: Vec<_> = VARIANTS.iter().map(|(holding, _)| holding(&[]).variant()).collect();
+    for variant in Variant::ALL {
+        assert!(loaded.contains(variant), "{variant} is not in this file's list");
+    }
+}
+
+#[test]
+fn a_variant_is_parsed_and_serialized_by_its_name() {
+    for &variant in Variant::ALL {
+        assert_eq!(variant.to_string().parse::<Variant>().unwrap(), variant);
+        let json = serde_json::to_string(&variant).unwrap();
+        assert_eq!(json, format!("\"{variant}\""));
+        assert_eq!(serde_json::from_str::<Variant>(&json).unwrap(), variant);
+        let bytes = bincode1::serialize(&variant).unwrap();
+        assert_eq!(bincode1::deserialize::<Variant>(&bytes).unwrap(), variant);
+    }
+    assert_refused("bloom".parse::<Variant>(), "variant must be one of standard, counting, dual");
+    let error = serde_json::from_str::<Variant>("\"bloom\"").unwrap_err();
+    assert!(error.to_string().contains("not \"bloom\""), "{error}");
+}
+
+#[test]
+fn a_variant_that_is_chosen_at_run_time_is_made_or_says_why_not() {
+    for &variant in Variant::ALL {
+        let made = AnyFilter::with_rate(variant, 1_000, 0.01);
+        match variant {
+            Variant::CountMin => assert_refused(made, "CountMin::with_error"),
+            Variant::StateMap => assert_refused(made, "a number of states"),
+            Variant::Bloomier | Variant::Retouched | Variant::Ribbon => {
+                assert_refused(made, "built once");
+            }
+            _ => {
+                assert_eq!(made.unwrap().variant(), variant);
+                assert_refused(AnyFilter::with_rate(variant, 1_000, 2.0), "rate");
+            }
+        }
+    }
+    let made = AnyFilter::with_rate(Variant::Cuckoo, 1_000, 0.01).unwrap();
+    assert_eq!(made, CuckooFilter::with_rate(1_000, 0.01).unwrap().into());
 }
 
 #[test]

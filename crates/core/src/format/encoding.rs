@@ -25,15 +25,18 @@ impl Encoding {
     pub const OFFSET: usize = 14;
 
     pub(super) fn from_number(number: u16, variant: Variant) -> Option<Self> {
-        match (number, variant) {
-            (0, _) => Some(Self::Plain),
-            (1, _) => Some(Self::Compressed),
-            (2, Variant::Scalable | Variant::Sliding | Variant::Bloomier | Variant::Cuckoo) => {
-                Some(Self::Extended)
-            }
-            (3, Variant::Paged) => Some(Self::InPlace),
-            (4, _) => Some(Self::Patch),
-            _ => None,
+        // Every variant's header may say `Compressed`. Its loader refuses what it cannot unpack.
+        let common = [Self::Plain, Self::Compressed, Self::Patch];
+        common.into_iter().chain(Self::special_to(variant)).find(|&known| known as u16 == number)
+    }
+
+    /// The encoding that `variant` has beside the common ones.
+    fn special_to(variant: Variant) -> Option<Self> {
+        use Variant::*;
+        match variant {
+            Scalable | Sliding | Bloomier | Cuckoo => Some(Self::Extended),
+            Paged => Some(Self::InPlace),
+            Standard | Counting | Dual | Blocked | CountMin | Retouched | StateMap | Ribbon => None,
         }
     }
 }

@@ -1,22 +1,49 @@
 //! A filter whose variant is known only at run time.
+//!
+//! `variants.rs` has the table of the variants and their capabilities. `macros.rs` makes the enum and
+//! its matches from that table, and `capability.rs` the messages that list variants.
 
 #![forbid(unsafe_code)]
 
-mod store;
+#[macro_use]
+mod macros;
+#[macro_use]
 mod variants;
 
+mod capability;
+mod store;
+
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::stored::RawStore;
 use bloomkit_core::{Error, Insert, Membership, Merge, Occupancy, Remove, Variant};
 
+pub use self::capability::Capability;
+use self::capability::{cannot_insert, cannot_remove, cannot_size};
 pub use self::variants::AnyFilter;
 
-const REMOVE: &str = "remove keys; the variants that can are counting, dual and cuckoo";
-const MERGE: &str = "merge; the variants that can are standard, blocked, paged, counting, dual, cuckoo and countmin";
-
 impl AnyFilter {
+    /// An empty filter of a variant that is chosen at run time, such as by a configuration file. It is
+    /// that variant's own [`with_rate`](bloomkit_core::WithRate::with_rate).
+    ///
+    /// ```
+    /// use bloomkit::any::AnyFilter;
+    /// use bloomkit::prelude::*;
+    ///
+    /// let mut filter = AnyFilter::with_rate("cuckoo".parse()?, 1_000, 0.01)?;
+    /// filter.as_insert()?.insert("brian");
+    /// assert!(filter.contains("brian"));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Those of the variant's own call. [`Error::Incapable`] says why if the variant needs more than
+    /// `items` and `rate`: a ribbon filter, for one, is built from its keys.
+    pub fn with_rate(variant: Variant, items: u64, rate: f64) -> Result<Self, Error> {
+        Self::new_case(variant, items, rate).unwrap_or_else(|| Err(cannot_size(variant)))
+    }
+
     /// The kind of filter.
     #[must_use]
     pub fn variant(&self) -> Variant {
@@ -31,17 +58,7 @@ impl AnyFilter {
     #[inline]
     pub fn as_insert(&mut self) -> Result<impl Insert + Send + '_, Error> {
         let variant = self.variant();
-        let action = if variant == Variant::StateMap {
-            "take a key without a state"
-        } else {
-            "change once they are built"
-        };
-        each!(
-            self,
-            [Standard Blocked Paged Counting Dual Cuckoo Scalable Sliding CountMin8 CountMin16
-             CountMin32 CountMin64] filter => Ok(filter as &mut (dyn Insert + Send)),
-            _ => Err(Error::Incapable { variant, action })
-        )
+        each!(self, filter: Insert => Ok(filter as &mut (dyn Insert + Send)), _ => Err(cannot_insert(variant)))
     }
 
     /// Borrows the filter as a [`Remove`], to remove keys from it.
@@ -51,28 +68,20 @@ impl AnyFilter {
     /// [`Error::Incapable`] unless its variant is [`Remove`].
     pub fn as_remove(&mut self) -> Result<impl Remove + Send + '_, Error> {
         let variant = self.variant();
-        each!(
-            self,
-            [Counting Dual Cuckoo] filter => Ok(filter as &mut (dyn Remove + Send)),
-            _ => Err(Error::Incapable { variant, action: REMOVE })
-        )
+        each!(self, filter: Remove => Ok(filter as &mut (dyn Remove + Send)), _ => Err(cannot_remove(variant)))
     }
 
     /// Borrows the filter as an [`Occupancy`], which tells how full it is. `None` if its variant cannot tell.
     #[must_use]
     pub fn as_occupancy(&self) -> Option<&dyn Occupancy> {
-        each!(
-            self,
-            [Standard Blocked Paged Counting Dual Cuckoo Scalable Sliding Retouched] filter => Some(filter),
-            _ => None
-        )
+        each!(self, filter: Occupancy => Some(filter), _ => None)
     }
 
     /// The false negative rate: the chance that a member is reported absent. It is zero unless the
     /// filter is dual or retouched.
     #[must_use]
     pub fn false_negative_rate(&self) -> f64 {
-        each!(self, [Dual Retouched] filter => filter.false_negative_rate(), _ => 0.0)
+        each!(self, filter: FalseNegatives => filter.false_negative_rate(), _ => 0.0)
     }
 
     fn merge(&mut self, other: &Self, intersect: bool) -> Result<(), Error> {
@@ -81,30 +90,8 @@ impl AnyFilter {
             let (ours, theirs) = (variant.to_string(), other.variant().to_string());
             return Err(Error::Mismatch { name: "variant", ours, theirs });
         }
-        check_same("counter bits", self.counter_bits(), other.counter_bits())?;
-        match (self, other) {
-            (Self::Standard(ours), Self::Standard(theirs)) => merge(ours, theirs, intersect),
-            (Self::Blocked(ours), Self::Blocked(theirs)) => merge(ours, theirs, intersect),
-            (Self::Paged(ours), Self::Paged(theirs)) => merge(ours, theirs, intersect),
-            (Self::Counting(ours), Self::Counting(theirs)) => merge(ours, theirs, intersect),
-            (Self::Dual(ours), Self::Dual(theirs)) => merge(ours, theirs, intersect),
-            (Self::Cuckoo(ours), Self::Cuckoo(theirs)) => merge(ours, theirs, intersect),
-            (Self::CountMin8(ours), Self::CountMin8(theirs)) => merge(ours, theirs, intersect),
-            (Self::CountMin16(ours), Self::CountMin16(theirs)) => merge(ours, theirs, intersect),
-            (Self::CountMin32(ours), Self::CountMin32(theirs)) => merge(ours, theirs, intersect),
-            (Self::CountMin64(ours), Self::CountMin64(theirs)) => merge(ours, theirs, intersect),
-            _ => Err(Error::Incapable { variant, action: MERGE }),
-        }
+        self.merge_case(other, intersect)
     }
-
-    /// A sketch has a type for each width of counter, which is the first of its stored fields.
-    fn counter_bits(&self) -> u64 {
-        each!(self, [CountMin8 CountMin16 CountMin32 CountMin64] sketch => sketch.layout().fields[0], _ => 0)
-    }
-}
-
-fn merge<F: Merge>(ours: &mut F, theirs: &F, intersect: bool) -> Result<(), Error> {
-    if intersect { ours.intersect_with(theirs) } else { ours.union_with(theirs) }
 }
 
 /// Both must be of one variant; [`Error::Incapable`] if that is one that cannot merge.

@@ -10,7 +10,7 @@ use bloomkit_core::internal::stored::{
 };
 use bloomkit_core::{Error, LoadOptions, Secret, Store, Variant};
 
-use crate::{AnyFilter, each};
+use crate::AnyFilter;
 
 impl AnyFilter {
     /// [`Store::from_bytes`], letting a compressed filter unpack to `limit` bytes in place of
@@ -128,26 +128,7 @@ impl RawStore for AnyFilter {
     }
 
     fn load(header: &Header, payload: &mut Payload<'_>) -> Result<Self, Error> {
-        let first_field = header.layout.fields.first().copied().unwrap_or(0);
-        match (header.variant, first_field) {
-            (Variant::Standard, _) => RawStore::load(header, payload).map(Self::Standard),
-            (Variant::Blocked, _) => RawStore::load(header, payload).map(Self::Blocked),
-            (Variant::Paged, _) => RawStore::load(header, payload).map(Self::Paged),
-            (Variant::Counting, _) => RawStore::load(header, payload).map(Self::Counting),
-            (Variant::Dual, _) => RawStore::load(header, payload).map(Self::Dual),
-            (Variant::Cuckoo, _) => RawStore::load(header, payload).map(Self::Cuckoo),
-            (Variant::Scalable, _) => RawStore::load(header, payload).map(Self::Scalable),
-            (Variant::Sliding, _) => RawStore::load(header, payload).map(Self::Sliding),
-            (Variant::CountMin, 8) => RawStore::load(header, payload).map(Self::CountMin8),
-            (Variant::CountMin, 16) => RawStore::load(header, payload).map(Self::CountMin16),
-            (Variant::CountMin, 32) => RawStore::load(header, payload).map(Self::CountMin32),
-            (Variant::CountMin, 64) => RawStore::load(header, payload).map(Self::CountMin64),
-            (Variant::Bloomier, _) => RawStore::load(header, payload).map(Self::Bloomier),
-            (Variant::Retouched, _) => RawStore::load(header, payload).map(Self::Retouched),
-            (Variant::Ribbon, _) => RawStore::load(header, payload).map(Self::Ribbon),
-            (Variant::StateMap, _) => RawStore::load(header, payload).map(Self::StateMap),
-            _ => Err(corrupt(format_args!("counters of {first_field} bits"))),
-        }
+        Self::load_case(header, payload)
     }
 
     fn load_compressed(
