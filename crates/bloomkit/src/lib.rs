@@ -74,7 +74,7 @@
 //! | `serde` | `Serialize` and `Deserialize` |
 //! | `bincode` | `to_bincode`, `from_bincode`, and bincode 2's `Encode` and `Decode` |
 //! | `patch` | `Patch`, which carries only what has changed in a filter to its copies |
-//! | `save` | `save`, which writes a filter to a path so that a crash never leaves half a file |
+//! | `save` | `save` and `save_reporting`, which write a filter to a path so that a crash never leaves half a file |
 //! | `rayon` | `par_contains_many`; `par_insert_many` on `AtomicFilter` and `PagedFilter`; `RibbonFilter::par_new` |
 //! | `text` | `text::TextRules`, which turns text into the same keys as the `bloomkit` program does |
 //! | `any` | `any::AnyFilter`, which loads a file of any variant. It turns on `text` and every stored variant |
@@ -191,7 +191,7 @@ pub use bloomkit_paged::{PagedFilter, PagedParams, PagedView};
 #[cfg(feature = "patch")]
 pub use bloomkit_patch::Patch;
 #[cfg(all(feature = "save", any(unix, windows)))]
-pub use bloomkit_replace::save;
+pub use bloomkit_replace::{save, save_reporting};
 #[cfg(all(feature = "ribbon", feature = "std", any(unix, windows)))]
 pub use bloomkit_ribbon::RibbonFile;
 #[cfg(feature = "ribbon")]

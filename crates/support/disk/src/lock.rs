@@ -3,6 +3,8 @@
 use std::fs::{self, File};
 use std::io::{self, Seek};
 use std::path::{Path, PathBuf};
+use std::thread;
+use std::time::{Duration, Instant};
 
 /// The turn at changing one file. Every other writer of bloomkit's waits until it is dropped.
 ///
@@ -23,6 +25,33 @@ impl Lock {
         match Self::acquire(path, take) {
             Err(error) if error.kind() == io::ErrorKind::WouldBlock => Ok(None),
             taken => taken.map(Some),
+        }
+    }
+
+    /// Waits for no longer than `patience`, which is the only safe way if this very thread may hold the
+    /// lock: the system does not say who does.
+    ///
+    /// `None` if there is nothing to lock, because there is no file or its file system has no locks. An
+    /// error of the kind `WouldBlock` if the time runs out.
+    pub fn wait_at_most(path: &Path, patience: Duration) -> io::Result<Option<Self>> {
+        const RETRY: Duration = Duration::from_millis(5);
+        let start = Instant::now();
+        loop {
+            // On Windows, a file that does not exist would get a `.lock` file all the same.
+            match fs::metadata(path).and_then(|_| Self::try_for(path)) {
+                Ok(Some(lock)) => return Ok(Some(lock)),
+                Ok(None) if start.elapsed() < patience => thread::sleep(RETRY),
+                Ok(None) => {
+                    let message = format!(
+                        "another writer, such as the `bloomkit` command, has held the lock on the \
+                         file for {} seconds",
+                        patience.as_secs_f64()
+                    );
+                    return Err(io::Error::new(io::ErrorKind::WouldBlock, message));
+                }
+                Err(error) if has_nothing_to_lock(&error) => return Ok(None),
+                Err(error) => return Err(error),
+            }
         }
     }
 
@@ -77,6 +106,15 @@ impl Drop for Lock {
     fn drop(&mut self) {
         _ = self.0.unlock();
     }
+}
+
+fn has_nothing_to_lock(error: &io::Error) -> bool {
+    // NFS says so if the server has no lock daemon.
+    #[cfg(unix)]
+    if error.raw_os_error() == Some(libc::ENOLCK) {
+        return true;
+    }
+    matches!(error.kind(), io::ErrorKind::NotFound | io::ErrorKind::Unsupported)
 }
 
 /// The folder that a file is in.
