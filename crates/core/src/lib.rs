@@ -145,7 +145,7 @@ pub mod internal {
     #[cfg(all(feature = "std", target_has_atomic = "64"))]
     pub mod shared {
         pub use crate::shared::handle::*;
-        pub use crate::shared::locks::{Exclusive, Locks, Padded};
+        pub use crate::shared::locks::{Exclusive, Locks, Padded, Stripe};
     }
 
     /// What a variant implements to be stored, and serde and bincode over that.
@@ -173,9 +173,9 @@ pub mod internal {
         pub use crate::params::{params_from_fields, params_to_fields};
     }
 
-    /// The atomics that loom can stand in for.
+    /// The atomics that loom can stand in for, and the proof that a writer holds a lock.
     #[cfg(target_has_atomic = "64")]
     pub mod sync {
-        pub use crate::sync::{AtomicU64, fence};
+        pub use crate::sync::{AtomicU64, Guard, fence};
     }
 }

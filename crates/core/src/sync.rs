@@ -9,3 +9,7 @@ pub use std::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard
 pub use loom::sync::atomic::{AtomicU64, fence};
 #[cfg(bloomkit_loom)]
 pub use loom::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+
+/// The guard of one or more of a shared filter's stripes. Each atomic write to the cells takes one as an
+/// argument, so a handle that writes before it has locked does not compile.
+pub trait Guard {}

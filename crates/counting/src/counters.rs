@@ -56,10 +56,10 @@ pub(crate) fn remove(counters: &mut impl CellArray, hash: u64, overflow: Overflo
     if is_stuck { Removal::Stuck } else { Removal::Removed }
 }
 
-/// The smallest of the key's counters, which bounds how often the key was inserted.
+/// The smallest of a key's `counters`, which bounds how often the key was inserted.
 #[inline]
-pub(crate) fn count(counters: &impl CellArray, hash: u64) -> Count {
-    match counters.positions(hash).map(|at| counters.get(at)).fold(FULL, u64::min) {
+pub(crate) fn count(counters: impl Iterator<Item = u64>) -> Count {
+    match counters.fold(FULL, u64::min) {
         FULL => Count::Saturated,
         least => Count::AtMost(least),
     }

@@ -1,6 +1,6 @@
 //! The filter: its constructors, inserts and counts.
 
-use bloomkit_cells::Table;
+use bloomkit_cells::{CellArray, Table};
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::model::{FillStats, params_for_share};
 use bloomkit_core::internal::stored::Metadata;
@@ -117,7 +117,8 @@ impl CountingFilter {
     /// [failures](Self) of this type, [`Overflow::Decrement`] and [`halve`](Self::halve).
     #[must_use]
     pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
-        counters::count(&self.counters, self.digest(key).value())
+        let positions = self.counters.positions(self.digest(key).value());
+        counters::count(positions.map(|at| self.counters.get(at)))
     }
 
     /// Whether `key` may have been inserted `threshold` times or more. If all of the key's counters

@@ -6,9 +6,9 @@
 use bloomkit_cells::{AtomicCells, Table};
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::shared::{
-    Counts, Exclusive, Halves, Handle, Locks, Merges, Overwrites, Projects, Refuses, Removes,
+    Counts, Exclusive, Halves, Handle, Locks, Overwrites, Projects, Refuses,
 };
-use bloomkit_core::{Count, Error, Removal, Shareable};
+use bloomkit_core::{Count, Error, Params, Removal, Shareable};
 use bloomkit_standard::StandardFilter;
 use bloomkit_standard::internal::from_table;
 
@@ -28,9 +28,20 @@ impl Shareable for CountingFilter {
 // SAFETY: every write is through the atomic cells, under a stripe. The plain filter's cells are never
 // touched here, and a `&CountingFilter` only lends or copies them.
 unsafe impl Handle<CountingFilter> for CountingHandle {
+    type Params = Params;
+
     unsafe fn of(plain: &mut CountingFilter) -> Self {
         // SAFETY: the caller's promise.
         Self { counters: unsafe { AtomicCells::of(&mut plain.counters) }, overflow: plain.overflow }
+    }
+
+    fn params(&self, locks: &Locks<CountingFilter>) -> Params {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.counters.params()
+    }
+
+    fn size_in_bytes(&self, _: &Locks<CountingFilter>) -> usize {
+        self.counters.words().size_in_bytes()
     }
 
     #[inline(always)]
@@ -52,53 +63,27 @@ unsafe impl Handle<CountingFilter> for CountingHandle {
     }
 
     fn insert(&self, locks: &Locks<CountingFilter>, hash: u64) -> bool {
-        let _stripe = locks.stripe(hash);
-        counters::insert(&mut &self.counters, hash)
+        let stripe = locks.stripe(hash);
+        counters::insert(&mut self.counters.under(&stripe), hash)
     }
 
     fn insert_if_absent(&self, locks: &Locks<CountingFilter>, hash: u64) -> bool {
-        let insert = || counters::insert(&mut &self.counters, hash);
-        locks.insert_if_absent(hash, || self.counters.contains(hash), insert)
+        let is_present = || self.counters.contains(hash);
+        locks.insert_if_absent(hash, is_present, |stripe| {
+            counters::insert(&mut self.counters.under(stripe), hash)
+        })
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, CountingFilter>) {
-        self.counters.words().clear();
+    fn clear(&self, turn: &mut Exclusive<'_, CountingFilter>) {
+        self.counters.words().clear(turn);
     }
-}
 
-impl Removes<CountingFilter> for CountingHandle {
     fn remove(&self, locks: &Locks<CountingFilter>, hash: u64) -> Removal {
         self.counters.prefetch(hash);
-        let _stripe = locks.stripe(hash);
-        counters::remove(&mut &self.counters, hash, self.overflow)
+        let stripe = locks.stripe(hash);
+        counters::remove(&mut self.counters.under(&stripe), hash, self.overflow)
     }
-}
 
-impl Refuses<CountingFilter> for CountingHandle {
-    fn try_insert(&self, locks: &Locks<CountingFilter>, hash: u64) -> Result<bool, Error> {
-        // All such calls take stripe 0. Otherwise two keys could both see a counter at 14, and both raise it.
-        let _stripes = locks.stripes([0, hash]);
-        if counters::would_overflow(&&self.counters, hash) {
-            return Err(Error::CounterFull);
-        }
-        Ok(counters::insert(&mut &self.counters, hash))
-    }
-}
-
-impl Counts<CountingFilter> for CountingHandle {
-    #[inline]
-    fn count(&self, _: &Locks<CountingFilter>, hash: u64) -> Count {
-        counters::count(&&self.counters, hash)
-    }
-}
-
-impl Halves<CountingFilter> for CountingHandle {
-    fn halve(&self, _: &mut Exclusive<'_, CountingFilter>) {
-        self.counters.words().rewrite(|bytes, _| counters::halve(bytes));
-    }
-}
-
-impl Merges<CountingFilter> for CountingHandle {
     fn union_with(
         &self,
         turn: &mut Exclusive<'_, CountingFilter>,
@@ -106,8 +91,33 @@ impl Merges<CountingFilter> for CountingHandle {
     ) -> Result<(), Error> {
         turn.check_same_policy(other)?;
         // SAFETY: `merge` uses only the parameters of the plain table.
-        let plain = unsafe { turn.plain_mut() };
-        self.counters.merge(&mut plain.counters, &other.counters, counters::sums)
+        let (plain, guard) = unsafe { turn.split() };
+        self.counters.merge(guard, &mut plain.counters, &other.counters, counters::sums)
+    }
+}
+
+impl Refuses<CountingFilter> for CountingHandle {
+    fn try_insert(&self, locks: &Locks<CountingFilter>, hash: u64) -> Result<bool, Error> {
+        // All such calls take stripe 0. Otherwise two keys could both see a counter at 14, and both raise it.
+        let stripes = locks.stripes([0, hash]);
+        let mut cells = self.counters.under(&stripes);
+        if counters::would_overflow(&cells, hash) {
+            return Err(Error::CounterFull);
+        }
+        Ok(counters::insert(&mut cells, hash))
+    }
+}
+
+impl Counts<CountingFilter> for CountingHandle {
+    #[inline]
+    fn count(&self, _: &Locks<CountingFilter>, hash: u64) -> Count {
+        counters::count(self.counters.values(hash))
+    }
+}
+
+impl Halves<CountingFilter> for CountingHandle {
+    fn halve(&self, turn: &mut Exclusive<'_, CountingFilter>) {
+        self.counters.words().rewrite(turn, |bytes, _| counters::halve(bytes));
     }
 }
 
@@ -119,7 +129,8 @@ impl Overwrites<CountingFilter> for CountingHandle {
     ) -> Result<(), Error> {
         turn.check_same_policy(new)?;
         // SAFETY: `overwrite` uses only the parameters of the plain table.
-        self.counters.overwrite(&mut unsafe { turn.plain_mut() }.counters, &new.counters)
+        let (plain, guard) = unsafe { turn.split() };
+        self.counters.overwrite(guard, &mut plain.counters, &new.counters)
     }
 }
 
@@ -128,9 +139,7 @@ impl Projects<CountingFilter> for CountingHandle {
     type Standard = StandardFilter;
 
     fn to_standard(&self, locks: &Locks<CountingFilter>) -> Result<StandardFilter, Error> {
-        // SAFETY: the parameters are a field apart from the cells.
-        let params = unsafe { locks.plain() }.counters.params();
-        let mut bits = Table::new(params)?;
+        let mut bits = Table::new(self.params(locks))?;
         self.counters.words().for_each_piece(|counters, offset| {
             project(counters, &mut bits.bytes_mut()[offset / 4..]);
             Ok(())

@@ -4,11 +4,9 @@
 
 use bloomkit_cells::AtomicCells;
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::shared::{
-    Exclusive, Handle, Locks, Merges, Refuses, Removes, Tombstones,
-};
-use bloomkit_core::{Error, Removal, Shareable};
-use bloomkit_standard::internal::{bits_mut, insert_once, table};
+use bloomkit_core::internal::shared::{Exclusive, Handle, Locks, Refuses, Tombstones};
+use bloomkit_core::{Error, Params, Removal, Shareable};
+use bloomkit_standard::internal::{bits_mut, insert_once, set_bits, table};
 
 use crate::{DualFilter, Status};
 
@@ -25,6 +23,8 @@ impl Shareable for DualFilter {
 // SAFETY: every write is through the atomic cells, under a stripe. The plain filter's cells are never
 // touched here, and a `&DualFilter` only lends or copies them.
 unsafe impl Handle<DualFilter> for DualHandle {
+    type Params = (Params, Params);
+
     unsafe fn of(plain: &mut DualFilter) -> Self {
         // SAFETY: the caller's promise.
         unsafe {
@@ -33,6 +33,15 @@ unsafe impl Handle<DualFilter> for DualHandle {
                 deletions: AtomicCells::of(bits_mut(&mut plain.deletions)),
             }
         }
+    }
+
+    fn params(&self, locks: &Locks<DualFilter>) -> (Params, Params) {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.params()
+    }
+
+    fn size_in_bytes(&self, _: &Locks<DualFilter>) -> usize {
+        self.additions.words().size_in_bytes() + self.deletions.words().size_in_bytes()
     }
 
     #[inline(always)]
@@ -62,29 +71,56 @@ unsafe impl Handle<DualFilter> for DualHandle {
     }
 
     fn insert_if_absent(&self, locks: &Locks<DualFilter>, hash: u64) -> bool {
-        !self.deletions.contains(hash) && self.insert(locks, hash)
+        let is_known = || self.additions.contains(hash) || self.deletions.contains(hash);
+        locks.insert_if_absent(hash, is_known, |stripe| {
+            set_bits(&mut self.additions.under(stripe), hash)
+        })
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, DualFilter>) {
-        self.additions.words().clear();
-        self.deletions.words().clear();
+    fn clear(&self, turn: &mut Exclusive<'_, DualFilter>) {
+        self.additions.words().clear(turn);
+        self.deletions.words().clear(turn);
     }
-}
 
-impl Removes<DualFilter> for DualHandle {
     fn remove(&self, locks: &Locks<DualFilter>, hash: u64) -> Removal {
-        let removed = self.additions.contains(hash) && self.tombstone(locks, hash);
+        if locks.is_certain(|| !self.contains(locks, hash)) {
+            return Removal::Absent;
+        }
+        let stripe = locks.stripe(hash);
+        let removed =
+            self.additions.contains(hash) && set_bits(&mut self.deletions.under(&stripe), hash);
         if removed { Removal::Removed } else { Removal::Absent }
+    }
+
+    fn union_with(
+        &self,
+        turn: &mut Exclusive<'_, DualFilter>,
+        other: &DualFilter,
+    ) -> Result<(), Error> {
+        turn.check_same_deletions(other)?;
+        // SAFETY: `merge` uses only the parameters of the plain tables.
+        let (plain, guard) = unsafe { turn.split() };
+        let either = |ours, theirs| ours | theirs;
+        self.additions.merge(
+            guard,
+            bits_mut(&mut plain.additions),
+            table(&other.additions),
+            either,
+        )?;
+        self.deletions.merge(guard, bits_mut(&mut plain.deletions), table(&other.deletions), either)
     }
 }
 
 impl Refuses<DualFilter> for DualHandle {
     fn try_insert(&self, locks: &Locks<DualFilter>, hash: u64) -> Result<bool, Error> {
-        if self.deletions.contains(hash) {
-            Err(Error::Deleted)
-        } else {
-            Ok(self.insert(locks, hash))
+        if locks.is_certain(|| self.contains(locks, hash)) {
+            return Ok(false);
         }
+        let stripe = locks.stripe(hash);
+        if self.deletions.contains(hash) {
+            return Err(Error::Deleted);
+        }
+        Ok(set_bits(&mut self.additions.under(&stripe), hash))
     }
 }
 
@@ -97,20 +133,5 @@ impl Tombstones<DualFilter> for DualHandle {
 
     fn status(&self, hash: u64) -> Status {
         Status::of(self.additions.contains(hash), self.deletions.contains(hash))
-    }
-}
-
-impl Merges<DualFilter> for DualHandle {
-    fn union_with(
-        &self,
-        turn: &mut Exclusive<'_, DualFilter>,
-        other: &DualFilter,
-    ) -> Result<(), Error> {
-        turn.check_same_deletions(other)?;
-        // SAFETY: `merge` uses only the parameters of the plain tables.
-        let plain = unsafe { turn.plain_mut() };
-        let either = |ours, theirs| ours | theirs;
-        self.additions.merge(bits_mut(&mut plain.additions), table(&other.additions), either)?;
-        self.deletions.merge(bits_mut(&mut plain.deletions), table(&other.deletions), either)
     }
 }

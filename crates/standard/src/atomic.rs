@@ -171,7 +171,7 @@ impl Insert for AtomicFilter {
     }
 
     fn clear(&mut self) {
-        self.bits.words().clear();
+        self.bits.clear();
     }
 }
 

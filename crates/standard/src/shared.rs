@@ -4,7 +4,7 @@
 
 use bloomkit_cells::{AtomicCells, Table};
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_core::internal::shared::{Exclusive, Handle, Live, Locks, Merges, Overwrites};
+use bloomkit_core::internal::shared::{Exclusive, Handle, Live, Locks, Overwrites};
 use bloomkit_core::internal::stored::{Layout, Sink, params_to_fields};
 use bloomkit_core::{Error, Params, Shareable};
 
@@ -24,17 +24,19 @@ pub fn table(filter: &StandardFilter) -> &Table<1> {
 /// Sets the key's bits, and returns whether it was new. Locks the key's stripe, so that only one thread
 /// gets `true`. A key that is already present skips the lock.
 #[inline]
-pub fn insert_once<F>(mut bits: &AtomicCells<1>, locks: &Locks<F>, hash: u64) -> bool {
-    if bits.contains(hash) {
+pub fn insert_once<F>(bits: &AtomicCells<1>, locks: &Locks<F>, hash: u64) -> bool {
+    if locks.is_certain(|| bits.contains(hash)) {
         return false;
     }
-    let _stripe = locks.stripe(hash);
-    set_bits(&mut bits, hash)
+    let stripe = locks.stripe(hash);
+    set_bits(&mut bits.under(&stripe), hash)
 }
 
 // SAFETY: every write is through the atomic cells, under a stripe. The plain filter's cells are never
 // touched here, and a `&StandardFilter` only lends or copies them.
 unsafe impl Handle<StandardFilter> for AtomicCells<1> {
+    type Params = Params;
+
     unsafe fn of(plain: &mut StandardFilter) -> Self {
         // SAFETY: the caller's promise.
         unsafe { AtomicCells::of(&mut plain.bits) }
@@ -42,6 +44,15 @@ unsafe impl Handle<StandardFilter> for AtomicCells<1> {
 
     fn as_live(&self) -> Option<&dyn Live<StandardFilter>> {
         Some(self)
+    }
+
+    fn params(&self, locks: &Locks<StandardFilter>) -> Params {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.bits.params()
+    }
+
+    fn size_in_bytes(&self, _: &Locks<StandardFilter>) -> usize {
+        self.words().size_in_bytes()
     }
 
     #[inline(always)]
@@ -67,20 +78,18 @@ unsafe impl Handle<StandardFilter> for AtomicCells<1> {
         insert_once(self, locks, hash)
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, StandardFilter>) {
-        self.words().clear();
+    fn clear(&self, turn: &mut Exclusive<'_, StandardFilter>) {
+        self.words().clear(turn);
     }
-}
 
-impl Merges<StandardFilter> for AtomicCells<1> {
     fn union_with(
         &self,
         turn: &mut Exclusive<'_, StandardFilter>,
         other: &StandardFilter,
     ) -> Result<(), Error> {
         // SAFETY: `merge` uses only the parameters of the plain table.
-        let plain = unsafe { turn.plain_mut() };
-        self.merge(&mut plain.bits, &other.bits, |ours, theirs| ours | theirs)
+        let (plain, guard) = unsafe { turn.split() };
+        self.merge(guard, &mut plain.bits, &other.bits, |ours, theirs| ours | theirs)
     }
 }
 
@@ -91,17 +100,18 @@ impl Overwrites<StandardFilter> for AtomicCells<1> {
         new: &StandardFilter,
     ) -> Result<(), Error> {
         // SAFETY: `overwrite` uses only the parameters of the plain table.
-        self.overwrite(&mut unsafe { turn.plain_mut() }.bits, &new.bits)
+        let (plain, guard) = unsafe { turn.split() };
+        self.overwrite(guard, &mut plain.bits, &new.bits)
     }
 }
 
 impl Live<StandardFilter> for AtomicCells<1> {
     fn copy(&self, locks: &Locks<StandardFilter>) -> StandardFilter {
-        from_table(self.to_table(params_of(locks)))
+        from_table(self.to_table(self.params(locks)))
     }
 
     fn layout(&self, locks: &Locks<StandardFilter>, _: &[u8]) -> Layout {
-        let params = params_of(locks);
+        let params = self.params(locks);
         let fields = params_to_fields(params).into();
         Layout { digester: params.digester(), fields, payload_len: params.size_in_bytes() }
     }
@@ -114,10 +124,4 @@ impl Live<StandardFilter> for AtomicCells<1> {
     ) -> Result<(), Error> {
         self.words().for_each_piece(|piece, _| out.put(piece))
     }
-}
-
-/// The parameters as they are now: a union may have raised the capacity.
-fn params_of(locks: &Locks<StandardFilter>) -> Params {
-    // SAFETY: the parameters are a field apart from the cells.
-    unsafe { locks.plain() }.bits.params()
 }

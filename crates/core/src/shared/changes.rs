@@ -2,7 +2,7 @@
 
 use core::time::Duration;
 
-use super::handle::{Counts, Refuses, Removes, Sketches, Slides, Tombstones};
+use super::handle::{Counts, Refuses, Sketches, Slides, Tombstones};
 use super::{Shareable, Shared};
 use crate::{Count, Digest, Error, Insert, Key, Removal, Removals, Remove};
 
@@ -66,8 +66,8 @@ impl<F: Shareable> Shared<F> {
     }
 }
 
-/// For the counting, cuckoo and dual filters.
-impl<F: Shareable<Handle: Removes<F>>> Shared<F> {
+/// For the variants that can remove keys.
+impl<F: Shareable + Remove> Shared<F> {
     /// [`Remove::remove`] through a shared reference.
     #[inline]
     pub fn remove<K: Key + ?Sized>(&self, key: &K) -> Removal {
@@ -101,7 +101,7 @@ impl<F: Shareable<Handle: Removes<F>>> Shared<F> {
     }
 }
 
-/// For the counting, cuckoo, dual and scalable filters.
+/// For the variants that have their own `try_insert`.
 impl<F: Shareable<Handle: Refuses<F>>> Shared<F> {
     /// Like [`insert`](Self::insert), but refuses a key that would break the variant's promise. In a
     /// counting filter, calls of this method take turns.
@@ -114,7 +114,7 @@ impl<F: Shareable<Handle: Refuses<F>>> Shared<F> {
     }
 }
 
-/// For the counting and cuckoo filters, and the count-min sketch.
+/// For the variants that have their own `count`.
 impl<F: Shareable<Handle: Counts<F>>> Shared<F> {
     /// An upper bound on how often `key` was inserted and not removed.
     #[inline]

@@ -12,7 +12,7 @@ use core::time::Duration;
 use super::locks::{Exclusive, Locks};
 use crate::batch::Batch;
 use crate::format::{Layout, Sink};
-use crate::{Count, Error, Removal};
+use crate::{Count, Error, Merge, Removal, Remove};
 
 /// The atomic handle of a shared `F`.
 ///
@@ -22,7 +22,8 @@ use crate::{Count, Error, Removal};
 ///
 /// 1. **The cells stay where they are.** While the handle lives, nothing frees or moves them, or borrows
 ///    them mutably. The plain filter's other fields may change.
-/// 2. **Only the handle writes the cells,** and only on a thread that holds a stripe.
+/// 2. **Only the handle writes the cells,** and only on a thread that holds a stripe. The atomic writes
+///    take the stripe's guard, so the compiler checks that one is held.
 /// 3. **The plain filter reads the cells only while one thread holds every stripe,** and not while that
 ///    thread writes them.
 ///
@@ -30,6 +31,9 @@ use crate::{Count, Error, Removal};
 /// that `F::raw_metadata_mut` leaves the cells alone, and that nothing which is got from a `&F` can reach
 /// the cells once that borrow has ended: users' code gets a `&F` from `Shared::inspect`.
 pub unsafe trait Handle<F>: Send + Sync + Sized {
+    /// What the variant's `params` returns.
+    type Params;
+
     /// The handle of `plain`.
     ///
     /// # Safety
@@ -45,6 +49,12 @@ pub unsafe trait Handle<F>: Send + Sync + Sized {
     fn as_live(&self) -> Option<&dyn Live<F>> {
         None
     }
+
+    /// The plain filter's parameters. It takes no stripe.
+    fn params(&self, locks: &Locks<F>) -> Self::Params;
+
+    /// The plain filter's `size_in_bytes`. It takes no stripe.
+    fn size_in_bytes(&self, locks: &Locks<F>) -> usize;
 
     /// Looks up one key.
     fn contains(&self, locks: &Locks<F>, hash: u64) -> bool;
@@ -71,6 +81,25 @@ pub unsafe trait Handle<F>: Send + Sync + Sized {
 
     /// Forgets every key.
     fn clear(&self, turn: &mut Exclusive<'_, F>);
+
+    // The next two have no trait of their own, so that generic code can reach them with the bounds
+    // `Shareable + Remove` and `Shareable + Merge`. A call of a default body does not build.
+
+    /// Removes one key.
+    fn remove(&self, _locks: &Locks<F>, _hash: u64) -> Removal
+    where
+        F: Remove,
+    {
+        const { panic!("the handle of a filter that is `Remove` must implement `remove`") }
+    }
+
+    /// Adds the keys of `other`.
+    fn union_with(&self, _turn: &mut Exclusive<'_, F>, _other: &F) -> Result<(), Error>
+    where
+        F: Merge,
+    {
+        const { panic!("the handle of a filter that is `Merge` must implement `union_with`") }
+    }
 }
 
 /// The handles of the variants whose inserts only set bits. A copy that is read a word at a time has every
@@ -94,12 +123,23 @@ pub trait Live<F> {
 
 /// The handles of the variants that can take another version's cells a word at a time. A key is present
 /// there if its own cells are occupied, so one that is in both versions is found throughout.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` cannot be patched while threads use it",
+    label = "only a standard, blocked, paged or counting filter, or a count-min sketch, can be",
+    note = "in the other variants, a mixture of two versions can lack a key that both have",
+    note = "apply the patch to `replica.snapshot()` with `apply_to`, and share the result as a new `Shared`"
+)]
 pub trait Overwrites<F>: Handle<F> {
     /// Makes the filter equal to `new`, unless their cells have different meanings.
     fn overwrite(&self, turn: &mut Exclusive<'_, F>, new: &F) -> Result<(), Error>;
 }
 
 /// The handle of the counting filter.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` has no `to_standard`",
+    label = "only a counting filter has it",
+    note = "for a plain copy of the same variant, call `snapshot`"
+)]
 pub trait Projects<F>: Handle<F> {
     /// The standard filter.
     type Standard: crate::Store;
@@ -108,37 +148,44 @@ pub trait Projects<F>: Handle<F> {
     fn to_standard(&self, locks: &Locks<F>) -> Result<Self::Standard, Error>;
 }
 
-/// The handles of the variants that are `Merge`.
-pub trait Merges<F>: Handle<F> {
-    /// Adds the keys of `other`.
-    fn union_with(&self, turn: &mut Exclusive<'_, F>, other: &F) -> Result<(), Error>;
-}
-
-/// The handles of the variants that are `Remove`.
-pub trait Removes<F>: Handle<F> {
-    /// Removes one key.
-    fn remove(&self, locks: &Locks<F>, hash: u64) -> Removal;
-}
-
 /// The handles of the variants that have `try_insert`.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` has no `try_insert`",
+    label = "this variant never refuses a key",
+    note = "call `insert`, and ask `is_overfull` to learn whether the filter holds too many keys"
+)]
 pub trait Refuses<F>: Handle<F> {
     /// Inserts one key, if that keeps the variant's promise.
     fn try_insert(&self, locks: &Locks<F>, hash: u64) -> Result<bool, Error>;
 }
 
 /// The handles of the variants that have `count`.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` cannot count a key",
+    label = "this variant does not record how often a key was inserted",
+    note = "use a counting filter for counts up to 15, or a `CountMin` for larger ones"
+)]
 pub trait Counts<F>: Handle<F> {
     /// How often the key was inserted, at most.
     fn count(&self, locks: &Locks<F>, hash: u64) -> Count;
 }
 
 /// The handles of the variants that have `halve`.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` has no counters to halve",
+    label = "only a counting filter and a count-min sketch have them"
+)]
 pub trait Halves<F>: Handle<F> {
     /// Halves every counter.
     fn halve(&self, turn: &mut Exclusive<'_, F>);
 }
 
 /// The handle of the count-min sketch.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` cannot add or subtract an amount",
+    label = "only a count-min sketch can",
+    note = "to add one key, call `insert`"
+)]
 pub trait Sketches<F>: Handle<F> {
     /// Raises a key's count, and returns it.
     fn add(&self, locks: &Locks<F>, hash: u64, amount: u64) -> Count;
@@ -148,6 +195,11 @@ pub trait Sketches<F>: Handle<F> {
 }
 
 /// The handle of the sliding filter.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` has no window to advance",
+    label = "only a sliding filter has one",
+    note = "to forget every key, call `clear`"
+)]
 pub trait Slides<F>: Handle<F> {
     /// Forgets the oldest generation.
     fn advance(&self, turn: &mut Exclusive<'_, F>);
@@ -157,6 +209,10 @@ pub trait Slides<F>: Handle<F> {
 }
 
 /// The handle of the dual filter.
+#[diagnostic::on_unimplemented(
+    message = "a `Shared<{F}>` keeps no record of deletions",
+    label = "only a dual filter does"
+)]
 pub trait Tombstones<F>: Handle<F> {
     /// What the filter knows of a key.
     type Status;

@@ -8,15 +8,22 @@
 //!
 //! Lookups take none of them, with one exception: a cuckoo filter's side table is a field of the plain
 //! filter, so the lookups and counts that need it take the third lock to read.
+//!
+//! A change must decide what to do while it holds its stripe. Without one it may only decide to do nothing,
+//! and only through [`Locks::is_certain`].
 
 #![allow(unsafe_code)]
 
 use alloc::boxed::Box;
+use alloc::vec::Vec;
 use core::ops::Deref;
+use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use core::{array, fmt, ptr};
-use std::sync::PoisonError;
+use std::sync::{PoisonError, TryLockError, TryLockResult};
 
-use crate::sync::{Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard};
+use crate::sync::{
+    AtomicU64, Guard, Mutex, MutexGuard, RwLock, RwLockReadGuard, RwLockWriteGuard, fence,
+};
 
 /// With 32 threads that do nothing but write, one write in eight finds its stripe taken. loom and Miri
 /// can only afford a few. With two, every cuckoo writer would hold stripe 0, since one of its buckets is even.
@@ -35,12 +42,43 @@ pub struct Locks<F> {
     gate: Box<RwLock<()>>,
     stripes: Box<[Padded<Mutex<()>>]>,
     plain: Box<Padded<RwLock<F>>>,
+    /// A sequence lock: it rises when an [`Exclusive`] begins and when it ends, so it is odd in between.
+    sequence: Box<Padded<AtomicU64>>,
+}
+
+/// One stripe, held.
+#[derive(Debug)]
+pub struct Stripe<'a> {
+    _guard: MutexGuard<'a, ()>,
 }
 
 /// Every stripe, and the plain filter. While it is held, no other thread writes; lookups go on.
 pub struct Exclusive<'a, F> {
+    /// First, so that the sequence is even again before a stripe is free.
+    odd_sequence: OddSequence<'a>,
     plain: RwLockWriteGuard<'a, F>,
-    stripes: [MutexGuard<'a, ()>; STRIPES],
+    stripes: [Stripe<'a>; STRIPES],
+}
+
+impl Guard for Stripe<'_> {}
+impl<const N: usize> Guard for [Option<Stripe<'_>>; N] {}
+impl<F> Guard for Exclusive<'_, F> {}
+
+/// Keeps the sequence odd. Only a thread that holds every stripe has one.
+struct OddSequence<'a>(&'a AtomicU64);
+
+impl<'a> OddSequence<'a> {
+    fn begin(sequence: &'a AtomicU64) -> Self {
+        sequence.fetch_add(1, Relaxed);
+        fence(Release);
+        Self(sequence)
+    }
+}
+
+impl Drop for OddSequence<'_> {
+    fn drop(&mut self) {
+        self.0.fetch_add(1, Release);
+    }
 }
 
 impl<F> Locks<F> {
@@ -50,6 +88,7 @@ impl<F> Locks<F> {
             gate: Box::new(RwLock::new(())),
             stripes,
             plain: Box::new(Padded(RwLock::new(plain))),
+            sequence: Box::new(Padded(AtomicU64::new(0))),
         }
     }
 
@@ -70,8 +109,23 @@ impl<F> Locks<F> {
 
     /// Waits for the stripe of `number`. Equal numbers have one stripe.
     #[inline]
-    pub fn stripe(&self, number: u64) -> MutexGuard<'_, ()> {
-        self.stripes[number as usize % STRIPES].0.lock().unwrap_or_else(PoisonError::into_inner)
+    pub fn stripe(&self, number: u64) -> Stripe<'_> {
+        let locked = self.stripes[number as usize % STRIPES].0.lock();
+        Stripe { _guard: locked.unwrap_or_else(PoisonError::into_inner) }
+    }
+
+    /// Whether `test`, which reads the cells with no lock, is true of some version of the filter.
+    ///
+    /// During a change to the whole filter, `test` can read a mixture of old and new words, and find a key
+    /// that is in neither version. The answer is then `false`, and the caller asks again under its stripe.
+    #[inline(always)]
+    pub fn is_certain(&self, test: impl FnOnce() -> bool) -> bool {
+        let before = self.sequence.0.load(Acquire);
+        if !test() {
+            return false;
+        }
+        fence(Acquire);
+        before.is_multiple_of(2) && self.sequence.0.load(Relaxed) == before
     }
 
     /// Runs `insert` under the key's stripe, unless the key `is_present`. That is asked before the stripe
@@ -81,18 +135,23 @@ impl<F> Locks<F> {
         &self,
         hash: u64,
         is_present: impl Fn() -> bool,
-        insert: impl FnOnce() -> R,
+        insert: impl FnOnce(&Stripe<'_>) -> R,
     ) -> bool {
+        if self.is_certain(&is_present) {
+            return false;
+        }
+        let stripe = self.stripe(hash);
         if is_present() {
             return false;
         }
-        let _stripe = self.stripe(hash);
-        (!is_present()).then(insert).is_some()
+        insert(&stripe);
+        true
     }
 
     /// Waits for the stripes of all these numbers.
     #[inline]
-    pub fn stripes<const N: usize>(&self, numbers: [u64; N]) -> [Option<MutexGuard<'_, ()>>; N] {
+    pub fn stripes<const N: usize>(&self, numbers: [u64; N]) -> [Option<Stripe<'_>>; N] {
+        const { assert!(N > 0) };
         let mut rising = numbers.map(|number| number % STRIPES as u64);
         rising.sort_unstable();
         array::from_fn(|at| {
@@ -111,6 +170,17 @@ impl<F> Locks<F> {
         self.with_plain(self.all_stripes())
     }
 
+    /// [`all`](Self::all), but `None` if it would have to wait.
+    pub(super) fn try_all(&self) -> Option<Exclusive<'_, F>> {
+        let try_stripe = |number: usize| {
+            unless_busy(self.stripes[number].0.try_lock()).map(|guard| Stripe { _guard: guard })
+        };
+        let stripes: Vec<Stripe<'_>> = (0..STRIPES).map(try_stripe).collect::<Option<_>>()?;
+        let stripes = stripes.try_into().ok()?;
+        let plain = unless_busy(self.plain.0.try_write())?;
+        Some(Exclusive { odd_sequence: OddSequence::begin(&self.sequence.0), plain, stripes })
+    }
+
     /// [`all`](Self::all) for two different filters.
     ///
     /// Every thread takes the stripes at the lower address first, so no two wait for each other. Neither
@@ -127,18 +197,19 @@ impl<F> Locks<F> {
         [self.with_plain(ours), other.with_plain(theirs)]
     }
 
-    fn all_stripes(&self) -> [MutexGuard<'_, ()>; STRIPES] {
+    fn all_stripes(&self) -> [Stripe<'_>; STRIPES] {
         array::from_fn(|number| self.stripe(number as u64))
     }
 
-    fn with_plain<'a>(&'a self, stripes: [MutexGuard<'a, ()>; STRIPES]) -> Exclusive<'a, F> {
-        Exclusive { plain: self.plain.0.write().unwrap_or_else(PoisonError::into_inner), stripes }
+    fn with_plain<'a>(&'a self, stripes: [Stripe<'a>; STRIPES]) -> Exclusive<'a, F> {
+        let plain = self.plain.0.write().unwrap_or_else(PoisonError::into_inner);
+        Exclusive { odd_sequence: OddSequence::begin(&self.sequence.0), plain, stripes }
     }
 
     /// Ends a turn by lending the plain filter to `work`, while writers go on waiting.
     pub(super) fn lend<R>(&self, turn: Exclusive<'_, F>, work: impl FnOnce(&F) -> R) -> R {
-        let Exclusive { plain, stripes: _held } = turn;
-        drop(plain);
+        let Exclusive { odd_sequence, plain, stripes: _held } = turn;
+        drop((odd_sequence, plain));
         work(&self.plain.0.read().unwrap_or_else(PoisonError::into_inner))
     }
 
@@ -161,6 +232,15 @@ impl<F> Locks<F> {
     }
 }
 
+/// The guard of a lock that was free, poisoned or not.
+fn unless_busy<G>(attempt: TryLockResult<G>) -> Option<G> {
+    match attempt {
+        Ok(guard) => Some(guard),
+        Err(TryLockError::Poisoned(poisoned)) => Some(poisoned.into_inner()),
+        Err(TryLockError::WouldBlock) => None,
+    }
+}
+
 impl<F> Deref for Exclusive<'_, F> {
     type Target = F;
 
@@ -178,6 +258,15 @@ impl<F> Exclusive<'_, F> {
     /// mutably.
     pub unsafe fn plain_mut(&mut self) -> &mut F {
         &mut self.plain
+    }
+
+    /// [`plain_mut`](Self::plain_mut), and the guard that a write to the cells needs meanwhile.
+    ///
+    /// # Safety
+    ///
+    /// As `plain_mut`.
+    pub unsafe fn split(&mut self) -> (&mut F, &dyn Guard) {
+        (&mut self.plain, &self.stripes[0])
     }
 }
 

@@ -18,20 +18,31 @@ use crate::digester::Digester;
 use crate::format::Metadata;
 use crate::{Insert, Store};
 
-/// The variants that [`Shared`] takes: the standard, blocked, paged, counting, dual, cuckoo, sliding
-/// and scalable filters, and the count-min sketch. Only bloomkit's own types implement it.
+/// The variants that [`Shared`] takes: the standard, blocked, paged, counting, dual, cuckoo, elastic,
+/// sliding and scalable filters, and the count-min sketch. Only bloomkit's own types implement it.
+///
+/// In generic code, add the plain filter's traits for what else you need: [`Remove`](crate::Remove) for
+/// removals, [`Merge`](crate::Merge) for unions, and [`WithRate`](crate::WithRate) to make a filter.
 ///
 /// ```
 /// use bloomkit::prelude::*;
-/// use bloomkit::{Shareable, Shared, StandardFilter};
+/// use bloomkit::{CountingFilter, Shareable, Shared};
 ///
-/// fn shared<F: Shareable + WithRate>() -> Result<Shared<F>, bloomkit::Error> {
-///     F::with_rate(1_000, 0.01).map(Shared::new)
+/// fn evict<F: Shareable + Remove>(cached: &Shared<F>, page: &str) {
+///     cached.remove(page);
 /// }
 ///
-/// assert!(shared::<StandardFilter>()?.insert("brian"));
+/// let cached = Shared::new(CountingFilter::with_rate(1_000, 0.01)?);
+/// cached.insert("/news");
+/// evict(&cached, "/news");
+/// assert!(!cached.contains("/news"));
 /// # Ok::<(), bloomkit::Error>(())
 /// ```
+#[diagnostic::on_unimplemented(
+    message = "`{Self}` cannot be put in a `Shared`",
+    note = "a filter that no thread changes needs none: query it through a reference or an `Arc`",
+    note = "to change it from several threads, put it in an `RwLock`"
+)]
 pub trait Shareable: Insert + Store + Clone + Send + Sync {
     #[doc(hidden)]
     type Handle: Handle<Self>;
@@ -82,9 +93,11 @@ pub trait Shareable: Insert + Store + Clone + Send + Sync {
 /// |---|---|---|
 /// | a lookup or a count | nothing | nothing |
 /// | a change to one key | one of 256 locks, or a few of them in a cuckoo filter | changes that need the same lock |
-/// | `snapshot` and saving, of a standard, blocked or paged filter; `to_standard` | the calls in the next row | the calls in the next row |
+/// | `snapshot` and saving, of a standard, blocked or paged filter; `to_standard` | a call of the next row that is running or waiting | the calls in the next row |
 /// | `clear`, a union, `halve`, a patch | every other call but lookups | every other call but lookups |
-/// | `snapshot` and saving of any other variant; advancing, growing, [`inspect`](Self::inspect), and the filter's size, rate and fill | all changes | all changes |
+/// | `snapshot` and saving of any other variant; advancing, growing, [`inspect`](Self::inspect), and the filter's rate and fill | all changes | all changes |
+/// | [`params`](Self::params) and `size_in_bytes` | at most the change in progress | nothing that takes long |
+/// | `Debug` | nothing: it prints `Shared(<locked>)` if a lock is taken | all changes |
 ///
 /// The cuckoo filter is slower while its side table is in use. That happens when it is overfull, and when
 /// keys repeat: **one key that is inserted nine times is enough.** Until the extra copies are removed, all
@@ -110,6 +123,12 @@ impl<F: Shareable> Shared<F> {
         // `&F`, which lives only while every stripe is held.
         let handle = unsafe { F::Handle::of(&mut filter) };
         Self { handle, locks: Locks::new(filter), digester, metadata }
+    }
+
+    /// The filter's parameters, of the type that its variant's own `params` returns.
+    #[must_use]
+    pub fn params(&self) -> <F::Handle as Handle<F>>::Params {
+        self.handle.params(&self.locks)
     }
 
     /// The plain filter, without copying its bits.
@@ -138,8 +157,8 @@ impl<F: Shareable> Shared<F> {
 
     /// Lends the plain filter to `work`, so that it can call the variant's other methods. Nothing is copied.
     ///
-    /// Lookups go on meanwhile, but changes wait until `work` returns. **Inside `work`, do nothing but
-    /// lookups on any `Shared`.** Another call on this one would wait for ever. A call on a second one
+    /// Lookups go on meanwhile, but changes wait until `work` returns. **Inside `work`, the only
+    /// calls to make on a `Shared` are lookups.** Another call on this one would wait for ever. A call on a second one
     /// deadlocks if another thread nests the two the other way round, as `a.inspect(|f| b.union_with(f))`
     /// does beside `b.inspect(|f| a.union_with(f))`. To merge two shared filters, use
     /// [`union_with_shared`](Self::union_with_shared).
@@ -156,9 +175,13 @@ impl<F: Shareable> Shared<F> {
     }
 
     /// The plain filter, up to date, while no other thread writes.
-    #[allow(unsafe_code)]
     fn exclusive(&self) -> Exclusive<'_, F> {
-        let mut turn = self.locks.all();
+        self.up_to_date(self.locks.all())
+    }
+
+    /// Gives the plain filter the counts and the metadata that are kept outside it.
+    #[allow(unsafe_code)]
+    fn up_to_date<'a>(&self, mut turn: Exclusive<'a, F>) -> Exclusive<'a, F> {
         self.handle.settle(&mut turn);
         if *turn.raw_metadata() != self.metadata {
             // SAFETY: the metadata is no part of the cells.
@@ -191,8 +214,14 @@ impl<F: Shareable + PartialEq> PartialEq for Shared<F> {
 
 impl<F: Shareable + Eq> Eq for Shared<F> {}
 
+/// It never waits, since `println!` holds a lock that the thread which it would wait for may need. Like a
+/// `Mutex`, the filter is shown as `<locked>` while another call is changing or inspecting it.
 impl<F: Shareable + fmt::Debug> fmt::Debug for Shared<F> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.inspect(|filter| f.debug_tuple("Shared").field(filter).finish())
+        let mut show = |inside: &dyn fmt::Debug| f.debug_tuple("Shared").field(inside).finish();
+        match self.locks.try_all() {
+            Some(turn) => self.locks.lend(self.up_to_date(turn), |filter| show(filter)),
+            None => show(&format_args!("<locked>")),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! A shared filter has the traits of its variant.
 
-use super::handle::{Handle, Live, Removes};
+use super::handle::{Handle, Live};
 use super::{Shareable, Shared};
 use crate::batch::{Batch, MIN_BATCH};
 use crate::digester::Digester;
@@ -19,7 +19,7 @@ impl<F: Shareable> Membership for Shared<F> {
     }
 
     fn size_in_bytes(&self) -> usize {
-        self.inspect(F::size_in_bytes)
+        self.handle.size_in_bytes(&self.locks)
     }
 
     #[inline]
@@ -31,7 +31,7 @@ impl<F: Shareable> Membership for Shared<F> {
         self.handle.contains_batch(&self.locks, batch, answers);
     }
 
-    /// With a larger number, a batch would ask for the filter's size, which takes every lock.
+    /// With a larger number, a batch would ask for the filter's size, which can take a lock.
     fn min_cached_batch(&self) -> usize {
         MIN_BATCH
     }
@@ -68,7 +68,7 @@ macro_rules! changes {
             }
         }
 
-        impl<F: Shareable<Handle: Removes<F>>> Remove for $type {
+        impl<F: Shareable + Remove> Remove for $type {
             #[inline]
             fn remove_raw(&mut self, hash: u64) -> Removal {
                 self.handle.remove(&self.locks, hash)

@@ -3,11 +3,11 @@
 use alloc::string::ToString;
 use core::ptr;
 
-use super::handle::{Halves, Handle, Merges, Overwrites, Projects};
+use super::handle::{Halves, Handle, Overwrites, Projects};
 use super::locks::Exclusive;
 use super::{Shareable, Shared};
-use crate::Error;
 use crate::format::RawMetadata;
+use crate::{Error, Merge};
 
 impl<F: Shareable> Shared<F> {
     /// [`Insert::clear`](crate::Insert::clear) through a shared reference. A scalable filter keeps the
@@ -24,8 +24,8 @@ impl<F: Shareable> Shared<F> {
 }
 
 /// For every variant but the sliding and scalable filters.
-impl<F: Shareable<Handle: Merges<F>>> Shared<F> {
-    /// [`Merge::union_with`](crate::Merge::union_with) through a shared reference.
+impl<F: Shareable + Merge> Shared<F> {
+    /// [`Merge::union_with`] through a shared reference.
     ///
     /// # Errors
     ///

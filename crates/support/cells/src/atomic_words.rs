@@ -8,11 +8,11 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use bloomkit_core::Error;
 use bloomkit_core::internal::memory::Buffer;
-use bloomkit_core::internal::sync::AtomicU64;
+use bloomkit_core::internal::sync::{AtomicU64, Guard};
 use bloomkit_cpu::{CACHED_BYTES, prefetch};
 
 /// The little-endian words of a [`Buffer`] that is owned elsewhere. Every access is atomic, and none
-/// orders any other memory.
+/// orders any other memory. Every write takes the guard of the stripe that its caller holds.
 pub struct AtomicWords {
     memory: *const [core::sync::atomic::AtomicU64],
     /// loom only sees atomics of its own. What is written to these is copied to the memory.
@@ -136,9 +136,9 @@ impl AtomicWords {
         bytes
     }
 
-    /// Overwrites words from `first` on. The caller has a lock that keeps other writers from them.
+    /// Overwrites words from `first` on. The caller's stripe keeps other writers from them.
     #[inline]
-    pub fn store_bytes(&self, first: usize, bytes: &[u8]) {
+    pub fn store_bytes(&self, _: &dyn Guard, first: usize, bytes: &[u8]) {
         let words = &self.as_slice()[first..][..bytes.len() / 8];
         for ((word, &value), index) in words.iter().zip(bytes.as_chunks().0).zip(first..) {
             word.store(u64::from_ne_bytes(value), Relaxed);
@@ -148,7 +148,7 @@ impl AtomicWords {
 
     /// Changes a word in one step, and returns what it was. One that stays the same is not written.
     #[inline]
-    pub fn update(&self, index: usize, change: impl Fn(u64) -> u64) -> u64 {
+    pub fn update(&self, _: &dyn Guard, index: usize, change: impl Fn(u64) -> u64) -> u64 {
         let next = |word| Some(change(u64::from_le(word)).to_le()).filter(|&next| next != word);
         match self.as_slice()[index].fetch_update(Relaxed, Relaxed, next) {
             Ok(before) => {
@@ -161,37 +161,37 @@ impl AtomicWords {
 
     /// Has `change` rewrite all the bytes, as it would the buffer's own, a piece at a time. It also
     /// gets the piece's offset. The caller keeps all other writers out.
-    pub fn rewrite(&self, mut change: impl FnMut(&mut [u8], usize)) {
+    pub fn rewrite(&self, guard: &dyn Guard, mut change: impl FnMut(&mut [u8], usize)) {
         const PIECE: usize = 256;
         let mut piece = [0; PIECE * 8];
         for (words, first) in self.as_slice().chunks(PIECE).zip((0..).step_by(PIECE)) {
             let piece = &mut piece[..words.len() * 8];
             self.copy_to(first, piece);
             change(piece, first * 8);
-            self.store_bytes(first, piece);
+            self.store_bytes(guard, first, piece);
         }
     }
 
     /// Replaces each byte with `merge` of it and the same byte of `theirs`, as [`rewrite`](Self::rewrite).
-    pub fn merge(&self, theirs: &[u8], merge: impl Fn(u8, u8) -> u8) {
+    pub fn merge(&self, guard: &dyn Guard, theirs: &[u8], merge: impl Fn(u8, u8) -> u8) {
         let simd = bloomkit_cpu::Simd::detect();
-        self.rewrite(|ours, offset| simd.merge_bytes(ours, &theirs[offset..], &merge));
+        self.rewrite(guard, |ours, offset| simd.merge_bytes(ours, &theirs[offset..], &merge));
     }
 
     /// Takes all the bytes of `new`. Words that stay the same are not written, so their lines stay in the
     /// caches of the threads that read them. The caller keeps all other writers out.
-    pub fn overwrite(&self, new: &[u8]) {
+    pub fn overwrite(&self, guard: &dyn Guard, new: &[u8]) {
         assert_eq!(new.len(), self.size_in_bytes());
         for (index, word) in new.as_chunks().0.iter().enumerate() {
             if self.load(index) != u64::from_le_bytes(*word) {
-                self.store_bytes(index, word);
+                self.store_bytes(guard, index, word);
             }
         }
     }
 
     /// Makes every word zero. The caller keeps all other writers out.
-    pub fn clear(&self) {
-        (0..self.memory.len()).for_each(|index| self.store_bytes(index, &[0; 8]));
+    pub fn clear(&self, guard: &dyn Guard) {
+        (0..self.memory.len()).for_each(|index| self.store_bytes(guard, index, &[0; 8]));
     }
 }
 

@@ -4,7 +4,7 @@
 #![allow(unsafe_code)]
 
 use bloomkit_cells::AtomicWords;
-use bloomkit_core::internal::shared::{Exclusive, Handle, Live, Locks, Merges, Overwrites};
+use bloomkit_core::internal::shared::{Exclusive, Handle, Live, Locks, Overwrites};
 use bloomkit_core::internal::stored::{Layout, Metadata, Sink};
 use bloomkit_core::{Error, Shareable};
 use bloomkit_cpu::Simd;
@@ -40,10 +40,10 @@ impl BlockedHandle {
     #[inline(never)]
     fn insert_new(&self, locks: &Locks<BlockedFilter>, hash: u64) -> bool {
         let index = self.index(hash);
-        let _stripe = locks.stripe(index as u64);
+        let stripe = locks.stripe(index as u64);
         let mut block = self.block(index);
         let is_new = kernel::insert(self.simd, &mut block, hash);
-        self.words.store_bytes(index * WORDS, &block[0]);
+        self.words.store_bytes(&stripe, index * WORDS, &block[0]);
         is_new
     }
 }
@@ -51,6 +51,8 @@ impl BlockedHandle {
 // SAFETY: every write is through the atomic words, under a stripe. The plain filter's cells are never
 // touched here, and a `&BlockedFilter` only lends or copies them.
 unsafe impl Handle<BlockedFilter> for BlockedHandle {
+    type Params = BlockedParams;
+
     unsafe fn of(plain: &mut BlockedFilter) -> Self {
         // SAFETY: the caller's promise.
         Self { words: unsafe { AtomicWords::of(&mut plain.blocks.bytes) }, simd: Simd::detect() }
@@ -58,6 +60,15 @@ unsafe impl Handle<BlockedFilter> for BlockedHandle {
 
     fn as_live(&self) -> Option<&dyn Live<BlockedFilter>> {
         Some(self)
+    }
+
+    fn params(&self, locks: &Locks<BlockedFilter>) -> BlockedParams {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.params
+    }
+
+    fn size_in_bytes(&self, _: &Locks<BlockedFilter>) -> usize {
+        self.words.size_in_bytes()
     }
 
     #[inline(always)]
@@ -76,15 +87,13 @@ unsafe impl Handle<BlockedFilter> for BlockedHandle {
 
     #[inline]
     fn insert(&self, locks: &Locks<BlockedFilter>, hash: u64) -> bool {
-        !self.contains(locks, hash) && self.insert_new(locks, hash)
+        !locks.is_certain(|| self.contains(locks, hash)) && self.insert_new(locks, hash)
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, BlockedFilter>) {
-        self.words.clear();
+    fn clear(&self, turn: &mut Exclusive<'_, BlockedFilter>) {
+        self.words.clear(turn);
     }
-}
 
-impl Merges<BlockedFilter> for BlockedHandle {
     fn union_with(
         &self,
         turn: &mut Exclusive<'_, BlockedFilter>,
@@ -92,7 +101,7 @@ impl Merges<BlockedFilter> for BlockedHandle {
     ) -> Result<(), Error> {
         // SAFETY: the parameters are a field apart from the cells.
         unsafe { turn.plain_mut() }.params = turn.params.merged(other.params)?;
-        self.words.merge(other.as_bits(), |ours, theirs| ours | theirs);
+        self.words.merge(turn, other.as_bits(), |ours, theirs| ours | theirs);
         Ok(())
     }
 }
@@ -106,7 +115,7 @@ impl Overwrites<BlockedFilter> for BlockedHandle {
         turn.params.merged(new.params)?;
         // SAFETY: the parameters are a field apart from the cells.
         unsafe { turn.plain_mut() }.params = new.params;
-        self.words.overwrite(new.as_bits());
+        self.words.overwrite(turn, new.as_bits());
         Ok(())
     }
 }
@@ -114,11 +123,11 @@ impl Overwrites<BlockedFilter> for BlockedHandle {
 impl Live<BlockedFilter> for BlockedHandle {
     fn copy(&self, locks: &Locks<BlockedFilter>) -> BlockedFilter {
         let blocks = Blocks::new(self.words.to_buffer());
-        BlockedFilter { params: params_of(locks), blocks, metadata: Metadata::default() }
+        BlockedFilter { params: self.params(locks), blocks, metadata: Metadata::default() }
     }
 
     fn layout(&self, locks: &Locks<BlockedFilter>, _: &[u8]) -> Layout {
-        let params = params_of(locks);
+        let params = self.params(locks);
         let fields = [params.blocks(), params.capacity()].into();
         Layout { digester: params.digester(), fields, payload_len: params.size_in_bytes() }
     }
@@ -131,10 +140,4 @@ impl Live<BlockedFilter> for BlockedHandle {
     ) -> Result<(), Error> {
         self.words.for_each_piece(|piece, _| out.put(piece))
     }
-}
-
-/// The parameters as they are now: a union may have raised the capacity.
-fn params_of(locks: &Locks<BlockedFilter>) -> BlockedParams {
-    // SAFETY: the parameters are a field apart from the cells.
-    unsafe { locks.plain() }.params
 }

@@ -7,9 +7,9 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use bloomkit_cells::AtomicWords;
 use bloomkit_core::internal::shared::{
-    Counts, Exclusive, Halves, Handle, Locks, Merges, Overwrites, Padded, Sketches,
+    Counts, Exclusive, Halves, Handle, Locks, Overwrites, Padded, Sketches,
 };
-use bloomkit_core::internal::sync::AtomicU64;
+use bloomkit_core::internal::sync::{AtomicU64, Guard};
 use bloomkit_core::{Count, Error, Shareable};
 
 use crate::rows::{self, Cells, CellsMut, KeyCounters, to_count};
@@ -48,14 +48,27 @@ impl<C: Counter> Cells<C> for &AtomicWords {
     }
 }
 
-impl<C: Counter> CellsMut<C> for &AtomicWords {
+/// The counters, while a stripe is held.
+struct Guarded<'a> {
+    words: &'a AtomicWords,
+    guard: &'a dyn Guard,
+}
+
+impl<C: Counter> Cells<C> for Guarded<'_> {
+    #[inline]
+    fn get(&self, index: usize) -> u64 {
+        Cells::<C>::get(&self.words, index)
+    }
+}
+
+impl<C: Counter> CellsMut<C> for Guarded<'_> {
     #[inline]
     fn update(&mut self, index: usize, change: impl Fn(u64) -> u64) -> u64 {
         let (word, shift) = locate::<C>(index);
         let value_in = |word| counter_in::<C>(word, shift);
         let change =
             |word| word ^ (value_in(word) ^ change(value_in(word)).min(C::full())) << shift;
-        value_in(AtomicWords::update(self, word, change))
+        value_in(self.words.update(self.guard, word, change))
     }
 }
 
@@ -65,11 +78,12 @@ impl SketchHandle {
         KeyCounters::<C>::new(self.params, hash).least(&&self.words)
     }
 
-    /// Returns the key's count before. The caller has its stripe.
+    /// Returns the key's count before.
     #[inline]
-    fn raise<C: Counter>(&self, hash: u64, amount: u64) -> u64 {
+    fn raise<C: Counter>(&self, guard: &dyn Guard, hash: u64, amount: u64) -> u64 {
         self.change_total(|total| total.saturating_add(amount));
-        KeyCounters::<C>::new(self.params, hash).add(&mut &self.words, amount)
+        KeyCounters::<C>::new(self.params, hash)
+            .add(&mut Guarded { words: &self.words, guard }, amount)
     }
 
     #[inline]
@@ -81,6 +95,8 @@ impl SketchHandle {
 // SAFETY: every write is through the atomic words, under a stripe. The plain filter's cells are never
 // touched here, and a `&CountMin` only lends or copies them.
 unsafe impl<C: Counter> Handle<CountMin<C>> for SketchHandle {
+    type Params = CountMinParams;
+
     unsafe fn of(plain: &mut CountMin<C>) -> Self {
         // SAFETY: the caller's promise.
         let words = unsafe { AtomicWords::of(&mut plain.counters) };
@@ -90,6 +106,14 @@ unsafe impl<C: Counter> Handle<CountMin<C>> for SketchHandle {
     fn settle(&self, turn: &mut Exclusive<'_, CountMin<C>>) {
         // SAFETY: the total is a field apart from the counters.
         unsafe { turn.plain_mut() }.total = self.total.0.load(Relaxed);
+    }
+
+    fn params(&self, _: &Locks<CountMin<C>>) -> CountMinParams {
+        self.params
+    }
+
+    fn size_in_bytes(&self, _: &Locks<CountMin<C>>) -> usize {
+        self.words.size_in_bytes()
     }
 
     #[inline]
@@ -108,17 +132,31 @@ unsafe impl<C: Counter> Handle<CountMin<C>> for SketchHandle {
     }
 
     fn insert(&self, locks: &Locks<CountMin<C>>, hash: u64) -> bool {
-        let _stripe = locks.stripe(hash);
-        self.raise::<C>(hash, 1) == 0
+        let stripe = locks.stripe(hash);
+        self.raise::<C>(&stripe, hash, 1) == 0
     }
 
     fn insert_if_absent(&self, locks: &Locks<CountMin<C>>, hash: u64) -> bool {
-        locks.insert_if_absent(hash, || self.contains(locks, hash), || self.raise::<C>(hash, 1))
+        let is_present = || self.contains(locks, hash);
+        locks.insert_if_absent(hash, is_present, |stripe| self.raise::<C>(stripe, hash, 1))
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, CountMin<C>>) {
-        self.words.clear();
+    fn clear(&self, turn: &mut Exclusive<'_, CountMin<C>>) {
+        self.words.clear(turn);
         self.change_total(|_| 0);
+    }
+
+    fn union_with(
+        &self,
+        turn: &mut Exclusive<'_, CountMin<C>>,
+        other: &CountMin<C>,
+    ) -> Result<(), Error> {
+        self.params.check_same(other.params)?;
+        self.words.rewrite(turn, |ours, offset| {
+            rows::merge::<C>(ours, &other.counters[offset..], u64::saturating_add);
+        });
+        self.change_total(|total| total.saturating_add(other.total));
+        Ok(())
     }
 }
 
@@ -132,49 +170,35 @@ impl<C: Counter> Counts<CountMin<C>> for SketchHandle {
 impl<C: Counter> Sketches<CountMin<C>> for SketchHandle {
     fn add(&self, locks: &Locks<CountMin<C>>, hash: u64, amount: u64) -> Count {
         Handle::<CountMin<C>>::prefetch(self, hash);
-        let _stripe = locks.stripe(hash);
-        to_count::<C>(self.raise::<C>(hash, amount).saturating_add(amount))
+        let stripe = locks.stripe(hash);
+        to_count::<C>(self.raise::<C>(&stripe, hash, amount).saturating_add(amount))
     }
 
     fn subtract(&self, locks: &Locks<CountMin<C>>, hash: u64, amount: u64) -> Result<Count, Error> {
-        let _stripe = locks.stripe(hash);
+        let stripe = locks.stripe(hash);
+        let mut counters = Guarded { words: &self.words, guard: &stripe };
         let (count, lost) =
-            KeyCounters::<C>::new(self.params, hash).subtract(&mut &self.words, amount)?;
+            KeyCounters::<C>::new(self.params, hash).subtract(&mut counters, amount)?;
         self.change_total(|total| rows::lowered_total(total, lost));
         Ok(count)
     }
 }
 
 impl<C: Counter> Halves<CountMin<C>> for SketchHandle {
-    fn halve(&self, _: &mut Exclusive<'_, CountMin<C>>) {
-        self.words.rewrite(|bytes, _| rows::halve::<C>(bytes));
+    fn halve(&self, turn: &mut Exclusive<'_, CountMin<C>>) {
+        self.words.rewrite(turn, |bytes, _| rows::halve::<C>(bytes));
         self.change_total(rows::halved_total);
-    }
-}
-
-impl<C: Counter> Merges<CountMin<C>> for SketchHandle {
-    fn union_with(
-        &self,
-        _: &mut Exclusive<'_, CountMin<C>>,
-        other: &CountMin<C>,
-    ) -> Result<(), Error> {
-        self.params.check_same(other.params)?;
-        self.words.rewrite(|ours, offset| {
-            rows::merge::<C>(ours, &other.counters[offset..], u64::saturating_add);
-        });
-        self.change_total(|total| total.saturating_add(other.total));
-        Ok(())
     }
 }
 
 impl<C: Counter> Overwrites<CountMin<C>> for SketchHandle {
     fn overwrite(
         &self,
-        _: &mut Exclusive<'_, CountMin<C>>,
+        turn: &mut Exclusive<'_, CountMin<C>>,
         new: &CountMin<C>,
     ) -> Result<(), Error> {
         self.params.check_same(new.params)?;
-        self.words.overwrite(&new.counters);
+        self.words.overwrite(turn, &new.counters);
         self.change_total(|_| new.total);
         Ok(())
     }

@@ -4,8 +4,9 @@
 #![allow(unsafe_code)]
 
 use bloomkit_cells::AtomicWords;
-use bloomkit_core::internal::shared::{Exclusive, Handle, Live, Locks, Merges, Overwrites};
+use bloomkit_core::internal::shared::{Exclusive, Handle, Live, Locks, Overwrites};
 use bloomkit_core::internal::stored::{Layout, Sink};
+use bloomkit_core::internal::sync::Guard;
 use bloomkit_core::{Error, Shareable};
 
 use crate::kernel::Kernel;
@@ -48,12 +49,12 @@ impl PagedHandle {
 
     /// Sets the key's bits; true if any was clear.
     #[must_use]
-    pub fn set(&self, hash: u64) -> bool {
+    pub fn set(&self, guard: &dyn Guard, hash: u64) -> bool {
         let mut is_new = false;
         for bits in self.kernel.lines(hash) {
             let mut line: Line = self.words.load_bytes(bits.line * WORDS);
             is_new |= bits.set_alone(self.kernel.simd, &mut line);
-            self.words.store_bytes(bits.line * WORDS, &line);
+            self.words.store_bytes(guard, bits.line * WORDS, &line);
         }
         is_new
     }
@@ -68,6 +69,8 @@ impl PagedHandle {
 // SAFETY: every write is through the atomic words, under a stripe. The plain filter's cells are never
 // touched here, and a `&PagedFilter` only lends or copies them.
 unsafe impl Handle<PagedFilter> for PagedHandle {
+    type Params = PagedParams;
+
     unsafe fn of(plain: &mut PagedFilter) -> Self {
         let (kernel, distant_lines) = (plain.kernel, plain.kernel.distant_lines(&plain.pages));
         // SAFETY: the caller's promise.
@@ -76,6 +79,15 @@ unsafe impl Handle<PagedFilter> for PagedHandle {
 
     fn as_live(&self) -> Option<&dyn Live<PagedFilter>> {
         Some(self)
+    }
+
+    fn params(&self, locks: &Locks<PagedFilter>) -> PagedParams {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.params
+    }
+
+    fn size_in_bytes(&self, _: &Locks<PagedFilter>) -> usize {
+        self.words.size_in_bytes()
     }
 
     #[inline(always)]
@@ -94,19 +106,17 @@ unsafe impl Handle<PagedFilter> for PagedHandle {
 
     #[inline]
     fn insert(&self, locks: &Locks<PagedFilter>, hash: u64) -> bool {
-        if self.test(hash) {
+        if locks.is_certain(|| self.test(hash)) {
             return false;
         }
-        let _stripe = locks.stripe(self.stripe(hash));
-        self.set(hash)
+        let stripe = locks.stripe(self.stripe(hash));
+        self.set(&stripe, hash)
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, PagedFilter>) {
-        self.words.clear();
+    fn clear(&self, turn: &mut Exclusive<'_, PagedFilter>) {
+        self.words.clear(turn);
     }
-}
 
-impl Merges<PagedFilter> for PagedHandle {
     fn union_with(
         &self,
         turn: &mut Exclusive<'_, PagedFilter>,
@@ -114,7 +124,7 @@ impl Merges<PagedFilter> for PagedHandle {
     ) -> Result<(), Error> {
         // SAFETY: the parameters are a field apart from the cells.
         unsafe { turn.plain_mut() }.params = turn.params.merged(other.params)?;
-        self.words.merge(&other.pages, |ours, theirs| ours | theirs);
+        self.words.merge(turn, &other.pages, |ours, theirs| ours | theirs);
         Ok(())
     }
 }
@@ -128,18 +138,18 @@ impl Overwrites<PagedFilter> for PagedHandle {
         turn.params.merged(new.params)?;
         // SAFETY: the parameters are a field apart from the cells.
         unsafe { turn.plain_mut() }.params = new.params;
-        self.words.overwrite(&new.pages);
+        self.words.overwrite(turn, &new.pages);
         Ok(())
     }
 }
 
 impl Live<PagedFilter> for PagedHandle {
     fn copy(&self, locks: &Locks<PagedFilter>) -> PagedFilter {
-        PagedFilter::from_pages(params_of(locks), self.words.to_buffer())
+        PagedFilter::from_pages(self.params(locks), self.words.to_buffer())
     }
 
     fn layout(&self, locks: &Locks<PagedFilter>, metadata: &[u8]) -> Layout {
-        seal::layout(params_of(locks), metadata)
+        seal::layout(self.params(locks), metadata)
     }
 
     fn write_payload(
@@ -148,17 +158,11 @@ impl Live<PagedFilter> for PagedHandle {
         metadata: &[u8],
         out: &mut dyn Sink,
     ) -> Result<(), Error> {
-        let params = params_of(locks);
+        let params = self.params(locks);
         out.put(seal::padding(metadata))?;
         // A piece is a whole number of pages, and each page's checksum is made from the copy.
         self.words.for_each_piece(|pages, offset| {
             seal::write(params, (offset / PAGE_BYTES) as u64, pages, out)
         })
     }
-}
-
-/// The parameters as they are now: a union may have raised the capacity.
-fn params_of(locks: &Locks<PagedFilter>) -> PagedParams {
-    // SAFETY: the parameters are a field apart from the cells.
-    unsafe { locks.plain() }.params
 }

@@ -12,17 +12,17 @@ use core::mem;
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 use std::sync::{Mutex, MutexGuard, OnceLock, PoisonError};
 
-use bloomkit_cells::AtomicCells;
+use bloomkit_cells::{AtomicCells, AtomicWords};
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::shared::{Exclusive, Handle, Locks, Padded, Refuses};
-use bloomkit_core::internal::sync::AtomicU64;
+use bloomkit_core::internal::sync::{AtomicU64, Guard};
 use bloomkit_core::{Error, Shareable};
 use bloomkit_paged::internal::PagedHandle;
 use bloomkit_standard::internal::{bits_mut, set_and_count_bits};
 
-use crate::ScalableFilter;
 use crate::headroom::Headroom;
 use crate::stage::{MAX_STAGES, Stage};
+use crate::{ScalableFilter, ScalableParams};
 
 impl Headroom {
     /// `try_insert`, whose key `must_fit`, never backs off.
@@ -77,17 +77,17 @@ impl AtomicStage {
     }
 
     /// Sets the key's bits, and returns the headroom that this has used.
-    fn set(&self, hash: u64) -> u64 {
+    fn set(&self, guard: &dyn Guard, hash: u64) -> u64 {
         match self {
-            Self::Standard(bits) => set_and_count_bits(&mut { bits }, hash),
-            Self::Paged(pages) => pages.set(hash).into(),
+            Self::Standard(bits) => set_and_count_bits(&mut bits.under(guard), hash),
+            Self::Paged(pages) => pages.set(guard, hash).into(),
         }
     }
 
-    fn clear(&self) {
+    fn words(&self) -> &AtomicWords {
         match self {
-            Self::Standard(bits) => bits.words().clear(),
-            Self::Paged(pages) => pages.words().clear(),
+            Self::Standard(bits) => bits.words(),
+            Self::Paged(pages) => pages.words(),
         }
     }
 }
@@ -141,14 +141,14 @@ impl ScalableHandle {
     }
 
     /// Inserts a key under one stripe, and says whether it was new. `None` if the filter should grow first.
-    fn insert_in_passing(
+    fn insert_without_growing(
         &self,
         locks: &Locks<ScalableFilter>,
         hash: u64,
         must_fit: bool,
     ) -> Option<bool> {
         let open = self.open();
-        let _stripe = locks.stripe(open.stripe(hash));
+        let stripe = locks.stripe(open.stripe(hash));
         let (most, step) = (self.most.load(Relaxed), self.step.load(Relaxed));
         if !core::ptr::eq(open, self.open()) || must_fit && most == u64::MAX {
             return None;
@@ -161,7 +161,7 @@ impl ScalableHandle {
             (!is_due).then(|| used.saturating_add(step))
         };
         self.used.0.fetch_update(Relaxed, Relaxed, reserve).ok()?;
-        let used = open.set(hash);
+        let used = open.set(&stripe, hash);
         if used < step {
             self.used.0.fetch_sub(step - used, Relaxed);
         }
@@ -175,10 +175,10 @@ impl ScalableHandle {
         hash: u64,
         must_fit: bool,
     ) -> Result<bool, Error> {
-        if self.contains(locks, hash) {
+        if locks.is_certain(|| self.contains(locks, hash)) {
             return Ok(false);
         }
-        if let Some(is_new) = self.insert_in_passing(locks, hash, must_fit) {
+        if let Some(is_new) = self.insert_without_growing(locks, hash, must_fit) {
             return Ok(is_new);
         }
         let mut turn = locks.all();
@@ -187,7 +187,7 @@ impl ScalableHandle {
             return Ok(false);
         }
         // SAFETY: growing moves the open stage among the closed ones, and leaves its bits where they are.
-        let plain = unsafe { turn.plain_mut() };
+        let (plain, guard) = unsafe { turn.split() };
         if plain.headroom.is_due_to_grow(must_fit) {
             match plain.grow_with(|shape| self.spare().pop().map_or_else(|| shape.build(), Ok)) {
                 // SAFETY: it is this handle's plain filter.
@@ -197,7 +197,7 @@ impl ScalableHandle {
                 Err(_) => self.most.store(u64::MAX, Relaxed),
             }
         }
-        let used = self.open().set(hash);
+        let used = self.open().set(guard, hash);
         self.used.0.store(plain.headroom.used.saturating_add(used), Relaxed);
         Ok(used > 0)
     }
@@ -207,6 +207,8 @@ impl ScalableHandle {
 // it moves between open, closed and spare, and none is dropped before the handle. Each has one owner: `of`
 // copies those that are lent, and a `&ScalableFilter` cannot lend one.
 unsafe impl Handle<ScalableFilter> for ScalableHandle {
+    type Params = ScalableParams;
+
     unsafe fn of(plain: &mut ScalableFilter) -> Self {
         let handle = Self {
             stages: (0..=MAX_STAGES).map(|_| OnceLock::new()).collect(),
@@ -228,6 +230,15 @@ unsafe impl Handle<ScalableFilter> for ScalableHandle {
     fn settle(&self, turn: &mut Exclusive<'_, ScalableFilter>) {
         // SAFETY: the headroom is a field apart from the cells.
         unsafe { turn.plain_mut() }.headroom.used = self.used.0.load(Relaxed);
+    }
+
+    fn params(&self, locks: &Locks<ScalableFilter>) -> ScalableParams {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.params
+    }
+
+    fn size_in_bytes(&self, _: &Locks<ScalableFilter>) -> usize {
+        self.stages().map(|stage| stage.words().size_in_bytes()).sum()
     }
 
     #[inline]
@@ -261,7 +272,7 @@ unsafe impl Handle<ScalableFilter> for ScalableHandle {
     }
 
     fn clear(&self, turn: &mut Exclusive<'_, ScalableFilter>) {
-        self.stages().for_each(AtomicStage::clear);
+        self.stages().for_each(|stage| stage.words().clear(turn));
         // SAFETY: each stage has one owner, so `reopen` moves it and makes no copy. None is dropped.
         let plain = unsafe { turn.plain_mut() };
         while let Some(earlier) = plain.closed.pop() {

@@ -69,9 +69,9 @@ impl SlidingHandle {
                 Some(period) => period.saturating_sub(self.inserts.0.fetch_add(1, Relaxed)),
                 None => u64::MAX,
             };
-            let [mut newest, older @ ..] = self.by_age(self.advances.load(Relaxed));
+            let [newest, older @ ..] = self.by_age(self.advances.load(Relaxed));
             let is_new = left > 0
-                && set_bits(&mut newest, hash)
+                && set_bits(&mut newest.under(&stripe), hash)
                 && !older.iter().any(|it| it.contains(hash));
             drop(stripe);
             if left <= 1 {
@@ -87,6 +87,8 @@ impl SlidingHandle {
 // SAFETY: every write is through the atomic cells, under a stripe. An advance reorders the plain filter's
 // generations, which moves none of their bits, and a `&SlidingFilter` only lends or copies them.
 unsafe impl Handle<SlidingFilter> for SlidingHandle {
+    type Params = SlidingParams;
+
     unsafe fn of(plain: &mut SlidingFilter) -> Self {
         // SAFETY: the caller's promise.
         let share = |generation| unsafe { AtomicCells::of(bits_mut(generation)) };
@@ -108,6 +110,14 @@ unsafe impl Handle<SlidingFilter> for SlidingHandle {
         if self.params.period().is_some_and(|period| plain.inserts >= period) {
             self.advance(turn);
         }
+    }
+
+    fn params(&self, _: &Locks<SlidingFilter>) -> SlidingParams {
+        self.params
+    }
+
+    fn size_in_bytes(&self, _: &Locks<SlidingFilter>) -> usize {
+        self.generations.iter().map(|generation| generation.words().size_in_bytes()).sum()
     }
 
     #[inline]
@@ -154,11 +164,11 @@ unsafe impl Handle<SlidingFilter> for SlidingHandle {
 
     fn insert_if_absent(&self, locks: &Locks<SlidingFilter>, hash: u64) -> bool {
         let is_present = || self.contains(locks, hash);
-        !is_present() && self.insert_unless(locks, hash, is_present)
+        !locks.is_certain(is_present) && self.insert_unless(locks, hash, is_present)
     }
 
-    fn clear(&self, _: &mut Exclusive<'_, SlidingFilter>) {
-        self.generations.iter().for_each(|generation| generation.words().clear());
+    fn clear(&self, turn: &mut Exclusive<'_, SlidingFilter>) {
+        self.generations.iter().for_each(|generation| generation.words().clear(turn));
         self.inserts.0.store(0, Relaxed);
         self.time.0.store(0, Relaxed);
     }
@@ -168,7 +178,7 @@ impl Slides<SlidingFilter> for SlidingHandle {
     fn advance(&self, turn: &mut Exclusive<'_, SlidingFilter>) {
         let advances = self.advances.fetch_add(1, Release) + 1;
         fence(Release);
-        self.by_age(advances)[0].words().clear();
+        self.by_age(advances)[0].words().clear(turn);
         self.inserts.0.store(0, Relaxed);
         // SAFETY: the rotation moves the filters, but their bits stay where they are on the heap.
         let plain = unsafe { turn.plain_mut() };

@@ -6,6 +6,7 @@ use core::sync::atomic::Ordering::Relaxed;
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_core::internal::model::merge_params;
+use bloomkit_core::internal::sync::Guard;
 use bloomkit_core::{Error, Params};
 use bloomkit_cpu::DISTANT_BYTES;
 
@@ -43,6 +44,24 @@ impl<const BITS: u32> AtomicCells<BITS> {
     #[inline]
     fn probes(&self, hash: u64) -> Probes {
         Probes::new(hash, self.params.slots())
+    }
+
+    #[inline]
+    fn get(&self, position: u64) -> u64 {
+        let (index, shift) = locate::<BITS>(position);
+        self.words.load(index) >> shift & ((1 << BITS) - 1)
+    }
+
+    /// The values of a key's cells.
+    #[inline]
+    pub fn values(&self, hash: u64) -> impl Iterator<Item = u64> {
+        self.probes(hash).take(self.params.hashes()).map(|position| self.get(position))
+    }
+
+    /// The cells, to change while `guard` is held.
+    #[inline]
+    pub fn under<'a>(&'a self, guard: &'a dyn Guard) -> impl CellArray {
+        GuardedCells { cells: self, guard }
     }
 
     /// Whether none of the key's cells is zero.
@@ -92,7 +111,7 @@ impl<const BITS: u32> AtomicCells<BITS> {
             self.words.prefetch(locate::<BITS>(position).0);
             (series.state(), position)
         };
-        let passes = |position| CellArray::get(&self, position) != 0;
+        let passes = |position| self.get(position) != 0;
         probe_interleaved(batch, answers, self.params.hashes(), fetch, passes);
     }
 
@@ -106,10 +125,15 @@ impl<const BITS: u32> AtomicCells<BITS> {
 
     /// Takes the cells and the capacity of `new`, if its cells have the same meaning. `plain` is the table
     /// that owns these cells, and only its parameters are used. The caller keeps all other writers out.
-    pub fn overwrite(&self, plain: &mut Table<BITS>, new: &Table<BITS>) -> Result<(), Error> {
+    pub fn overwrite(
+        &self,
+        guard: &dyn Guard,
+        plain: &mut Table<BITS>,
+        new: &Table<BITS>,
+    ) -> Result<(), Error> {
         plain.check_mergeable(new)?;
         plain.params = new.params;
-        self.words.overwrite(&new.buffer);
+        self.words.overwrite(guard, &new.buffer);
         Ok(())
     }
 
@@ -117,26 +141,31 @@ impl<const BITS: u32> AtomicCells<BITS> {
     /// used. The caller keeps all other writers out.
     pub fn merge(
         &self,
+        guard: &dyn Guard,
         plain: &mut Table<BITS>,
         other: &Table<BITS>,
         merge: impl Fn(u8, u8) -> u8,
     ) -> Result<(), Error> {
         plain.params = merge_params(plain.params, other.params)?;
-        self.words.merge(&other.buffer, merge);
+        self.words.merge(guard, &other.buffer, merge);
         Ok(())
     }
 }
 
-impl<const BITS: u32> CellArray for &AtomicCells<BITS> {
+struct GuardedCells<'a, const BITS: u32> {
+    cells: &'a AtomicCells<BITS>,
+    guard: &'a dyn Guard,
+}
+
+impl<const BITS: u32> CellArray for GuardedCells<'_, BITS> {
     #[inline]
     fn positions(&self, hash: u64) -> impl Iterator<Item = u64> + Clone {
-        self.probes(hash).take(self.params.hashes())
+        self.cells.probes(hash).take(self.cells.params.hashes())
     }
 
     #[inline]
     fn get(&self, position: u64) -> u64 {
-        let (index, shift) = locate::<BITS>(position);
-        self.words.load(index) >> shift & ((1 << BITS) - 1)
+        self.cells.get(position)
     }
 
     #[inline]
@@ -147,10 +176,10 @@ impl<const BITS: u32> CellArray for &AtomicCells<BITS> {
         mut seen: impl FnMut(u64, u32),
     ) {
         // An atomic change waits for its line, so the lines would otherwise come one by one.
-        self.prefetch(hash);
+        self.cells.prefetch(hash);
         for position in self.positions(hash) {
             let (index, shift) = locate::<BITS>(position);
-            seen(self.words.update(index, |word| change(word, shift)), shift);
+            seen(self.cells.words.update(self.guard, index, |word| change(word, shift)), shift);
         }
     }
 }
@@ -208,6 +237,11 @@ impl AtomicTable {
             new |= unsafe { words.get_unchecked(index) }.fetch_or(mask, Relaxed) & mask == 0;
         });
         new
+    }
+
+    /// Makes every bit zero.
+    pub fn clear(&mut self) {
+        self.words.as_slice().iter().for_each(|word| word.store(0, Relaxed));
     }
 
     /// Combines the two arrays a word at a time, if they have the same size, hashes and seed.

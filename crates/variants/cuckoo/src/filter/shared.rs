@@ -13,14 +13,13 @@
 use core::sync::atomic::Ordering::{Acquire, Relaxed, Release};
 
 use bloomkit_cells::AtomicWords;
-use bloomkit_core::internal::shared::{
-    Counts, Exclusive, Handle, Locks, Merges, Padded, Refuses, Removes,
-};
-use bloomkit_core::internal::sync::{AtomicU64, fence};
+use bloomkit_core::internal::shared::{Counts, Exclusive, Handle, Locks, Padded, Refuses};
+use bloomkit_core::internal::sync::{AtomicU64, Guard, fence};
 use bloomkit_core::{Count, Error, Removal, Shareable};
 
 use super::base::CuckooFilter;
 use super::overflow::Overflow;
+use crate::CuckooParams;
 use crate::table::{CELLS, Reach, Spot, Storage, StorageMut, Table};
 
 const VERSIONS: usize = 64;
@@ -63,23 +62,45 @@ impl Storage for &CuckooHandle {
     }
 }
 
-impl StorageMut for &CuckooHandle {
+/// The cells, while a stripe is held.
+struct Guarded<'a> {
+    handle: &'a CuckooHandle,
+    guard: &'a dyn Guard,
+}
+
+impl Storage for Guarded<'_> {
+    #[inline]
+    fn word_at(&self, at: u64) -> u64 {
+        self.handle.word_at(at)
+    }
+
+    #[inline]
+    fn prefetch(&self, byte: usize) {
+        Storage::prefetch(&self.handle, byte);
+    }
+
+    fn len(&self) -> u64 {
+        self.handle.len()
+    }
+}
+
+impl StorageMut for Guarded<'_> {
     /// Atomically, since the rest of each word may be under another stripe.
     #[inline]
     fn toggle(&mut self, at: u64, bits: u64) {
         let (first, both) = ((at / 64) as usize, u128::from(bits) << (at % 64));
-        self.words.update(first, |word| word ^ both as u64);
-        self.words.update(first + 1, |word| word ^ (both >> 64) as u64);
+        self.handle.words.update(self.guard, first, |word| word ^ both as u64);
+        self.handle.words.update(self.guard, first + 1, |word| word ^ (both >> 64) as u64);
     }
 
     #[inline]
     fn count(&mut self, change: i64) {
-        self.len.0.fetch_add(change as u64, Relaxed);
+        self.handle.len.0.fetch_add(change as u64, Relaxed);
     }
 
     #[inline]
     fn will_free(&mut self, fingerprint: u64) {
-        self.version(fingerprint).fetch_add(1, Release);
+        self.handle.version(fingerprint).fetch_add(1, Release);
         fence(Release);
     }
 }
@@ -96,6 +117,11 @@ impl CuckooHandle {
     #[inline]
     fn table(&self) -> Table<&Self> {
         self.shape.over(self)
+    }
+
+    #[inline]
+    fn table_under<'a>(&'a self, guard: &'a dyn Guard) -> Table<Guarded<'a>> {
+        self.shape.over(Guarded { handle: self, guard })
     }
 
     #[inline]
@@ -138,7 +164,7 @@ impl CuckooHandle {
         spot: Spot,
         if_absent: bool,
     ) -> Option<bool> {
-        let (mut table, [first, second]) = (self.table(), spot.buckets);
+        let (table, [first, second]) = (self.table(), spot.buckets);
         while self.mode.load(Relaxed) == SIDE_BY_SIDE {
             let path = match table.scan_pair(spot).free {
                 Some(_) => None,
@@ -146,15 +172,14 @@ impl CuckooHandle {
                 None if u64::from(table.copies(spot)) == 2 * CELLS => return None,
                 None => Some(table.find_path(spot, Reach::Far)?),
             };
-            let _stripes = match path.as_ref().map(|path| path.buckets()) {
-                None => (Some(locks.stripes([first, second])), None),
-                Some([a, b, c, d, e]) => {
-                    (None, Some(locks.stripes([first, second, a, b, c, d, e])))
-                }
+            let stripes: &dyn Guard = match path.as_ref().map(|path| path.buckets()) {
+                None => &locks.stripes([first, second]),
+                Some([a, b, c, d, e]) => &locks.stripes([first, second, a, b, c, d, e]),
             };
             if self.mode.load(Acquire) != SIDE_BY_SIDE {
                 break;
             }
+            let mut table = self.table_under(stripes);
             let scan = table.scan_pair(spot);
             if scan.has_match && if_absent {
                 return Some(false);
@@ -173,9 +198,9 @@ impl CuckooHandle {
     fn in_turn<R>(
         &self,
         locks: &Locks<CuckooFilter>,
-        work: impl FnOnce(&mut Overflow, &mut Table<&Self>) -> R,
+        work: impl FnOnce(&mut Overflow, &mut Table<Guarded<'_>>) -> R,
     ) -> R {
-        let _turn = locks.stripe(0);
+        let stripe = locks.stripe(0);
         if self.mode.load(Relaxed) == SIDE_BY_SIDE {
             self.mode.store(IN_TURN, Release);
             locks.wait_for_others();
@@ -183,7 +208,7 @@ impl CuckooHandle {
         // SAFETY: the overflow is a field apart from the cells, which `work` gets through this handle.
         let mut plain = unsafe { locks.plain_mut() };
         let overflow = &mut plain.overflow;
-        let result = work(overflow, &mut self.table());
+        let result = work(overflow, &mut self.table_under(&stripe));
         self.follow(overflow);
         result
     }
@@ -212,6 +237,8 @@ impl CuckooHandle {
 // SAFETY: every write is through the atomic words, under a stripe. Of the plain filter, only the parameters,
 // the count and the overflow are used here, and a `&CuckooFilter` only lends or copies the cells.
 unsafe impl Handle<CuckooFilter> for CuckooHandle {
+    type Params = CuckooParams;
+
     unsafe fn of(plain: &mut CuckooFilter) -> Self {
         Self {
             shape: plain.table.over(()),
@@ -226,6 +253,17 @@ unsafe impl Handle<CuckooFilter> for CuckooHandle {
     fn settle(&self, turn: &mut Exclusive<'_, CuckooFilter>) {
         // SAFETY: the count is a field apart from the cells.
         unsafe { turn.plain_mut() }.table.storage.len = self.table().len();
+    }
+
+    fn params(&self, locks: &Locks<CuckooFilter>) -> CuckooParams {
+        // SAFETY: the parameters are a field apart from the cells.
+        unsafe { locks.plain() }.params
+    }
+
+    fn size_in_bytes(&self, locks: &Locks<CuckooFilter>) -> usize {
+        // SAFETY: the parameters and the overflow are fields apart from the cells.
+        let plain = unsafe { locks.plain() };
+        (plain.params.size_in_bytes() + plain.overflow.spill.size_in_bytes()) as usize
     }
 
     #[inline(always)]
@@ -258,30 +296,53 @@ unsafe impl Handle<CuckooFilter> for CuckooHandle {
     }
 
     fn insert_if_absent(&self, locks: &Locks<CuckooFilter>, hash: u64) -> bool {
-        !self.contains(locks, hash) && self.insert_unless(locks, hash, true)
+        !locks.is_certain(|| self.contains(locks, hash)) && self.insert_unless(locks, hash, true)
     }
 
     fn clear(&self, turn: &mut Exclusive<'_, CuckooFilter>) {
-        self.words.clear();
+        self.words.clear(turn);
         self.len.0.store(0, Relaxed);
         // SAFETY: the overflow is a field apart from the cells.
         unsafe { turn.plain_mut() }.overflow.clear();
         self.follow(&turn.overflow);
     }
-}
 
-impl Removes<CuckooFilter> for CuckooHandle {
     fn remove(&self, locks: &Locks<CuckooFilter>, hash: u64) -> Removal {
         let spot = self.spot(hash);
         if self.mode.load(Relaxed) == SIDE_BY_SIDE {
             self.table().prefetch(spot);
-            let _stripes = locks.stripes(spot.buckets);
+            let stripes = locks.stripes(spot.buckets);
             if self.mode.load(Acquire) == SIDE_BY_SIDE {
-                let was_there = self.table().remove_last(spot) || self.table().remove(spot);
+                let mut table = self.table_under(&stripes);
+                let was_there = table.remove_last(spot) || table.remove(spot);
                 return if was_there { Removal::Removed } else { Removal::Absent };
             }
         }
         self.in_turn(locks, |overflow, table| overflow.remove(table, spot))
+    }
+
+    fn union_with(
+        &self,
+        turn: &mut Exclusive<'_, CuckooFilter>,
+        other: &CuckooFilter,
+    ) -> Result<(), Error> {
+        // SAFETY: the parameters and the overflow are fields apart from the cells.
+        let (plain, guard) = unsafe { turn.split() };
+        plain.params = plain.merged_params(other)?;
+        // Counts need not wait while all copies are in the cells. Once some may be folded, they must.
+        let will_overflow = || {
+            if self.mode.load(Relaxed) == SIDE_BY_SIDE {
+                self.mode.store(IN_TURN, Release);
+            }
+        };
+        plain.overflow.absorb(
+            &mut self.table_under(guard),
+            &other.table,
+            &other.overflow,
+            will_overflow,
+        );
+        self.follow(&plain.overflow);
+        Ok(())
     }
 }
 
@@ -305,26 +366,5 @@ impl Counts<CuckooFilter> for CuckooHandle {
             SIDE_BY_SIDE => Count::AtMost(self.table().copies(spot).into()),
             _ => self.count_with_overflow(locks, spot),
         })
-    }
-}
-
-impl Merges<CuckooFilter> for CuckooHandle {
-    fn union_with(
-        &self,
-        turn: &mut Exclusive<'_, CuckooFilter>,
-        other: &CuckooFilter,
-    ) -> Result<(), Error> {
-        // SAFETY: the parameters and the overflow are fields apart from the cells.
-        let plain = unsafe { turn.plain_mut() };
-        plain.params = plain.merged_params(other)?;
-        // Counts need not wait while all copies are in the cells. Once some may be folded, they must.
-        let will_overflow = || {
-            if self.mode.load(Relaxed) == SIDE_BY_SIDE {
-                self.mode.store(IN_TURN, Release);
-            }
-        };
-        plain.overflow.absorb(&mut self.table(), &other.table, &other.overflow, will_overflow);
-        self.follow(&plain.overflow);
-        Ok(())
     }
 }
