@@ -1,7 +1,9 @@
 //! Python's objects as the library's values. What those are as keys is the library's to say.
 
 use bloomkit::Digest;
-use bloomkit_keys::{Digester, Integer, Keyer, Kind, Refusal, Scheme, Value, is_open};
+use bloomkit_keys::{
+    Digester, Integer, Keyer, Kind, Refusal, Scheme, Value, is_mixed, is_open, type_names,
+};
 use pyo3::exceptions::{PyOverflowError, PyTypeError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -13,6 +15,9 @@ use crate::error::exception;
 /// What to do about floats, which are often integers that have lost digits.
 pub const NO_FLOATS: &str = "a float is not a key; format it as a str. If pandas made floats of \
     integers because some are missing, read the column with dtype='Int64', or drop the missing rows";
+
+const NO_TUPLES: &str = "a tuple is a key only if the filter records rules for several parts; \
+    convert it to one str, or create the filter with a type for each part, as in keys='text,int'";
 
 /// How one filter's keys are hashed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -110,13 +115,25 @@ impl Hasher {
             return self.value(Value::Bytes(Kind::Text, text.to_str()?.as_bytes()));
         }
         match key.cast::<PyTuple>() {
-            Ok(parts) if self.keyer.rules().parts() > 1 => {
-                let parts =
-                    parts.iter().map(|part| value_of(&part)).collect::<PyResult<Vec<_>>>()?;
-                let digest = self.keyer.values(&Vec::from_iter(parts.iter().map(Owned::value)));
-                Ok(Hashed(digest.map_err(refused)?, None))
-            }
+            Ok(parts) if self.keyer.rules().parts() > 1 => self.tuple(parts),
+            Ok(_) => Err(PyTypeError::new_err(NO_TUPLES)),
             _ => self.value(value_of(key)?.value()),
+        }
+    }
+
+    fn tuple(&self, key: &Bound<'_, PyTuple>) -> PyResult<Hashed> {
+        let parts = key.iter().map(|part| value_of(&part)).collect::<PyResult<Vec<_>>>()?;
+        match self.keyer.values(&Vec::from_iter(parts.iter().map(Owned::value))) {
+            Ok(digest) => Ok(Hashed(digest, None)),
+            Err(Refusal::Type(_)) if is_mixed(self.keyer.rules()) => {
+                let given = key.iter().map(|part| Ok(part.get_type().name()?.to_string()));
+                Err(PyTypeError::new_err(format!(
+                    "this filter's keys are {}, so no key of ({}) is in it; convert its parts",
+                    type_names(self.keyer.rules()),
+                    given.collect::<PyResult<Vec<_>>>()?.join(", ")
+                )))
+            }
+            Err(refusal) => Err(refused(refusal)),
         }
     }
 }

@@ -6,7 +6,7 @@ use bloomkit::text::TextRules;
 use bloomkit::{Error, Secret, Store};
 use bloomkit_front::held::FORMATS;
 use bloomkit_front::load::Loading;
-use bloomkit_keys::{Digester, Funnel, KeyOptions, KeyType, Keyer};
+use bloomkit_keys::{Digester, Funnel, KeyOptions, Keyer, parse_types};
 use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::pybacked::PyBackedBytes;
@@ -20,7 +20,8 @@ use crate::key::Hasher;
 pub struct Options {
     /// The hash function.
     pub digester: Digester,
-    rules: TextRules,
+    /// The rules for keys.
+    pub rules: TextRules,
 }
 
 impl Options {
@@ -28,6 +29,7 @@ impl Options {
     pub fn new(seed: i128, keywords: Option<&Bound<'_, PyDict>>) -> PyResult<Self> {
         let mut digester = Digester::seeded(whole("seed", seed)?);
         let mut asked = KeyOptions { keys: None, ignore_case: false, trim: false, parts: 1 };
+        let mut parts = None;
         for (name, value) in keywords.into_iter().flatten() {
             match name.extract()? {
                 "secret" | "keys" if value.is_none() => {}
@@ -35,10 +37,10 @@ impl Options {
                     return Err(PyValueError::new_err("give a seed or a secret, not both"));
                 }
                 "secret" => digester = Digester::keyed(secret_of(&value)?),
-                "keys" => asked.keys = Some(choose("keys", value.extract()?, &KeyType::NAMES)?),
+                "keys" => asked.keys = Some(parse_types(value.extract()?).raise()?),
                 "ignore_case" => asked.ignore_case = value.extract()?,
                 "trim" => asked.trim = value.extract()?,
-                "parts" => asked.parts = count("parts", &value)?.try_into().unwrap_or(usize::MAX),
+                "parts" => parts = Some(count("parts", &value)?.try_into().unwrap_or(usize::MAX)),
                 other => {
                     return Err(PyTypeError::new_err(format!(
                         "unexpected keyword argument '{other}'"
@@ -46,6 +48,7 @@ impl Options {
                 }
             }
         }
+        asked.parts = parts.or(asked.keys.map(|types| types.parts())).unwrap_or(1);
         let records_rules =
             asked.keys.is_some() || asked.ignore_case || asked.trim || asked.parts != 1;
         let rules = if records_rules { asked.for_new() } else { TextRules::from_metadata(&[]) };

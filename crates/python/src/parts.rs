@@ -8,9 +8,11 @@ use std::path::PathBuf;
 use bloomkit::{Digest, PagedParams, PagedPart};
 use bloomkit_replace::replace_file;
 use pyo3::prelude::*;
+use pyo3::types::IntoPyDict;
 
 use crate::batch::{self, BLOCK};
-use crate::error::{Raise, warn_of, whole};
+use crate::error::{Raise, warn_of};
+use crate::key::Hasher;
 use crate::options::{Options, count};
 use crate::streams::Stream;
 
@@ -29,15 +31,24 @@ type Parcel = (u32, Vec<u8>);
 #[pyclass(frozen, name = "_Shape", module = "bloomkit._native")]
 pub struct Shape {
     params: PagedParams,
+    options: Options,
     count: u32,
 }
 
 #[pymethods]
 impl Shape {
     #[new]
-    fn new(items: &Bound<'_, PyAny>, rate: f64, seed: i128, parts: u32) -> PyResult<Self> {
+    #[pyo3(signature = (items, rate, seed, parts, keys = None))]
+    fn new(
+        items: &Bound<'_, PyAny>,
+        rate: f64,
+        seed: i128,
+        parts: u32,
+        keys: Option<&str>,
+    ) -> PyResult<Self> {
+        let options = Options::new(seed, Some(&[("keys", keys)].into_py_dict(items.py())?))?;
         let params = PagedParams::for_rate(count("items", items)?, rate).raise()?;
-        Ok(Self { params: params.with_seed(whole("seed", seed)?), count: parts.max(1) })
+        Ok(Self { params: params.with_digester(options.digester), options, count: parts.max(1) })
     }
 
     /// The bytes of its pages.
@@ -50,7 +61,12 @@ impl Shape {
     fn join(&self, py: Python<'_>, parts: Vec<PathBuf>, path: PathBuf) -> PyResult<()> {
         let parts = BufReader::with_capacity(FILE_BUFFER, EndToEnd(parts.into_iter(), None));
         let write = |file: &File| {
-            PagedPart::join(self.params, b"", parts, BufWriter::with_capacity(FILE_BUFFER, file))
+            PagedPart::join(
+                self.params,
+                &self.options.rules.to_metadata(),
+                parts,
+                BufWriter::with_capacity(FILE_BUFFER, file),
+            )
         };
         warn_of(py, &path, py.detach(|| replace_file(&path, write)).raise_for(&path)?)
     }
@@ -59,7 +75,8 @@ impl Shape {
     fn join_streams(&self, py: Python<'_>, parts: Py<PyAny>, joined: Py<PyAny>) -> PyResult<()> {
         let parts = BufReader::with_capacity(STREAM_BUFFER, Stream(&parts));
         let joined = BufWriter::with_capacity(STREAM_BUFFER, Stream(&joined));
-        py.detach(|| PagedPart::join(self.params, b"", parts, joined)).raise()
+        py.detach(|| PagedPart::join(self.params, &self.options.rules.to_metadata(), parts, joined))
+            .raise()
     }
 }
 
@@ -83,6 +100,7 @@ impl Read for EndToEnd {
 #[pyclass(name = "_Router", module = "bloomkit._native")]
 pub struct Router {
     params: PagedParams,
+    hasher: Hasher,
     open: Vec<Vec<u8>>,
 }
 
@@ -90,14 +108,17 @@ pub struct Router {
 impl Router {
     #[new]
     fn new(shape: &Shape) -> Self {
-        Self { params: shape.params, open: vec![Vec::new(); shape.count as usize] }
+        Self {
+            params: shape.params,
+            hasher: shape.options.hasher(),
+            open: vec![Vec::new(); shape.count as usize],
+        }
     }
 
     /// Takes more keys, and returns the parcels that are now full.
     fn route(&mut self, keys: &Bound<'_, PyAny>) -> PyResult<Vec<Parcel>> {
         let (params, count, mut full) = (self.params, self.open.len() as u32, Vec::new());
-        let hasher = Options::new(params.seed().into(), None)?.hasher();
-        batch::for_each_block(keys, hasher, BLOCK, |block| {
+        batch::for_each_block(keys, self.hasher, BLOCK, |block| {
             for &digest in &*block.digests() {
                 let index = PagedPart::index_of(params, digest, count);
                 let parcel = &mut self.open[index as usize];

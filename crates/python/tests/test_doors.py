@@ -149,6 +149,19 @@ def test_a_key_that_came_in_by_one_door_is_found_at_every_other(tmp_path, execut
         ({"ignore_case": True, "trim": True}, "-i --trim", "Ann\n", [" ANN "]),
         ({"parts": 2}, "--column 1 --column 2", "a,b\n", [("a", "b")]),
         ({"keys": "int", "parts": 2}, "--keys int --column 1 --column 2", "1,2\n", [(1, 2)]),
+        ({"keys": "int,int"}, "--keys int --column 1 --column 2", "1,2\n", [(1, 2)]),
+        (
+            {"keys": "text,int"},
+            "--keys text,int --column 1 --column 2",
+            "example.com,443\n7,080\n",
+            [("example.com", 443), ("7", "80")],
+        ),
+        (
+            {"keys": "hex,text", "ignore_case": True},
+            "--keys hex,text -i --column 1 --column 2",
+            "00FF,Zoe\u0308\n",
+            [(b"\0\xff", "ZOË")],
+        ),
     ],
 )
 def test_the_same_rules_give_the_programs_bytes(program, tmp_path, rules, options, text, keys):
@@ -156,6 +169,21 @@ def test_the_same_rules_give_the_programs_bytes(program, tmp_path, rules, option
     ours = bloomkit.StandardFilter(9, 0.01, **rules)
     ours.update(keys)
     assert ours.to_bytes() == (tmp_path / "f").read_bytes()
+
+
+def test_a_key_whose_parts_have_other_types_is_refused():
+    pages = bloomkit.StandardFilter(9, 0.01, keys="text,int")
+    with pytest.raises(TypeError, match=r"are text,int, so no key of \(int, str\)"):
+        pages.add((443, "example.com"))
+    with pytest.raises(ValueError, match="an integer"):
+        pages.add(("example.com", "https"))
+    for key in ("example.com", ("example.com", 443, 1)):
+        with pytest.raises(ValueError, match="parts of a key"):
+            pages.add(key)
+    with pytest.raises(ValueError, match="parts of a key must be 2"):
+        bloomkit.StandardFilter(9, 0.01, keys="text,int", parts=3)
+    with pytest.raises(TypeError, match="keys='text,int'"):
+        bloomkit.StandardFilter(9, 0.01).add(("example.com", 443))
 
 
 def test_a_merge_by_the_program_loses_no_spelling(program, tmp_path):

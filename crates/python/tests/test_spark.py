@@ -51,6 +51,28 @@ def test_keep_and_drop_share_out_every_row(spark, tmp_path, items):
     assert [row.id for row in dropped.collect()] == [7, 10, 11, 12, 13, 14]
 
 
+def test_a_key_of_several_columns_is_the_same_as_in_python(spark, tmp_path):
+    rows = [("example.com", 443), ("example.com", None), (None, 80), ("7", 80)]
+    frame = spark.createDataFrame(rows, "host string, port int")
+    bloomkit.spark.build(frame, ["host", "port"], tmp_path / "f", rate=1e-6)
+    assert bloomkit.load(tmp_path / "f") == alone([rows[0], rows[3]], 2, keys="text,int")
+
+    asked = spark.createDataFrame([*rows, ("7", 443)], frame.schema)
+    asked = asked.selectExpr("struct(string(port) as port) as url", "host")
+    kept = bloomkit.spark.keep(asked, ["host", "url.port"], tmp_path / "f")
+    assert [(row.host, row.url.port) for row in kept.collect()] == [
+        ("example.com", "443"),
+        ("7", "80"),
+    ]
+
+    with pytest.raises(TypeError, match="keys are text,int"):
+        bloomkit.spark.keep(frame, ["port", "host"], tmp_path / "f")
+    with pytest.raises(ValueError, match="parts of a key"):
+        bloomkit.spark.keep(frame, "host", tmp_path / "f")
+    with pytest.raises(TypeError, match="keys are text"):
+        bloomkit.spark.build(frame, ["host", "port"], tmp_path / "g", rate=0.1, keys="text")
+
+
 def test_two_filters_of_one_name_are_never_confused(spark, tmp_path):
     path, frame = tmp_path / "f", spark.range(0, 4, numPartitions=4)
     alone([1], 9).save(path)

@@ -100,6 +100,63 @@ fn integer_and_hexadecimal_text_is_the_key_of_what_it_spells() {
 }
 
 #[test]
+fn each_part_of_a_key_can_have_its_own_type() {
+    let [text, int, hex] = [TextRules::NFC, TextRules::INTEGER, TextRules::HEX];
+    let rules = TextRules::of_parts(&[int, text, hex]).unwrap().with_trim().with_ignore_case();
+    let key = rules.key_of_parts(&["+07", " Zoe\u{308}", "00FF"]).unwrap();
+    assert_eq!(digest(&key), digest(&(7u8, "zo\u{eb}", [0u8, 255])));
+    assert_refused(rules.key_of_parts(&["x", "x", "00"]), "an integer");
+    assert_refused(rules.key_of_parts(&["1", "x", "x"]), "hexadecimal");
+    assert_refused(rules.with_parts(2), "3 against 2");
+
+    let mut widest = [text; 32];
+    widest[31] = hex;
+    let widest = TextRules::of_parts(&widest).unwrap();
+    assert_refused(widest.key_of_parts(&["x"; 32]), "hexadecimal");
+    assert_eq!(TextRules::from_metadata(&widest.to_metadata()).unwrap(), widest);
+
+    assert_refused(TextRules::of_parts(&[]), "from 1 to 32");
+    assert_refused(TextRules::of_parts(&[text; 33]), "from 1 to 32");
+    assert_refused(TextRules::of_parts(&[TextRules::RAW, int]), "text, int or hex");
+    assert_refused(TextRules::of_parts(&[FOLDED, int]), "text, int or hex");
+}
+
+#[test]
+fn a_derived_struct_is_the_key_of_its_columns() {
+    #[derive(Key)]
+    struct Page {
+        host: String,
+        port: u16,
+    }
+
+    let rules = TextRules::of_parts(&[TextRules::NFC, TextRules::INTEGER]).unwrap();
+    let page = digest(&Page { host: "example.com".into(), port: 443 });
+    assert_eq!(page, digest(&rules.key_of_parts(&["example.com", "443"]).unwrap()));
+    assert_eq!(page, digest(&("example.com", 443)));
+}
+
+#[test]
+fn a_mix_of_types_has_one_stored_form() {
+    let [text, int, hex] = [TextRules::NFC, TextRules::INTEGER, TextRules::HEX];
+    let of = |parts: &[TextRules]| TextRules::of_parts(parts).unwrap();
+    let read = |words| TextRules::from_metadata(format!("bloomkit-keys {words}").as_bytes());
+    for (rules, words) in [
+        (of(&[text, int]), "nfc,int"),
+        (of(&[hex, text]).with_trim().with_ignore_case(), "hex,nfc trim ignore-case"),
+        (of(&[hex, int]).with_trim(), "hex,int"),
+        // Releases that know no mixes can read these.
+        (of(&[int, int]), "int parts=2"),
+        (of(&[text]), "nfc"),
+    ] {
+        assert_eq!(rules.to_string(), words);
+        assert_eq!(read(words).unwrap(), rules);
+    }
+    for words in ["int,int", "nfc,int parts=2", "hex,int trim", "raw,int", "nfc,", "text,int"] {
+        assert_refused(read(words), "unsupported rules for keys");
+    }
+}
+
+#[test]
 fn a_lookup_tries_both_spellings_only_where_members_may_have_either() {
     let (composed, decomposed) = ("Zo\u{eb}", "Zoe\u{308}");
     let filter = StandardFilter::build(10, 1e-9, 0, &[composed]).unwrap();

@@ -5,10 +5,10 @@ use std::mem;
 use bloomkit::Digest;
 
 use super::chunk::{Chunk, Format};
+use super::diagnostics::{Diagnostics, Warning};
 use super::hosts;
 use super::keys::{Hasher, Keys, Span, span};
 use super::layout::Layout;
-use super::notes::{Concern, Notes};
 use super::reading::Reading;
 use super::rows;
 
@@ -16,7 +16,7 @@ use super::rows;
 #[derive(Debug, Default)]
 pub struct Batch {
     pub(super) chunk: Chunk,
-    pub(super) notes: Notes,
+    pub(super) diagnostics: Diagnostics,
     pub(super) keys: Keys,
     pub(super) lines: u64,
     pub(super) has_first_header: bool,
@@ -26,8 +26,8 @@ impl Batch {
     /// Takes the chunk apart.
     pub(super) fn hash(&mut self, reading: Reading, keeps_going: bool) {
         let (chunk, encoding) = (&self.chunk, self.chunk.origin.encoding);
-        let (keys, notes) = (&mut self.keys, &mut self.notes);
-        rows::read(chunk, &mut Hasher::new(keys, notes, (reading, keeps_going), encoding));
+        let (keys, diagnostics) = (&mut self.keys, &mut self.diagnostics);
+        rows::read(chunk, &mut Hasher::new(keys, diagnostics, (reading, keeps_going), encoding));
         // `dedup` may well be meant for whole lines.
         if let (Format::List(_), true, false) =
             (&chunk.origin.format, chunk.is_first, reading.prints_header)
@@ -35,7 +35,7 @@ impl Batch {
         {
             let words =
                 format_args!("looks like a hosts file's, and is taken whole; {}", hosts::ADVICE);
-            self.notes.warn(Concern::Hosts, position, words);
+            self.diagnostics.warn(Warning::Hosts, position, words);
         }
         self.lines = chunk.lines_before(chunk.text().len());
     }
@@ -84,8 +84,8 @@ impl Batch {
     }
 
     /// The rows whose answer is `wanted`, where one with several keys has the answer "any".
-    fn spread_rows(&self, answers: &[bool], wanted: bool) -> Option<Vec<Span>> {
-        self.layout().filter(|layout| layout.is_spread)?;
+    fn rows_of_many_keys(&self, answers: &[bool], wanted: bool) -> Option<Vec<Span>> {
+        self.layout().filter(|layout| layout.has_key_per_cell)?;
         let keys = Vec::from_iter(self.keys.rows.iter().zip(answers));
         let rows = keys.chunk_by(|one, other| one.0 == other.0);
         let selected = rows.filter(|keys| keys.iter().any(|key| *key.1) == wanted);
@@ -95,13 +95,13 @@ impl Batch {
     /// The number of rows whose answer is `wanted`.
     pub fn count(&self, answers: &[bool], wanted: bool) -> usize {
         let each_alone = || answers.iter().filter(|&&answer| answer == wanted).count();
-        self.spread_rows(answers, wanted).map_or_else(each_alone, |rows| rows.len())
+        self.rows_of_many_keys(answers, wanted).map_or_else(each_alone, |rows| rows.len())
     }
 
     /// Makes `out` the rows whose answer is `wanted`, and with `keyless` those that have no key.
     pub fn select(&self, answers: &[bool], wanted: bool, keyless: bool, out: &mut Vec<u8>) {
         out.clear();
-        if let Some(rows) = self.spread_rows(answers, wanted) {
+        if let Some(rows) = self.rows_of_many_keys(answers, wanted) {
             return self.write_among_keyless(rows.into_iter(), keyless, out);
         }
         let rows = self.keys.rows.iter().zip(answers).filter(|(_, answer)| **answer == wanted);

@@ -104,9 +104,9 @@ impl Cell {
     }
 }
 
-/// What is doubtful about the quotes of a row.
+/// What may be wrong with the quotes of a row.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Doubt {
+pub enum QuoteProblem {
     /// A quote starts a cell, and does not close at the end of one. It is kept as text.
     Stray,
     /// A quote follows spaces at the start of a cell. It is kept as text.
@@ -122,8 +122,8 @@ pub struct Row {
     pub cells: Vec<Cell>,
     /// The place of its line end.
     pub end: usize,
-    /// The gravest doubt about it.
-    pub doubt: Option<Doubt>,
+    /// The worst problem with its quotes.
+    pub quote_problem: Option<QuoteProblem>,
 }
 
 impl Dialect {
@@ -139,7 +139,7 @@ impl Dialect {
     #[inline]
     pub fn cut(&self, text: &[u8], start: usize, wanted: usize, row: &mut Row) -> Option<()> {
         row.cells.clear();
-        row.doubt = None;
+        row.quote_problem = None;
         let mut end = self.find_ends(text, start, row)?;
         if text[start..end].trim_ascii().is_empty() && self.is_blank(&text[start..end]) {
             return Some(());
@@ -206,7 +206,7 @@ impl Dialect {
             return Some((start, false));
         }
         if open > start && !is_declared {
-            row.doubt = row.doubt.or(is_wanted.then_some(Doubt::AfterSpace));
+            row.quote_problem = row.quote_problem.or(is_wanted.then_some(QuoteProblem::AfterSpace));
             return Some((start, false));
         }
 
@@ -224,11 +224,12 @@ impl Dialect {
         let rest = if is_declared { &rest[count_spaces(rest, padding)..] } else { rest };
         if rest.is_empty() || self.delimiter.find(&rest[..1]).is_some() {
             (*cell, *end) = (Cell { span: open + 1..after - 1, has_doubled_quotes }, cells_end);
-            row.doubt = row.doubt.or((!is_one_line).then_some(Doubt::ManyLines));
+            row.quote_problem =
+                row.quote_problem.or((!is_one_line).then_some(QuoteProblem::ManyLines));
             return Some((after, true));
         }
 
-        (row.end, row.doubt) = (line_end, Some(Doubt::Stray));
+        (row.end, row.quote_problem) = (line_end, Some(QuoteProblem::Stray));
         // In `"Smith, Jo" Jr` the comma is surely text. A tab hardly ever is.
         let shields = after <= *end && self.delimiter != Delimiter::Byte(b'\t');
         Some((if shields { after } else { start }, false))

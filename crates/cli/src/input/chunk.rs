@@ -8,9 +8,9 @@ use encoding_rs::Encoding;
 use memchr::{memchr, memchr_iter, memchr2, memrchr, memrchr2};
 
 use super::cells::{Comment, Row};
+use super::diagnostics::{Diagnostics, Warning};
 use super::json::Field;
 use super::layout::{Layout, Request, SAMPLE_BYTES};
-use super::notes::{Concern, Notes};
 use super::peek::Reader;
 use super::source::{self, Decoding};
 
@@ -108,13 +108,13 @@ impl Splitter {
         decoding: Decoding,
         format: &Format<Request>,
         chunk: &mut Chunk,
-        notes: &mut Notes,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Self> {
         let source = source::open(reader, decoding).with_context(|| name.clone())?;
         if source.looks_binary {
             let words = "or one soon after has a zero byte, so this may not be text; \
                          name its encoding with --encoding, or take its bytes with --raw";
-            notes.warn(Concern::Binary, 0, words);
+            diagnostics.warn(Warning::Binary, 0, words);
         }
         let (reader, origin) = (source.reader, Arc::default());
         let mut splitter =
@@ -125,19 +125,19 @@ impl Splitter {
             Format::List(comment) => Format::List(comment.clone()),
             Format::Json(fields) => Format::Json(fields.clone()),
             Format::Table(request) => {
-                let layout = splitter.find_layout(request, chunk, notes);
+                let layout = splitter.find_layout(request, chunk, diagnostics);
                 Format::Table(layout.with_context(|| name.clone())?)
             }
         };
         let ends_at_cr = !decoding.raw || !matches!(format, Format::List(_));
         splitter.origin = Arc::new(Origin { name, encoding: source.encoding, format, ends_at_cr });
         chunk.is_first = true;
-        splitter.complete(chunk, notes)?;
+        splitter.complete(chunk, diagnostics)?;
         Ok(splitter)
     }
 
     /// Makes `chunk` the next rows, as soon as one has arrived. False if there are no more.
-    pub fn next(&mut self, chunk: &mut Chunk, notes: &mut Notes) -> Result<bool> {
+    pub fn next(&mut self, chunk: &mut Chunk, diagnostics: &mut Diagnostics) -> Result<bool> {
         if self.has_ended && self.rest.is_empty() {
             return Ok(false);
         }
@@ -148,14 +148,14 @@ impl Splitter {
         (chunk.len, chunk.is_first) = (0, false);
         chunk.make_room(self.rest.len()).copy_from_slice(&self.rest);
         chunk.len = self.rest.len();
-        self.complete(chunk, notes).map(|()| true)
+        self.complete(chunk, diagnostics).map(|()| true)
     }
 
     fn find_layout(
         &mut self,
         request: &Request,
         chunk: &mut Chunk,
-        notes: &mut Notes,
+        diagnostics: &mut Diagnostics,
     ) -> Result<Layout> {
         loop {
             let known = chunk.len;
@@ -165,14 +165,14 @@ impl Splitter {
             if !ends_a_line && !self.has_ended && chunk.len < SAMPLE_BYTES {
                 continue;
             }
-            if let Some(layout) = request.detect(chunk.text(), self.has_ended, notes)? {
+            if let Some(layout) = request.detect(chunk.text(), self.has_ended, diagnostics)? {
                 return Ok(layout);
             }
         }
     }
 
     /// Reads until the chunk has a whole row, and keeps back what follows its last one.
-    fn complete(&mut self, chunk: &mut Chunk, notes: &mut Notes) -> Result<()> {
+    fn complete(&mut self, chunk: &mut Chunk, diagnostics: &mut Diagnostics) -> Result<()> {
         (chunk.origin, chunk.follows_cr) = (Arc::clone(&self.origin), self.follows_cr);
         let mut searched = 0;
         let end = loop {
@@ -181,7 +181,7 @@ impl Splitter {
                 break end;
             }
             if self.has_ended || chunk.len > MAX_ROW {
-                notes.fail(0, self.explain_open_row(chunk.text()));
+                diagnostics.fail(0, self.explain_open_row(chunk.text()));
                 (chunk.len, self.has_ended) = (0, true);
                 break 0;
             }

@@ -7,7 +7,7 @@ use bloomkit::{Digest, Error};
 use bloomkit_keys::Keyer;
 use encoding_rs::Encoding;
 
-use super::notes::{Concern, Note, Notes};
+use super::diagnostics::{Diagnostic, Diagnostics, Warning};
 use super::reading::Reading;
 
 /// A row's place in its chunk, without its line end.
@@ -37,10 +37,10 @@ pub struct Keys {
 /// Adds rows to [`Keys`], and notes what is odd about them.
 pub struct Hasher<'a> {
     /// Where warnings and errors go.
-    pub notes: &'a mut Notes,
+    pub diagnostics: &'a mut Diagnostics,
     keys: &'a mut Keys,
     keyer: Keyer,
-    /// Whether a key of solid ASCII is simply its bytes, and needs no closer look.
+    /// Whether a key of ASCII with visible ends is simply its bytes, and needs no closer look.
     takes_plain: bool,
     keeps_going: bool,
     keeps_bytes: bool,
@@ -51,7 +51,7 @@ impl<'a> Hasher<'a> {
     /// Empties `keys`, for text that was decoded from `encoding`.
     pub fn new(
         keys: &'a mut Keys,
-        notes: &'a mut Notes,
+        diagnostics: &'a mut Diagnostics,
         (reading, keeps_going): (Reading, bool),
         encoding: Option<&'static Encoding>,
     ) -> Self {
@@ -65,13 +65,13 @@ impl<'a> Hasher<'a> {
         keys.are_integers = reading.may_mean_integers;
         let Reading { keyer, keeps_bytes, .. } = reading;
         let takes_plain = keyer.passes_plain_lines() && !keeps_bytes;
-        Self { notes, keys, keyer, takes_plain, keeps_going, keeps_bytes, encoding }
+        Self { diagnostics, keys, keyer, takes_plain, keeps_going, keeps_bytes, encoding }
     }
 
     /// [`push`](Self::push) for a key of one part. Most such keys are simply their bytes.
     #[inline(always)]
     pub fn push_one(&mut self, row: Range<usize>, key: &[u8], is_known_ascii: bool) -> bool {
-        let is_plain = has_solid_ends(key) && (is_known_ascii || key.is_ascii());
+        let is_plain = has_visible_ends(key) && (is_known_ascii || key.is_ascii());
         let is_raw = self.keyer.rules().is_raw();
         if self.takes_plain && (is_plain || is_raw) {
             self.keys.are_integers = self.keys.are_integers && is_integer(key);
@@ -89,7 +89,7 @@ impl<'a> Hasher<'a> {
             return false;
         }
         match self.keyer.line(parts) {
-            _ if self.notes.failure.is_some() => {}
+            _ if self.diagnostics.failure.is_some() => {}
             Ok(digest) => self.push_digest(row, digest, parts),
             Err(Error::InvalidParameter { value, expected, .. }) => {
                 self.refuse(row, format_args!("has {value}, which is not {expected}"))
@@ -100,21 +100,22 @@ impl<'a> Hasher<'a> {
     }
 
     fn push_digest(&mut self, row: Range<usize>, digest: Digest, parts: &[impl AsRef<[u8]>]) {
-        if self.keyer.is_text() {
-            parts.iter().for_each(|part| self.inspect(row.start, part.as_ref()));
-            self.keys.are_integers =
-                self.keys.are_integers && parts.iter().all(|part| is_integer(part.as_ref()));
-            let spellings = self.keyer.other_spellings(parts).into_iter().flatten();
-            let others = spellings.filter(|&other| other != digest);
-            self.keys.others.extend(others.map(|other| (self.keys.digests.len(), other)));
-        } else if self.keyer.is_hex() {
-            let digits = parts.iter().map(|part| part.as_ref().trim_ascii().len()).sum();
-            if let [] | [_] = self.keys.widths[..]
-                && self.keys.widths.iter().all(|&(first, _)| first != digits)
-            {
-                self.keys.widths.push((digits, row.start));
+        let mut hex_digits = None;
+        for (index, part) in parts.iter().map(AsRef::as_ref).enumerate() {
+            let keyer = self.keyer.of_part(index);
+            if keyer.is_text() {
+                self.inspect(row.start, part);
+            } else if keyer.is_hex() {
+                *hex_digits.get_or_insert(0) += part.trim_ascii().len();
             }
+            self.keys.are_integers = self.keys.are_integers && is_integer(part);
         }
+        if let Some(digits) = hex_digits {
+            self.note_width(row.start, digits);
+        }
+        let spellings = self.keyer.other_spellings(parts).into_iter().flatten();
+        let others = spellings.filter(|&other| other != digest);
+        self.keys.others.extend(others.map(|other| (self.keys.digests.len(), other)));
         if self.keeps_bytes {
             let start = self.keys.bytes.len();
             self.keyer.append_bytes(parts, &mut self.keys.bytes);
@@ -124,11 +125,18 @@ impl<'a> Hasher<'a> {
         self.keys.rows.push(span(row));
     }
 
+    fn note_width(&mut self, position: usize, digits: usize) {
+        let widths = &mut self.keys.widths;
+        if widths.len() < 2 && widths.iter().all(|&(first, _)| first != digits) {
+            widths.push((digits, position));
+        }
+    }
+
     /// Adds a `row` that has no key, for this `reason`.
     pub fn push_keyless(&mut self, row: Range<usize>, reason: impl Display) {
-        if self.notes.failure.is_none() {
-            let note = || Note { position: row.start, words: reason.to_string() };
-            self.notes.first_keyless.get_or_insert_with(note);
+        if self.diagnostics.failure.is_none() {
+            let diagnostic = || Diagnostic { position: row.start, words: reason.to_string() };
+            self.diagnostics.first_keyless.get_or_insert_with(diagnostic);
             let row = span(row);
             if self.keys.keyless.last() != Some(&row) {
                 self.keys.keyless.push(row);
@@ -137,9 +145,9 @@ impl<'a> Hasher<'a> {
     }
 
     /// After all the cells of a `row` that has many keys: if one was refused, so is the row, once.
-    pub fn settle_row(&mut self, row: Range<usize>) {
+    pub fn finish_row(&mut self, row: Range<usize>) {
         let (row, keys) = (span(row), &mut *self.keys);
-        if keys.keyless.last() == Some(&row) || self.notes.failure.is_some() {
+        if keys.keyless.last() == Some(&row) || self.diagnostics.failure.is_some() {
             let before = keys.rows.partition_point(|other| other.start < row.start);
             keys.rows.truncate(before);
             keys.digests.truncate(before);
@@ -152,30 +160,31 @@ impl<'a> Hasher<'a> {
     pub fn refuse(&mut self, row: Range<usize>, reason: impl Display) {
         if self.keeps_going {
             self.push_keyless(row, reason);
-        } else if self.notes.failure.is_none() {
-            self.notes.fail(row.start, format_args!("{reason}; --keep-going skips such lines"));
+        } else if self.diagnostics.failure.is_none() {
+            self.diagnostics
+                .fail(row.start, format_args!("{reason}; --keep-going skips such lines"));
         }
     }
 
     /// Warns of what makes a key differ from the one that the user sees.
     fn inspect(&mut self, position: usize, part: &[u8]) {
-        if has_solid_ends(part) && part.is_ascii() {
+        if has_visible_ends(part) && part.is_ascii() {
             return;
         }
         let text = String::from_utf8_lossy(part);
         if !self.keyer.rules().trims() && text.trim().len() < text.len() {
             let words = "has white space around its key, which is part of the key unless --trim is \
                          given to build or dedup";
-            self.notes.warn(Concern::Spaces, position, words);
+            self.diagnostics.warn(Warning::Spaces, position, words);
         }
-        if self.notes.lacks(Concern::Encoding) && text.contains(char::REPLACEMENT_CHARACTER) {
+        if self.diagnostics.lacks(Warning::Encoding) && text.contains(char::REPLACEMENT_CHARACTER) {
             let problem = match self.encoding {
                 None if str::from_utf8(part).is_ok() => return,
                 None => "UTF-8; its bytes are kept".to_owned(),
                 Some(encoding) => format!("{}; its bad bytes became U+FFFD", encoding.name()),
             };
             let words = format!("is not valid {problem}. Name the encoding with --encoding");
-            self.notes.warn(Concern::Encoding, position, words);
+            self.diagnostics.warn(Warning::Encoding, position, words);
         }
     }
 }
@@ -191,7 +200,7 @@ pub fn is_integer(text: &[u8]) -> bool {
 
 /// Whether it neither starts nor ends with a space or a control character of ASCII.
 #[inline(always)]
-fn has_solid_ends(text: &[u8]) -> bool {
+fn has_visible_ends(text: &[u8]) -> bool {
     text.first() > Some(&b' ') && text.last() > Some(&b' ')
 }
 

@@ -8,7 +8,7 @@ use bloomkit::Digest;
 use bloomkit::text::TextRules;
 
 use super::cells::{Comment, Delimiter, Dialect, Quoting, Row};
-use super::notes::{Concern, Notes};
+use super::diagnostics::{Diagnostics, Warning};
 
 /// In order of preference: a file that has tabs or semicolons as well as commas uses the commas for
 /// decimals or in text.
@@ -47,7 +47,7 @@ impl Column {
     }
 
     /// Whether each cell from it on is a key.
-    pub fn is_spread(&self) -> bool {
+    pub fn has_key_per_cell(&self) -> bool {
         self.1 == Reach::Onward
     }
 
@@ -94,7 +94,7 @@ pub struct Layout {
     /// The columns that make a key, counted from 0.
     pub columns: Vec<usize>,
     /// Whether each cell from the one column on is a key.
-    pub is_spread: bool,
+    pub has_key_per_cell: bool,
     /// The header's cells.
     pub names: Vec<String>,
     /// The usual number of cells in a row.
@@ -107,7 +107,12 @@ pub struct Layout {
 
 impl Request {
     /// The layout of the table that starts with `text`, or `None` if it takes more to be sure.
-    pub fn detect(&self, text: &[u8], is_all: bool, notes: &mut Notes) -> Result<Option<Layout>> {
+    pub fn detect(
+        &self,
+        text: &[u8],
+        is_all: bool,
+        diagnostics: &mut Diagnostics,
+    ) -> Result<Option<Layout>> {
         let text = &text[..text.len().min(SAMPLE_BYTES)];
         let (start, declared) = read_preamble(text);
         let delimiter = self.delimiter.or(declared);
@@ -151,16 +156,16 @@ impl Request {
             let words = format!(
                 "and the others are taken whole, since no comma, semicolon or tab was found; {advice}"
             );
-            notes.warn(Concern::Delimiter, sample.rows[0].span.start, words);
+            diagnostics.warn(Warning::Delimiter, sample.rows[0].span.start, words);
         }
         let titles = &sample.rows[..header.unwrap_or(0)];
         if let Some(title) = titles.iter().find(|row| row.filled() >= sample.width.min(2)) {
             let words = "is skipped as a title above the header; \
                          to read every row, give --column a number, without --header";
-            notes.warn(Concern::Title, title.span.start, words);
+            diagnostics.warn(Warning::Title, title.span.start, words);
         }
         Ok(Some(Layout {
-            is_spread: self.columns.iter().any(Column::is_spread),
+            has_key_per_cell: self.columns.iter().any(Column::has_key_per_cell),
             ..sample.layout(columns, header)
         }))
     }
@@ -268,7 +273,7 @@ impl Sample {
         let header = header.map(|row| self.rows[row].span.clone());
         let body = header.as_ref().map_or(self.start, |header| header.end + 1);
         let dialect = self.dialect.clone();
-        Layout { dialect, columns, is_spread: false, names, width: self.width, header, body }
+        Layout { dialect, columns, has_key_per_cell: false, names, width: self.width, header, body }
     }
 
     /// The first row that is as wide as the table, and is not a title with empty cells after it.

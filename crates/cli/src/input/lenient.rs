@@ -11,16 +11,16 @@ pub fn made_strict(line: &[u8]) -> Vec<u8> {
                 is_in_string = !is_in_string;
                 1
             }
-            (true, b'\\') => mend_escape(rest),
+            (true, b'\\') => repair_escape(rest),
             (true, _) => 1,
-            (false, _) => mend_word(rest),
+            (false, _) => repair_word(rest),
         };
     }
     strict
 }
 
 /// Returns the length of what it has passed.
-fn mend_escape(text: &mut [u8]) -> usize {
+fn repair_escape(text: &mut [u8]) -> usize {
     if let [b'\\', b'u', first @ (b'd' | b'D'), b'8'..=b'9' | b'a'..=b'f' | b'A'..=b'F', ..] = text
     {
         *first = b'e';
@@ -29,7 +29,7 @@ fn mend_escape(text: &mut [u8]) -> usize {
 }
 
 /// The same for a number or a name.
-fn mend_word(text: &mut [u8]) -> usize {
+fn repair_word(text: &mut [u8]) -> usize {
     let is_of_word = |byte: &&u8| byte.is_ascii_alphanumeric() || b"+-.".contains(byte);
     let len = text.iter().take_while(is_of_word).count();
     let word = &mut text[..len];

@@ -6,6 +6,7 @@
 mod batch;
 mod cells;
 mod chunk;
+mod diagnostics;
 mod hosts;
 mod json;
 mod keys;
@@ -13,13 +14,12 @@ mod layout;
 mod lenient;
 mod lz4;
 mod magic;
-mod notes;
 mod options;
 mod peek;
 mod reading;
+mod reporter;
 mod rows;
 mod source;
-mod teller;
 mod unpack;
 
 use std::fs::{self, File};
@@ -33,10 +33,12 @@ use same_file::Handle;
 pub use self::batch::Batch;
 use self::chunk::Splitter;
 pub use self::keys::is_integer;
+#[allow(unused_imports)]
+pub use self::magic::Compression;
 pub use self::options::Input;
 use self::peek::Reader;
 pub use self::reading::{ONLY_INTEGERS, Reading};
-use self::teller::Teller;
+use self::reporter::Reporter;
 use crate::console::Progress;
 use crate::pipeline;
 
@@ -108,31 +110,31 @@ impl Input {
         let (decoding, format) = (self.decoding(reading.keyer.rules()), self.format()?);
         let keeps_going = self.keep_going;
         let mut splitter: Option<Splitter> = None;
-        let fill = move |(Batch { chunk, notes, .. }, _): &mut (Batch, C::Scratch)| {
-            if splitter.as_mut().map_or(Ok(false), |splitter| splitter.next(chunk, notes))? {
+        let fill = move |(Batch { chunk, diagnostics, .. }, _): &mut (Batch, C::Scratch)| {
+            if splitter.as_mut().map_or(Ok(false), |splitter| splitter.next(chunk, diagnostics))? {
                 return Ok(true);
             }
             splitter = None;
             let Some(input) = inputs.next() else { return Ok(false) };
-            splitter = Some(Splitter::open(input?, decoding, &format, chunk, notes)?);
+            splitter = Some(Splitter::open(input?, decoding, &format, chunk, diagnostics)?);
             Ok(true)
         };
 
         let consumer = Arc::new(consumer);
         let preparer = Arc::clone(&consumer);
-        let (teller, state) = pipeline::run(
+        let (reporter, state) = pipeline::run(
             self.threads(),
-            (Teller::new(reading), state),
+            (Reporter::new(reading), state),
             fill,
             move |(batch, scratch)| {
                 batch.hash(reading, keeps_going);
                 preparer.prepare(batch, scratch)
             },
-            move |(teller, state), (batch, scratch)| {
-                teller.tell(batch, |batch| consumer.finish(state, batch, scratch))
+            move |(reporter, state), (batch, scratch)| {
+                reporter.report(batch, |batch| consumer.finish(state, batch, scratch))
             },
         )?;
-        teller.close();
+        reporter.close();
         Ok(state)
     }
 

@@ -7,7 +7,7 @@ use std::thread;
 use anyhow::{Result, ensure};
 use bloomkit::text::TextRules;
 use bloomkit_front::units::{parse_bytes, parse_count};
-use bloomkit_keys::{Funnel, KeyOptions, KeyType};
+use bloomkit_keys::{Funnel, KeyOptions, parse_types};
 use clap::Args;
 use encoding_rs::Encoding;
 
@@ -76,10 +76,10 @@ pub struct Input {
     #[arg(long, value_name = "N", value_parser = parse_threads)]
     threads: Option<usize>,
 
-    /// The type of the keys: text, decimal integers, or bytes written in hexadecimal. By default text.
-    #[arg(long, value_name = "TYPE", conflicts_with = "raw", help_heading = KEYS)]
-    #[arg(value_parser = one_of(KeyType::NAMES.into_iter().filter(|&(_, it)| it != KeyType::Raw)))]
-    keys: Option<KeyType>,
+    /// The type of the keys: text (the default), int for decimal integers, or hex for bytes written in
+    /// hexadecimal. For a key of several columns or fields, you can give the type of each, as in text,int.
+    #[arg(long, value_name = "TYPE", conflicts_with = "raw", help_heading = KEYS, value_parser = parse_keys)]
+    keys: Option<TextRules>,
 
     /// The funnel that a Guava filter turns keys into bytes with, which its file does not record. By
     /// default it is string, or long with --keys int.
@@ -101,9 +101,14 @@ pub struct Input {
 
 impl Input {
     /// What the options say about keys.
-    pub(super) fn key_options(&self) -> KeyOptions {
-        let keys = if self.raw { Some(KeyType::Raw) } else { self.keys };
-        KeyOptions { keys, ignore_case: self.ignore_case, trim: self.trim, parts: self.parts() }
+    pub(super) fn key_options(&self) -> Result<KeyOptions> {
+        let keys = if self.raw { Some(TextRules::RAW) } else { self.keys };
+        let (types, parts) = (keys.map_or(1, |keys| keys.parts()), self.parts());
+        ensure!(
+            types == 1 || types == parts,
+            "--keys gives {types} types; give --column or --field once for each"
+        );
+        Ok(KeyOptions { keys, ignore_case: self.ignore_case, trim: self.trim, parts })
     }
 
     fn parts(&self) -> usize {
@@ -112,7 +117,7 @@ impl Input {
 
     /// Whether `--keys int` was given.
     pub fn has_integer_keys(&self) -> bool {
-        self.keys == Some(KeyType::Int)
+        self.keys == Some(TextRules::INTEGER)
     }
 
     /// An option that was given, and that has no meaning unless some input is read.
@@ -123,7 +128,8 @@ impl Input {
             ("--comment", self.comment.is_some()),
             ("--keep-going", self.keep_going),
             ("--encoding", self.encoding.is_some()),
-            ("--keys hex", self.keys == Some(KeyType::Hex)),
+            ("--keys hex", self.keys == Some(TextRules::HEX)),
+            ("--keys with several types", self.keys.is_some_and(|keys| keys.parts() > 1)),
             ("--funnel", self.funnel.is_some()),
             ("--ignore-case", self.ignore_case),
             ("--trim", self.trim),
@@ -144,9 +150,9 @@ impl Input {
 
     pub(super) fn format(&self) -> Result<Format<Request>> {
         ensure!(self.field.len() <= json::MOST, "a key may have {} fields at most", json::MOST);
-        let is_spread = self.column.iter().any(Column::is_spread);
+        let has_key_per_cell = self.column.iter().any(Column::has_key_per_cell);
         ensure!(
-            !is_spread || self.column.len() == 1,
+            !has_key_per_cell || self.column.len() == 1,
             "--column N- makes a key of each cell, so it must be the only --column"
         );
         let Self { column, header, delimiter, quoting, field, comment, .. } = self.clone();
@@ -164,6 +170,12 @@ impl Input {
             Format::List(comment)
         })
     }
+}
+
+fn parse_keys(names: &str) -> Result<TextRules> {
+    let types = parse_types(names)?;
+    ensure!(!types.is_raw(), "exact bytes have an option of their own, --raw");
+    Ok(types)
 }
 
 fn parse_threads(text: &str) -> Result<usize, &'static str> {

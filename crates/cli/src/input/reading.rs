@@ -2,7 +2,7 @@
 
 use anyhow::{Context, Result, anyhow};
 use bloomkit::text::TextRules;
-use bloomkit_keys::{Conflict, Digester, KeyType, Keyer, Kind, Scheme, is_open};
+use bloomkit_keys::{Conflict, Digester, Keyer, Kind, Scheme, is_open};
 
 use super::options::Input;
 use crate::console;
@@ -40,7 +40,7 @@ pub const ONLY_INTEGERS: &str = "all the keys look like integers, and were taken
 impl Input {
     /// For a new filter of ours.
     pub fn for_new(&self, digester: Digester) -> Result<Reading> {
-        let rules = self.key_options().for_new()?;
+        let rules = self.key_options()?.for_new()?;
         Ok(Reading::with(Keyer::new(rules, Scheme::Own(digester), self.funnel)?))
     }
 
@@ -51,7 +51,7 @@ impl Input {
 
     /// For the filter called `name`, which records these `rules`.
     pub fn for_stored(&self, rules: TextRules, scheme: Scheme, name: &str) -> Result<Reading> {
-        let options = self.key_options();
+        let options = self.key_options()?;
         if !is_open(rules) {
             options
                 .check_against(rules)
@@ -78,9 +78,10 @@ impl Input {
     }
 
     fn for_open(&self, rules: TextRules, scheme: Scheme) -> Result<Reading> {
-        let options = self.key_options();
+        let options = self.key_options()?;
         let keyer = Keyer::new(options.added_to(rules)?, scheme, self.funnel)?;
-        let is_unsaid = matches!(options.keys, None | Some(KeyType::Raw)) && self.funnel.is_none();
+        let is_unsaid =
+            matches!(options.keys, None | Some(TextRules::RAW)) && self.funnel.is_none();
         let holds_integers = Keyer::new(rules, scheme, None)?.check(Kind::Integer).is_ok();
         Ok(Reading { may_mean_integers: is_unsaid && holds_integers, ..Reading::with(keyer) })
     }
@@ -88,7 +89,7 @@ impl Input {
 
 fn explain(conflict: &Conflict, given_parts: usize) -> anyhow::Error {
     let show = |parts| format!("{parts} part{}", if parts == 1 { "" } else { "s" });
-    match *conflict {
+    match conflict {
         Conflict::Without(option) => {
             anyhow!("it was built without --{option}, so that option would cause false negatives")
         }
@@ -97,7 +98,7 @@ fn explain(conflict: &Conflict, given_parts: usize) -> anyhow::Error {
         }
         Conflict::Parts(parts) => anyhow!(
             "its keys have {}, and these have {}; give --column or --field once for each",
-            show(parts),
+            show(*parts),
             show(given_parts)
         ),
     }

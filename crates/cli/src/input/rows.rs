@@ -6,13 +6,13 @@ use std::ops::Range;
 
 use memchr::{memchr, memchr_iter, memchr2_iter};
 
-use super::cells::{Comment, Delimiter, Doubt, Row};
+use super::cells::{Comment, Delimiter, QuoteProblem, Row};
 use super::chunk::{Chunk, Format};
+use super::diagnostics::Warning;
 use super::hosts;
 use super::json::{self, Field, Found};
 use super::keys::Hasher;
 use super::layout::Layout;
-use super::notes::Concern;
 
 /// Hands `hasher` all the rows of `chunk`, up to the first that is an error.
 pub fn read(chunk: &Chunk, hasher: &mut Hasher<'_>) {
@@ -65,7 +65,7 @@ fn read_json(chunk: &Chunk, fields: &[Field], hasher: &mut Hasher<'_>) {
     for_each_line(chunk, |line| {
         let text = &chunk.text()[line.clone()];
         let text = text.strip_prefix("\u{feff}".as_bytes()).unwrap_or(text);
-        if text.trim_ascii().is_empty() || hasher.notes.failure.is_some() {
+        if text.trim_ascii().is_empty() || hasher.diagnostics.failure.is_some() {
             return;
         }
         let found = json::find(text, fields, &mut values).map_err(|error| not_json(&error, text));
@@ -139,28 +139,30 @@ fn read_table(chunk: &Chunk, layout: &Layout, hasher: &mut Hasher<'_>) {
     let wanted = layout.columns.iter().max().map_or(0, |last| last + 1);
     let mut scratch = vec![Vec::new(); layout.columns.len()];
     let mut next = if chunk.is_first { layout.body.min(text.len()) } else { 0 };
-    let cut = if layout.is_spread { usize::MAX } else { wanted };
+    let cut = if layout.has_key_per_cell { usize::MAX } else { wanted };
     let may_be_hosts = layout.dialect.delimiter == Delimiter::Whitespace
         && layout.columns == [1]
-        && !layout.is_spread;
-    while layout.dialect.cut(text, next, cut, &mut row).is_some() && hasher.notes.failure.is_none()
+        && !layout.has_key_per_cell;
+    while layout.dialect.cut(text, next, cut, &mut row).is_some()
+        && hasher.diagnostics.failure.is_none()
     {
         let place = next..row.end;
         next = row.end + 1;
-        if row.doubt.is_some_and(|doubt| !weigh(doubt, text, place.clone(), layout, hasher))
-            || row.cells.is_empty()
+        if row.quote_problem.is_some_and(|quote_problem| {
+            !report_quotes(quote_problem, text, place.clone(), layout, hasher)
+        }) || row.cells.is_empty()
         {
             continue;
         }
         if may_be_hosts
-            && hasher.notes.lacks(Concern::Hosts)
+            && hasher.diagnostics.lacks(Warning::Hosts)
             && hosts::has_more_names(&text[place.clone()])
         {
             let words = format_args!(
                 "has several names, as in a hosts file, and only the first is taken; {}",
                 hosts::ADVICE
             );
-            hasher.notes.warn(Concern::Hosts, place.start, words);
+            hasher.diagnostics.warn(Warning::Hosts, place.start, words);
         }
         if row.cells.len() < wanted {
             hasher.push_keyless(place, format_args!("has no column {wanted}"));
@@ -189,21 +191,21 @@ fn push_cells(
             Vec::from_iter(cells.map(|(&column, scratch)| row.cells[column].text(text, scratch)));
         return hasher.push(place, &parts);
     };
-    if !layout.is_spread {
+    if !layout.has_key_per_cell {
         return hasher.push_one(place, row.cells[first].text(text, &mut scratch[0]), false);
     }
     let mut has_key = false;
     for cell in &row.cells[first..] {
         has_key |= hasher.push_one(place.clone(), cell.text(text, &mut scratch[0]), false);
     }
-    hasher.settle_row(place);
+    hasher.finish_row(place);
     has_key
 }
 
-/// Says what is doubtful about the quotes of a row. False if that makes it a broken one.
+/// Reports a problem with the quotes of a row. False if that makes it a broken one.
 #[cold]
-fn weigh(
-    doubt: Doubt,
+fn report_quotes(
+    quote_problem: QuoteProblem,
     text: &[u8],
     row: Range<usize>,
     layout: &Layout,
@@ -211,29 +213,29 @@ fn weigh(
 ) -> bool {
     const STRAY: &str = "has a quote that opens a cell and does not close it";
     const NONE: &str = "if the table has no quoting, give --quoting none";
-    let (notes, is_declared) = (&mut *hasher.notes, layout.dialect.quoting.is_some());
-    match doubt {
-        Doubt::Stray if is_declared => {
+    let (diagnostics, is_declared) = (&mut *hasher.diagnostics, layout.dialect.quoting.is_some());
+    match quote_problem {
+        QuoteProblem::Stray if is_declared => {
             hasher.refuse(row, format_args!("{STRAY}; {NONE}"));
             return false;
         }
-        Doubt::Stray => {
+        QuoteProblem::Stray => {
             let words = format_args!("{STRAY}, so such quotes are kept as text; {NONE}");
-            notes.warn(Concern::Quote, row.start, words);
+            diagnostics.warn(Warning::Quote, row.start, words);
         }
-        Doubt::AfterSpace => {
+        QuoteProblem::AfterSpace => {
             let words = "has a space before a quote, so the quote is kept as text; \
                          if it encloses the cell, give --quoting csv";
-            notes.warn(Concern::Quote, row.start, words);
+            diagnostics.warn(Warning::Quote, row.start, words);
         }
-        Doubt::ManyLines if !is_declared && could_be_rows(&text[row.clone()], layout) => {
+        QuoteProblem::ManyLines if !is_declared && could_be_rows(&text[row.clone()], layout) => {
             let words = format_args!(
                 "has a quoted cell whose lines look like rows, but are read as the cell's text; \
                  if that is right, give --quoting csv, and {NONE}"
             );
-            notes.warn(Concern::ManyLines, row.start, words);
+            diagnostics.warn(Warning::ManyLines, row.start, words);
         }
-        Doubt::ManyLines => {}
+        QuoteProblem::ManyLines => {}
     }
     true
 }

@@ -1,4 +1,4 @@
-//! Integer and hexadecimal keys, and filters that record no rules.
+//! Integer, hexadecimal and mixed keys, and filters that record no rules.
 
 use bloomkit::prelude::*;
 use bloomkit::{Key, StandardFilter};
@@ -103,5 +103,60 @@ fn a_merge_with_a_filter_without_rules_loses_no_spelling() {
     for rule in ["--ignore-case", "--keys hex"] {
         sandbox.filter_of(&format!("-n 100 {rule}"), "AB\n");
         sandbox.run("merge -o both built theirs", "").fails("cannot merge");
+    }
+}
+
+const PAGES: [(&str, u16); 2] = [("example.com", 443), ("7", 80)];
+const TABLE: &str = "host,port\nexample.com,443\n7,080\n";
+const COLUMNS: &str = "--column host --column port";
+
+#[test]
+fn a_key_of_text_and_an_integer_is_the_librarys_tuple() {
+    let (sandbox, expected) = (Sandbox::new(), with_rules(plain(&PAGES), "nfc,int"));
+    let json = "{\"host\":\"example.com\",\"port\":443}\n{\"host\":7,\"port\":\"80\"}\n";
+    for (options, input) in [("--field host --field port", json), (COLUMNS, TABLE)] {
+        assert!(sandbox.filter_of(&format!("-n 100 --keys text,int {options}"), input) == expected);
+    }
+    assert_eq!(sandbox.json("info built")["keys"], "nfc,int");
+    let asked = "host,port\nexample.com,+443\nexample.com,80\n007,80\n";
+    assert_eq!(sandbox.run(&format!("check -c built {COLUMNS}"), asked).ok(), "1\n");
+}
+
+#[test]
+fn a_filter_without_rules_takes_a_type_for_each_part() {
+    let sandbox = Sandbox::new();
+    let mut filter = plain(&PAGES);
+    filter.insert_many(&[("Zo\u{eb}", 1), ("Rene\u{301}", 2)]);
+    sandbox.write("f", filter.to_bytes());
+    let asked = format!("{TABLE}Zoe\u{308},1\nRene\u{301},2\nRene\u{301},3\n");
+    let run = sandbox.run(&format!("check -c f --keys text,int {COLUMNS}"), asked);
+    assert_eq!(run.out_with_warning("several parts"), "4\n");
+}
+
+#[test]
+fn types_that_do_not_fit_the_columns_or_the_filter_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.filter_of(&format!("--keys text,int {COLUMNS}"), TABLE);
+    for (args, words) in [
+        (format!("check built --keys int,text {COLUMNS}"), "its keys are text,int"),
+        (format!("check built --keys text {COLUMNS}"), "its keys are text,int"),
+        ("check built --column host".into(), "its keys have 2 parts"),
+        ("build -o f --keys text,int --column host".into(), "--keys gives 2 types"),
+        (format!("build -o f --keys int,int,int {COLUMNS}"), "--keys gives 3 types"),
+        (format!("build -o f --keys int,text {COLUMNS}"), "line 2 has \"example.com\""),
+        (format!("build -o f --keys text,float {COLUMNS}"), "one of text, int and hex"),
+        ("build -o f --keys raw".into(), "--raw"),
+    ] {
+        sandbox.run(&args, TABLE).fails(words);
+    }
+}
+
+#[test]
+fn raw_keys_are_said_to_look_like_integers_only_if_they_do() {
+    let sandbox = Sandbox::new();
+    sandbox.write("f", plain(&[("a", "b")]).to_bytes());
+    for (input, is_warned) in [("a,b\n", false), ("1,b\n", false), ("1,2\n", true)] {
+        let run = sandbox.run("check f --raw --column 1 --column 2", input);
+        assert_eq!(run.err.contains("look like integers"), is_warned, "{input}{}", run.err);
     }
 }

@@ -181,6 +181,13 @@ impl Keyer {
         self.rules
     }
 
+    /// The keyer for the part at `index` alone, which tells what type that part has.
+    #[inline]
+    #[must_use]
+    pub fn of_part(&self, index: usize) -> Self {
+        Self { rules: self.rules.of_part(index), ..*self }
+    }
+
     /// How the filter hashes.
     #[inline(always)]
     #[must_use]
@@ -212,7 +219,7 @@ impl Keyer {
             && self.funnel != Some(Funnel::UnencodedChars)
     }
 
-    /// Whether lines are taken as text, not as numbers or exact bytes.
+    /// Whether lines are taken as text, not as numbers or exact bytes. In a mix of types, whether any part is.
     #[inline]
     #[must_use]
     pub fn is_text(&self) -> bool {
@@ -282,9 +289,10 @@ impl Keyer {
     pub fn values(&self, values: &[Value<'_>]) -> Result<Digest, Refusal> {
         check_same("the parts of a key", self.rules.parts(), values.len())?;
         if let &[only] = values {
-            return Ok(self.digest(&[self.part_of(only)?])?);
+            return Ok(self.digest(&[self.read(only)?])?);
         }
-        let parts = values.iter().map(|&value| self.part_of(value));
+        let parts =
+            values.iter().enumerate().map(|(index, &value)| self.of_part(index).read(value));
         Ok(self.digest(&parts.collect::<Result<Vec<_>, _>>()?)?)
     }
 
@@ -300,9 +308,9 @@ impl Keyer {
     /// Appends the bytes that [`line`](Self::line) hashes for a filter of our own, if it accepts the
     /// line. As a key, those bytes have the same digest as the line.
     pub fn append_bytes(&self, parts: &[impl AsRef<[u8]>], out: &mut Vec<u8>) {
-        for part in parts {
+        for key in self.rules.keys_of(parts) {
             let start = out.len();
-            self.rules.part(part.as_ref()).write_bytes(|bytes| out.extend_from_slice(bytes));
+            key.write_bytes(|bytes| out.extend_from_slice(bytes));
             // In a tuple, each field is followed by its length.
             if parts.len() > 1 {
                 let len = (out.len() - start) as u64;
@@ -314,7 +322,7 @@ impl Keyer {
     /// Whether every part of a line is blank, so that it spells no key.
     #[inline]
     pub fn is_blank(&self, parts: &[impl AsRef<[u8]>]) -> bool {
-        parts.iter().all(|part| self.rules.part(part.as_ref()).is_blank())
+        self.rules.keys_of(parts).all(|key| key.is_blank())
     }
 
     /// Where the filter's maker recorded no rules, a line may be in it in other spellings too: exactly
@@ -360,7 +368,7 @@ impl Keyer {
         }
     }
 
-    fn part_of<'a>(&self, value: Value<'a>) -> Result<Part<'a>, Refusal> {
+    fn read<'a>(&self, value: Value<'a>) -> Result<Part<'a>, Refusal> {
         match value {
             Value::Integer(number) => self.check(Kind::Integer).map(|()| Part::Integer(number)),
             Value::Bytes(kind, bytes) => {

@@ -9,6 +9,7 @@ extern crate alloc;
 
 #[cfg(feature = "keyer")]
 mod keyer;
+mod mix;
 #[cfg(feature = "keyer")]
 mod options;
 mod rules;
@@ -21,6 +22,6 @@ pub use {
     bloomkit_core::internal::hashing::{DigestValue, Digester},
     bloomkit_foreign::internal::Hasher,
     keyer::{Funnel, Keyer, Kind, Refusal, Scheme, Value, positions_of},
-    options::{Conflict, KeyOptions, KeyType, is_open, merged, mismatch},
+    options::{Conflict, KeyOptions, is_mixed, is_open, merged, mismatch, parse_types, type_names},
     spelling::Integer,
 };

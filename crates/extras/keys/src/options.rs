@@ -2,49 +2,59 @@
 
 use alloc::format;
 use alloc::string::{String, ToString};
+use alloc::vec::Vec;
 
 use bloomkit_core::Error;
 use bloomkit_core::internal::checks::invalid;
 
+use super::mix::Mix;
 use super::rules::{Form, TextRules};
 
-/// What keys are.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum KeyType {
-    /// Text, with its accents composed.
-    Text,
-    /// The exact bytes of text.
-    Raw,
-    /// Integers, which text spells in decimal.
-    Int,
-    /// Bytes, which text spells in hexadecimal.
-    Hex,
+/// The types of key, by the names that users give them.
+const TYPES: [(&str, TextRules); 4] = [
+    ("text", TextRules::NFC),
+    ("int", TextRules::INTEGER),
+    ("hex", TextRules::HEX),
+    ("raw", TextRules::RAW),
+];
+
+/// Reads the type of all the parts of a key, such as `int`, or the type of each, such as `text,int`.
+pub fn parse_types(names: &str) -> Result<TextRules, Error> {
+    let named = |name: &str| {
+        let expected = "one of text, int and hex, or one of those for each part, as in text,int";
+        let found = TYPES.iter().find(|(known, _)| *known == name.trim());
+        found.map(|&(_, rules)| rules).ok_or_else(|| invalid("keys", names, expected))
+    };
+    match names.split(',').map(named).collect::<Result<Vec<_>, _>>()?[..] {
+        [only] => Ok(only),
+        ref parts => TextRules::of_parts(parts),
+    }
 }
 
-impl KeyType {
-    /// The names that users give them.
-    pub const NAMES: [(&str, Self); 4] =
-        [("text", Self::Text), ("int", Self::Int), ("hex", Self::Hex), ("raw", Self::Raw)];
+/// The types of the keys under these rules, as [`parse_types`] reads them.
+#[must_use]
+pub fn type_names(rules: TextRules) -> String {
+    let name_at = |index| match rules.of_part(index).form {
+        Form::Nfc | Form::AsTyped | Form::TypedOrNfc => "text",
+        Form::Raw => "raw",
+        Form::Integer => "int",
+        Form::Hex => "hex",
+    };
+    let count = if is_mixed(rules) { rules.parts() } else { 1 };
+    Vec::from_iter((0..count).map(name_at)).join(",")
+}
 
-    fn name(self) -> &'static str {
-        Self::NAMES.iter().find(|(_, it)| *it == self).map_or("", |(name, _)| name)
-    }
-
-    fn of(rules: TextRules) -> Self {
-        match rules.form {
-            Form::Nfc | Form::AsTyped | Form::TypedOrNfc => Self::Text,
-            Form::Raw => Self::Raw,
-            Form::Integer => Self::Int,
-            Form::Hex => Self::Hex,
-        }
-    }
+/// Whether the parts of a key differ in type.
+#[must_use]
+pub fn is_mixed(rules: TextRules) -> bool {
+    rules.mix != Mix::NONE
 }
 
 /// What a user has said about keys.
 #[derive(Clone, Copy, Debug)]
 pub struct KeyOptions {
-    /// By default they are text, or what the filter records.
-    pub keys: Option<KeyType>,
+    /// Their types, from [`parse_types`]. By default they are text, or what the filter records.
+    pub keys: Option<TextRules>,
     /// Whether case is ignored.
     pub ignore_case: bool,
     /// Whether white space around a key is ignored.
@@ -59,7 +69,7 @@ pub enum Conflict {
     /// It was built without the option that has this name.
     Without(&'static str),
     /// Its keys are of the first type, and the second was asked for.
-    Type(&'static str, &'static str),
+    Type(String, String),
     /// Its keys have so many parts.
     Parts(usize),
 }
@@ -72,14 +82,17 @@ impl KeyOptions {
 
     /// The rules for a filter that records none of its own, or not the same for all its keys.
     pub fn added_to(self, base: TextRules) -> Result<TextRules, Error> {
-        let mut rules = match self.keys {
-            None | Some(KeyType::Text) => base,
-            Some(KeyType::Raw) if self.trim || self.ignore_case => {
+        let types = self.keys.unwrap_or(TextRules::NFC);
+        if types.parts() > 1 && types.parts() != self.parts {
+            let expected = format!("{}, one for each type that was given", types.parts());
+            return Err(invalid("the parts of a key", self.parts, expected));
+        }
+        let mut rules = match types.form {
+            Form::Raw if self.trim || self.ignore_case => {
                 return Err(invalid("keys that ignore case or white space", "raw", "text"));
             }
-            Some(KeyType::Raw) => TextRules::RAW,
-            Some(KeyType::Int) => TextRules::INTEGER,
-            Some(KeyType::Hex) => TextRules::HEX,
+            Form::Raw | Form::Integer | Form::Hex => types,
+            Form::Nfc | Form::AsTyped | Form::TypedOrNfc => base.in_parts_of(types),
         };
         if self.trim {
             rules = rules.with_trim();
@@ -92,12 +105,14 @@ impl KeyOptions {
 
     /// Refuses options that would cause false negatives in a filter that records these `rules`.
     pub fn check_against(self, rules: TextRules) -> Result<(), Conflict> {
-        let recorded = KeyType::of(rules);
+        let recorded = type_names(rules);
         // Neither case nor white space counts in a number.
-        let is_number = matches!(recorded, KeyType::Int | KeyType::Hex);
+        let is_number = matches!(rules.form, Form::Integer | Form::Hex);
         match self.keys {
-            Some(KeyType::Raw) if !rules.is_raw() => Err(Conflict::Without("raw")),
-            Some(asked) if asked != recorded => Err(Conflict::Type(recorded.name(), asked.name())),
+            Some(TextRules::RAW) if !rules.is_raw() => Err(Conflict::Without("raw")),
+            Some(asked) if type_names(asked) != recorded => {
+                Err(Conflict::Type(recorded, type_names(asked)))
+            }
             _ if self.ignore_case && !rules.ignores_case() && !is_number => {
                 Err(Conflict::Without("ignore-case"))
             }

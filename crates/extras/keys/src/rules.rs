@@ -8,12 +8,13 @@ use bloomkit_core::internal::checks::{check_range, check_same, invalid};
 use bloomkit_core::internal::hashing::write_field;
 use bloomkit_core::{Error, Key, KeyWriter, Membership, Secret};
 
+use super::mix::Mix;
 use super::spelling::{Integer, Written, decode_hex, is_hex, trim, write_composed};
 
 /// The start of the metadata that records rules.
 const MARK: &str = "bloomkit-keys ";
 
-/// What is done to text before it is hashed. The `bloomkit` program records its rules in a filter's
+/// What is done to text before it is hashed. The `bloomkit` command records its rules in a filter's
 /// metadata. A member that is looked up under other rules may be reported absent.
 ///
 /// Needs the feature `text`.
@@ -35,7 +36,9 @@ const MARK: &str = "bloomkit-keys ";
 /// ```
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct TextRules {
+    /// In a mix, this is the form of the parts that are text, or `Integer` if there are none.
     pub(crate) form: Form,
+    pub(crate) mix: Mix,
     trim: bool,
     ignore_case: bool,
     parts: u32,
@@ -50,6 +53,19 @@ pub(crate) enum Form {
     Raw,
     Integer,
     Hex,
+}
+
+impl Form {
+    fn word(self) -> &'static str {
+        match self {
+            Self::Nfc => "nfc",
+            Self::AsTyped => "as typed",
+            Self::TypedOrNfc => "typed-or-nfc",
+            Self::Raw => "raw",
+            Self::Integer => "int",
+            Self::Hex => "hex",
+        }
+    }
 }
 
 impl TextRules {
@@ -69,7 +85,7 @@ impl TextRules {
     pub const HEX: Self = Self::of(Form::Hex);
 
     pub(crate) const fn of(form: Form) -> Self {
-        Self { form, trim: false, ignore_case: false, parts: 1 }
+        Self { form, mix: Mix::NONE, trim: false, ignore_case: false, parts: 1 }
     }
 
     const fn is_number(&self) -> bool {
@@ -96,10 +112,67 @@ impl TextRules {
     ///
     /// # Errors
     ///
-    /// Unless `parts` is from 1 to 1,024.
+    /// Unless `parts` is from 1 to 1,024, or if these rules give different types to another number of parts.
     pub fn with_parts(self, parts: usize) -> Result<Self, Error> {
         check_range("the parts of a key", parts as u64, 1..=1024)?;
+        if self.mix != Mix::NONE {
+            check_same("the parts of a key", self.parts(), parts)?;
+        }
         Ok(Self { parts: parts as u32, ..self })
+    }
+
+    /// The rules for keys whose parts each have their own type, as with `--keys text,int`. Such a key
+    /// is the tuple of its parts, and so is a struct that derives `Key`.
+    ///
+    /// [`with_trim`](Self::with_trim) and [`with_ignore_case`](Self::with_ignore_case) then apply to
+    /// the parts that are text.
+    ///
+    /// ```
+    /// use bloomkit::prelude::*;
+    /// use bloomkit::text::TextRules;
+    /// use bloomkit::StandardFilter;
+    ///
+    /// let rules = TextRules::of_parts(&[TextRules::NFC, TextRules::INTEGER])?;
+    /// let mut filter = StandardFilter::with_rate(1_000, 0.01)?;
+    /// filter.set_metadata(&rules.to_metadata())?;
+    /// filter.insert(&("example.com", 443));
+    ///
+    /// assert!(filter.contains(&rules.key_of_parts(&["example.com", "443"])?));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// Unless there are 1 to 32 parts, and each is [`NFC`](Self::NFC), [`INTEGER`](Self::INTEGER) or
+    /// [`HEX`](Self::HEX).
+    pub fn of_parts(parts: &[Self]) -> Result<Self, Error> {
+        check_range("the number of types in a key", parts.len() as u64, 1..=Mix::MAX_PARTS as u64)?;
+        let is_allowed = |part| [Self::NFC, Self::INTEGER, Self::HEX].contains(part);
+        if let Some(part) = parts.iter().find(|&part| !is_allowed(part)) {
+            return Err(invalid("the type of a part", part.to_string(), "text, int or hex"));
+        }
+        // Each set of rules has one stored form, so parts that are all alike are no mix.
+        if parts.iter().all(|part| *part == parts[0]) {
+            return parts[0].with_parts(parts.len());
+        }
+        let base = if parts.contains(&Self::NFC) { Self::NFC } else { Self::INTEGER };
+        let mix = Mix::of(parts.iter().map(|part| part.form));
+        Ok(Self { mix, parts: parts.len() as u32, ..base })
+    }
+
+    /// The rules for the part at `index` alone.
+    #[inline]
+    pub(crate) fn of_part(&self, index: usize) -> Self {
+        match self.mix.number_at(index) {
+            Some(number) => Self::of(number),
+            None => Self { mix: Mix::NONE, parts: 1, ..*self },
+        }
+    }
+
+    /// The same rules for text, in a key that has the parts of `types`.
+    #[cfg(feature = "keyer")]
+    pub(crate) fn in_parts_of(self, types: Self) -> Self {
+        Self { mix: types.mix, parts: types.parts, ..self }
     }
 
     /// The rules that a filter's metadata records. If it records none, text is left as it is typed.
@@ -113,18 +186,26 @@ impl TextRules {
         };
         let words = String::from_utf8_lossy(words);
         let rules = words.split(' ').try_fold(Self::NFC, |rules, word| match word {
-            "nfc" => Some(rules),
-            "typed-or-nfc" => Some(Self::of(Form::TypedOrNfc)),
-            "raw" => Some(Self::RAW),
-            "int" => Some(Self::INTEGER),
-            "hex" => Some(Self::HEX),
             "trim" => Some(rules.with_trim()),
             "ignore-case" => Some(rules.with_ignore_case()),
-            _ => rules.with_parts(word.strip_prefix("parts=")?.parse().ok()?).ok(),
+            _ if word.contains(',') => {
+                let parts: Option<Vec<_>> = word.split(',').map(Self::named).collect();
+                Self::of_parts(&parts?).ok()
+            }
+            _ => match word.strip_prefix("parts=") {
+                Some(parts) => rules.with_parts(parts.parse().ok()?).ok(),
+                None => Self::named(word),
+            },
         });
         let unknown =
             || Error::Unsupported { name: "rules for keys", value: alloc::format!("{words:?}") };
         rules.filter(|rules| rules.to_string() == words).ok_or_else(unknown)
+    }
+
+    /// The rules of the form that is stored as `word`.
+    fn named(word: &str) -> Option<Self> {
+        let stored = [Form::Nfc, Form::TypedOrNfc, Form::Raw, Form::Integer, Form::Hex];
+        stored.into_iter().find(|form| form.word() == word).map(Self::of)
     }
 
     /// The metadata that records these rules. It is empty for text that is left as it is typed.
@@ -214,13 +295,20 @@ impl TextRules {
         parts: &'a [T],
     ) -> Result<impl Key + use<'a, T>, Error> {
         check_same("the parts of a key", self.parts(), parts.len())?;
-        if self.is_number() {
-            parts.iter().try_for_each(|part| self.part(part.as_ref()).check())?;
-        }
+        self.keys_of(parts).try_for_each(|key| key.check())?;
         Ok(Parts(*self, parts))
     }
 
-    /// What is left of one part once its ends are dropped.
+    /// Each part as a key under its own rules.
+    #[inline]
+    pub(crate) fn keys_of<'a, T: AsRef<[u8]>>(
+        self,
+        parts: &'a [T],
+    ) -> impl Iterator<Item = TextKey<'a>> {
+        parts.iter().enumerate().map(move |(index, part)| self.of_part(index).part(part.as_ref()))
+    }
+
+    /// What is left of one part once its ends are dropped. The rules must be no mix.
     #[inline(always)]
     pub(crate) fn part<'a>(&self, mut text: &'a [u8]) -> TextKey<'a> {
         if !self.is_raw() {
@@ -229,7 +317,8 @@ impl TextRules {
         }
         TextKey {
             text: if self.trim || self.is_number() { trim(text) } else { text },
-            rules: *self,
+            form: self.form,
+            ignore_case: self.ignore_case,
         }
     }
 
@@ -240,20 +329,25 @@ impl TextRules {
     }
 }
 
-/// The words that `bloomkit info` shows, such as `nfc trim`.
+/// The words that `bloomkit info` shows, such as `nfc trim` or `nfc,int`.
 impl fmt::Display for TextRules {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let form = match self.form {
-            Form::Nfc => "nfc",
-            Form::AsTyped => "as typed",
-            Form::TypedOrNfc => "typed-or-nfc",
-            Form::Raw => "raw",
-            Form::Integer => "int",
-            Form::Hex => "hex",
-        };
-        let trim = if self.trim { " trim" } else { "" };
-        write!(f, "{form}{trim}{}", if self.ignore_case { " ignore-case" } else { "" })?;
-        if self.parts > 1 { write!(f, " parts={}", self.parts) } else { Ok(()) }
+        let is_mixed = self.mix != Mix::NONE;
+        f.write_str(self.of_part(0).form.word())?;
+        if is_mixed {
+            (1..self.parts())
+                .try_for_each(|index| write!(f, ",{}", self.of_part(index).form.word()))?;
+        }
+        if self.trim {
+            f.write_str(" trim")?;
+        }
+        if self.ignore_case {
+            f.write_str(" ignore-case")?;
+        }
+        if self.parts > 1 && !is_mixed {
+            write!(f, " parts={}", self.parts)?;
+        }
+        Ok(())
     }
 }
 
@@ -261,22 +355,23 @@ impl fmt::Display for TextRules {
 #[derive(Clone, Copy, Debug)]
 pub struct TextKey<'a> {
     pub(crate) text: &'a [u8],
-    rules: TextRules,
+    form: Form,
+    ignore_case: bool,
 }
 
 impl TextKey<'_> {
-    /// Whether the text is empty once the rules have been applied. The program skips such a key. Under
+    /// Whether the text is empty once the rules have been applied. The command skips such a key. Under
     /// raw rules no key is blank.
     #[inline]
     #[must_use]
     pub fn is_blank(&self) -> bool {
-        self.text.is_empty() && !self.rules.is_raw()
+        self.text.is_empty() && self.form != Form::Raw
     }
 
     /// Refuses text that does not spell what the rules say.
     #[inline]
     pub(crate) fn check(&self) -> Result<(), Error> {
-        match self.rules.form {
+        match self.form {
             Form::Integer => self.integer().map(drop),
             Form::Hex if !is_hex(self.text) => Err(self.refusal("pairs of hexadecimal digits")),
             _ => Ok(()),
@@ -300,14 +395,17 @@ impl TextKey<'_> {
 
     #[inline(always)]
     fn is_its_bytes(&self) -> bool {
-        let TextRules { form, ignore_case, .. } = self.rules;
-        !ignore_case && !self.rules.is_number() && (form != Form::Nfc || self.text.is_ascii())
+        match self.form {
+            Form::Integer | Form::Hex => false,
+            Form::Nfc => !self.ignore_case && self.text.is_ascii(),
+            Form::AsTyped | Form::TypedOrNfc | Form::Raw => !self.ignore_case,
+        }
     }
 
     /// Hands `write` the bytes that are hashed, in one or more pieces.
     #[inline]
     pub(crate) fn write_bytes(&self, mut write: impl FnMut(&[u8])) {
-        match self.rules.form {
+        match self.form {
             _ if self.is_its_bytes() => write(self.text),
             Form::Integer => {
                 if let Some(number) = Integer::parse(self.text) {
@@ -315,7 +413,7 @@ impl TextKey<'_> {
                 }
             }
             Form::Hex => decode_hex(self.text, write),
-            _ => write_composed(self.text, self.rules.ignore_case, write),
+            _ => write_composed(self.text, self.ignore_case, write),
         }
     }
 }
@@ -355,7 +453,7 @@ impl<T: AsRef<[u8]>> Key for Parts<'_, T> {
     fn write_key(&self, out: &mut KeyWriter) {
         match self.1 {
             [only] => self.0.part(only.as_ref()).write_key(out),
-            parts => parts.iter().for_each(|part| write_field(out, &self.0.part(part.as_ref()))),
+            parts => self.0.keys_of(parts).for_each(|key| write_field(out, &key)),
         }
     }
 

@@ -81,8 +81,11 @@ class _Options(TypedDict, total=False):
 
     The secret is never stored, so the filter cannot be pickled.
     """
-    keys: Literal["text", "int", "hex", "raw"] | None
-    """The type of the keys, as with the program's `--keys` and `--raw`."""
+    keys: Literal["text", "int", "hex", "raw"] | str | None
+    """The type of the keys, as with the command's `--keys` and `--raw`.
+
+    With a type for each part, such as `"text,int"`, each key is a tuple of those.
+    """
     ignore_case: bool
     """Whether text that differs only in case is the same key."""
     trim: bool
@@ -618,7 +621,7 @@ def simd_path() -> str:
 
 @final
 class _Shape:
-    def __new__(cls, items: float, rate: float, seed: int, parts: int) -> Self: ...
+    def __new__(cls, items: float, rate: float, seed: int, parts: int, keys: str | None = None) -> Self: ...
     @property
     def size_in_bytes(self) -> int: ...
     def join_streams(self, parts: object, joined: object) -> None: ...

@@ -1,6 +1,7 @@
-"""Builds a Bloom filter of any size from a column of a DataFrame, and selects rows by a filter.
+"""Builds a Bloom filter of any size from the keys in a DataFrame, and selects rows by a filter.
 
-The column must hold strings, bytes or integers. A null is not a key.
+A key is the value of one column, or the tuple of several. A column must hold strings, bytes or
+integers. A row with a null in any of those columns has no key.
 
 The `path` of a filter is one of these:
 
@@ -14,7 +15,7 @@ import itertools
 import os
 import pickle
 import uuid
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from operator import itemgetter
 from typing import Any, TypeVar
 
@@ -34,46 +35,58 @@ _PARCELS = "part int, digests binary"
 
 _T = TypeVar("_T")
 _Path = str | os.PathLike[str]
-# Items, rate, seed and the number of parts.
-_Plan = tuple[int, float, int, int]
+_Columns = str | Sequence[str]
+# Items, rate, seed, the number of parts, and the types of the keys.
+_Plan = tuple[int, float, int, int, str | None]
+# A value of each type of column. That of text also spells an integer, and bytes in hexadecimal.
+_SAMPLES = {"text": "00", "int": 0, "hex": b"0"}
 
 
 def build(
     frame: DataFrame,
-    column: str,
+    column: _Columns,
     path: _Path,
     *,
     rate: float,
     items: int | None = None,
     seed: int = 0,
+    keys: str | None = None,
     filesystem: Any = None,
 ) -> None:
     """Builds a paged filter of the keys in `column`, and writes it to `path`.
 
     With up to `items` keys, its false positive rate is at most `rate`. Without `items`, the column's
     keys are counted first, repeats included. The file has the same bytes as if one process had added
-    the keys to `PagedFilter(items, rate, seed=seed)` and saved it.
+    the keys to `PagedFilter(items, rate, seed=seed, keys=keys)` and saved it.
+
+    If `column` is a list of several names, `keys` is by default their types, such as `"text,int"`.
 
     The file appears whole or not at all. During the build, its parts take as much room again, in a
     hidden folder beside it.
     """
-    key = _key_column(frame, column)
-    _empty_keys(frame, key, column)
-    keys, place = frame.select(key.alias("key")).dropna(), locate(path, filesystem)
-    # Refuses a bad rate, seed or size before any work.
-    place.check_size(_Shape(1 if items is None else items, rate, seed, 1).size_in_bytes)
+    columns, kinds = _key_columns(frame, column)
+    if keys is None and len(columns) > 1:
+        keys = ",".join(kinds)
+    elif keys is not None and "," not in keys:
+        keys = ",".join([keys] * len(columns))
+    rows = frame.select(*(key.alias(f"c{index}") for index, key in enumerate(columns))).dropna()
+    place = locate(path, filesystem)
+    # Refuses a bad rate, seed, size or type before any work.
+    shape = _Shape(1 if items is None else items, rate, seed, 1, keys)
+    _Router(shape).route(_sample(kinds))
+    place.check_size(shape.size_in_bytes)
     folder = _on_the_cluster(frame, place.make_folder)
     try:
-        items = max(keys.count(), 1) if items is None else items
+        items = max(rows.count(), 1) if items is None else items
         size = _Shape(items, rate, seed, 1).size_in_bytes
         place.check_size(size)
         count = max(-(-size // _PART_BYTES), _MIN_PARTS)
-        plan = (items, rate, seed, count)
+        plan = (items, rate, seed, count, keys)
         # An empty parcel for each part, so that one without keys is built too.
         every_part = frame.sparkSession.range(count).selectExpr("int(id)", "binary('')")
         build_parts = functools.partial(_build_parts, plan, place, folder)
         built = (
-            keys.mapInArrow(functools.partial(_route, plan), _PARCELS)
+            rows.mapInArrow(functools.partial(_route, plan), _PARCELS)
             .union(every_part)
             .repartition(count, "part")
             .sortWithinPartitions("part")
@@ -86,7 +99,7 @@ def build(
         _on_the_cluster(frame, lambda: place.remove_folder(folder))
 
 
-def keep(frame: DataFrame, column: str, path: _Path, *, filesystem: Any = None) -> DataFrame:
+def keep(frame: DataFrame, column: _Columns, path: _Path, *, filesystem: Any = None) -> DataFrame:
     """Returns the rows whose key may be in the paged or ribbon filter at `path`.
 
     The result is tied to the filter that is at `path` now. If that file has been replaced or has had
@@ -95,7 +108,7 @@ def keep(frame: DataFrame, column: str, path: _Path, *, filesystem: Any = None) 
     return _select(frame, column, locate(path, filesystem), wanted=True)
 
 
-def drop(frame: DataFrame, column: str, path: _Path, *, filesystem: Any = None) -> DataFrame:
+def drop(frame: DataFrame, column: _Columns, path: _Path, *, filesystem: Any = None) -> DataFrame:
     """Returns the rows that `keep` leaves out: their key is null, or certainly not in the filter."""
     return _select(frame, column, locate(path, filesystem), wanted=False)
 
@@ -129,13 +142,25 @@ def _key_column(frame: DataFrame, name: str) -> Column:
     return frame[name]
 
 
-def _empty_keys(frame: DataFrame, key: Column, name: str) -> pa.Array:
-    """An empty array of the column's kind of keys, if it has keys."""
-    data_type = frame.select(key).schema[0].dataType
+def _names(column: _Columns) -> list[str]:
+    return [column] if isinstance(column, str) else list(column)
+
+
+def _key_columns(frame: DataFrame, column: _Columns) -> tuple[list[Column], list[str]]:
+    """The columns of the key, and the type of each as `keys=` names it."""
+    names = _names(column)
+    if not names:
+        raise ValueError("a key needs at least one column")
+    return [_key_column(frame, name) for name in names], [_kind(frame, name) for name in names]
+
+
+def _kind(frame: DataFrame, name: str) -> str:
+    """The type of a column's keys, if it has keys."""
+    data_type = frame.select(_key_column(frame, name)).schema[0].dataType
     if isinstance(data_type, types.IntegralType):
-        return pa.array([], pa.int64())
+        return "int"
     if isinstance(data_type, types.BinaryType):
-        return pa.array([], pa.binary())
+        return "hex"
     if not isinstance(data_type, types.StringType):
         advice = "cast it to string, binary or bigint"
         raise TypeError(f"column {name!r} holds {data_type.simpleString()}; {advice}")
@@ -145,7 +170,20 @@ def _empty_keys(frame: DataFrame, key: Column, name: str) -> pa.Array:
             "bytes; make equal keys identical, for example with lower(), and then collate the "
             "column as UTF8_BINARY"
         )
-    return pa.array([], pa.string())
+    return "text"
+
+
+def _keys_in(columns: list[pa.Array]) -> Any:
+    """The keys of some rows as a batch, with a null for each row that has none."""
+    if len(columns) == 1:
+        return columns[0]
+    rows = zip(*(column.to_pylist() for column in columns), strict=True)
+    return [None if None in row else row for row in rows]
+
+
+def _sample(kinds: list[str]) -> Any:
+    """A batch of one key, which a filter refuses if it takes no columns of these types."""
+    return _keys_in([pa.array([_SAMPLES[kind]]) for kind in kinds])
 
 
 def _route(plan: _Plan, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.RecordBatch]:
@@ -158,7 +196,7 @@ def _route(plan: _Plan, batches: Iterable[pa.RecordBatch]) -> Iterator[pa.Record
             yield pa.record_batch(list(zip(*parcels, strict=True)), schema=schema)
 
     for batch in batches:
-        yield from rows(router.route(batch.column(0)))
+        yield from rows(router.route(_keys_in(batch.columns)))
     yield from rows(router.finish())
 
 
@@ -183,22 +221,26 @@ def _build_parts(
         yield pa.record_batch([[index], [file]], schema=schema)
 
 
-def _select(frame: DataFrame, column: str, place: Place, *, wanted: bool) -> DataFrame:
-    key = _key_column(frame, column)
-    no_keys = _empty_keys(frame, key, column)
+def _select(frame: DataFrame, column: _Columns, place: Place, *, wanted: bool) -> DataFrame:
+    columns, kinds = _key_columns(frame, column)
 
     def pin() -> str:
         file = place.open()
         # Refuses integers for a filter of text before any work.
-        file.contains_many(no_keys)
+        file.contains_many(_sample(kinds))
         return file._version()
 
     pinned = pickle.dumps((place, _on_the_cluster(frame, pin)))
-    names = frame.columns
-    # A column of the frame is not sent twice; a field within one is sent as a last column.
-    is_own = names.count(column) == 1 and "." not in column and "`" not in column
-    sent = frame if is_own else frame.select("*", key)
-    index = names.index(column) if is_own else len(names)
+    names, indexes = frame.columns, []
+    # A column of the frame is not sent twice; a field within one is sent as a further column.
+    further: list[Column] = []
+    for name, key in zip(_names(column), columns, strict=True):
+        if names.count(name) == 1 and "." not in name and "`" not in name:
+            indexes.append(names.index(name))
+        else:
+            indexes.append(len(names) + len(further))
+            further.append(key)
+    sent = frame.select("*", *further) if further else frame
     # Arrow's side of Spark looks columns up by name, which fails for dotted and repeated ones.
     sent = sent.toDF(*(f"c{number}" for number in range(len(sent.columns))))
 
@@ -206,7 +248,7 @@ def _select(frame: DataFrame, column: str, place: Place, *, wanted: bool) -> Dat
         asker = _asker(pinned)
         asker.check_place()
         for batch in batches:
-            found = asker.ask(batch.column(index))
+            found = asker.ask(_keys_in([batch.column(index) for index in indexes]))
             yield batch.select(range(len(names))).filter(found if wanted else ~found)
 
     return sent.mapInArrow(select, types.StructType(sent.schema.fields[: len(names)])).toDF(*names)
@@ -230,7 +272,7 @@ class _Asker:
     def check_place(self) -> None:
         self._checked(self._place.open())
 
-    def ask(self, keys: pa.Array) -> Any:
+    def ask(self, keys: Any) -> Any:
         self._asked += len(keys)
         self._come_closer()
         found = self._source.contains_many(keys)

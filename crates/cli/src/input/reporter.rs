@@ -1,4 +1,4 @@
-//! What is told of the input, in its order.
+//! Reports the warnings and errors about the input, in its order.
 
 use std::mem;
 
@@ -6,13 +6,13 @@ use anyhow::{Result, bail};
 
 use super::batch::Batch;
 use super::cells::Delimiter;
-use super::notes::{Concern, Note, Notes};
+use super::diagnostics::{Diagnostic, Diagnostics, Warning};
 use super::reading::{ONLY_INTEGERS, Reading};
 use crate::console;
 
 /// Gets the batches in their order, so it knows their line numbers.
 #[derive(Debug, Default)]
-pub(super) struct Teller {
+pub(super) struct Reporter {
     /// The lines of the input before the present batch.
     lines: u64,
     prints_header: bool,
@@ -21,12 +21,12 @@ pub(super) struct Teller {
     are_integers: Option<bool>,
     /// The digits of the first hexadecimal key.
     width: Option<usize>,
-    warned: Vec<Concern>,
+    warned: Vec<Warning>,
     keyless: u64,
     first_keyless: Option<String>,
 }
 
-impl Teller {
+impl Reporter {
     pub fn new(reading: Reading) -> Self {
         Self { prints_header: reading.prints_header, ..Self::default() }
     }
@@ -40,7 +40,7 @@ impl Teller {
         {
             let words = "is a header with other columns or another delimiter than the first \
                          file's; its rows are printed unchanged under that first header";
-            batch.notes.warn(Concern::Header, place.start as usize, words);
+            batch.diagnostics.warn(Warning::Header, place.start as usize, words);
         }
     }
 
@@ -54,13 +54,13 @@ impl Teller {
                 let words = format_args!(
                     "has {digits} hexadecimal digits, and the first key has {first}; it may come from another hash function"
                 );
-                batch.notes.warn(Concern::Width, position, words);
+                batch.diagnostics.warn(Warning::Width, position, words);
             }
         }
     }
 
     /// Gives the warnings of `batch`, lets the command `finish` it, and returns its error.
-    pub fn tell(
+    pub fn report(
         &mut self,
         batch: &mut Batch,
         finish: impl FnOnce(&Batch) -> Result<()>,
@@ -70,25 +70,25 @@ impl Teller {
         if !batch.digests().is_empty() {
             self.are_integers = Some(self.are_integers != Some(false) && batch.keys.are_integers);
         }
-        let Notes { warnings, first_keyless, failure } = mem::take(&mut batch.notes);
+        let Diagnostics { warnings, first_keyless, failure } = mem::take(&mut batch.diagnostics);
         let before = if batch.chunk.is_first { 0 } else { self.lines };
         self.lines = before + batch.lines;
-        let placed = |Note { position, words }| {
+        let placed = |Diagnostic { position, words }| {
             let line = before + batch.chunk.lines_before(position) + 1;
             format!("{}: line {line} {words}", batch.chunk.origin.name)
         };
 
-        for (concern, note) in warnings {
-            if !self.warned.contains(&concern) {
-                self.warned.push(concern);
-                console::warn(placed(note));
+        for (kind, diagnostic) in warnings {
+            if !self.warned.contains(&kind) {
+                self.warned.push(kind);
+                console::warn(placed(diagnostic));
             }
         }
         self.keyless += batch.keyless() as u64;
         self.first_keyless = self.first_keyless.take().or_else(|| first_keyless.map(placed));
         finish(batch)?;
         match failure {
-            Some(note) => bail!("{}", placed(note)),
+            Some(diagnostic) => bail!("{}", placed(diagnostic)),
             None => Ok(()),
         }
     }
