@@ -83,14 +83,14 @@ pub unsafe trait Handle<F>: Send + Sync + Sized {
     fn clear(&self, turn: &mut Exclusive<'_, F>);
 
     // The next two have no trait of their own, so that generic code can reach them with the bounds
-    // `Shareable + Remove` and `Shareable + Merge`. A call of a default body does not build.
+    // `Shareable + Remove` and `Shareable + Merge`. Only such variants implement them.
 
     /// Removes one key.
     fn remove(&self, _locks: &Locks<F>, _hash: u64) -> Removal
     where
         F: Remove,
     {
-        const { panic!("the handle of a filter that is `Remove` must implement `remove`") }
+        unreachable!("the handle of a filter that is `Remove` must implement `remove`")
     }
 
     /// Adds the keys of `other`.
@@ -98,7 +98,7 @@ pub unsafe trait Handle<F>: Send + Sync + Sized {
     where
         F: Merge,
     {
-        const { panic!("the handle of a filter that is `Merge` must implement `union_with`") }
+        unreachable!("the handle of a filter that is `Merge` must implement `union_with`")
     }
 }
 
