@@ -1,4 +1,5 @@
-// Runs tests on the built page in headless Chromium. PAGE names the file, and CHROMIUM the browser.
+// Runs tests on the built page in headless Chromium. PAGE names the file, CHROMIUM the browser, and
+// NATIVE the folder in which cargo has built the bloomkit command and the example `positions`.
 
 import assert from "node:assert/strict";
 import { execFileSync } from "node:child_process";
@@ -17,12 +18,11 @@ const browser = await chromium.launch({ executablePath: process.env.CHROMIUM });
 after(() => browser.close());
 after(() => rmSync(folder, { recursive: true }));
 
-export function cargo(what, args, input) {
-  const command = ["run", "--quiet", ...what.split(" "), "--", ...args];
-  return execFileSync("cargo", command, { cwd: root, input, encoding: "utf8" });
+export function runNative(name, args, input) {
+  return execFileSync(join(process.env.NATIVE, name), args, { input, encoding: "utf8" });
 }
 
-export const program = (args, input) => cargo("--package bloomkit-cli", args, input);
+export const program = (args, input) => runNative("bloomkit", args, input);
 
 /** Declares a test on a fresh page, which must make no request and throw nothing. */
 export function pageTest(name, body, { hash = "", ...options } = {}) {

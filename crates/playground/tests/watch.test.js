@@ -1,7 +1,7 @@
 // Watch: its controls, its examples, and the cases that are hardest to explain.
 
 import assert from "node:assert/strict";
-import { act, cargo, pageTest, says } from "./browser.js";
+import { act, pageTest, runNative, says } from "./browser.js";
 
 const cellsOf = async (page) => (await page.locator(".cells b").allTextContents()).map(Number);
 const membersOf = (page) => page.locator("#members button").allTextContents();
@@ -9,7 +9,7 @@ const showExample = (page, failure) => page.click(`#failures [value=${failure}]`
 
 pageTest("positions are those of the native library", async (page) => {
   const words = ["brian", "Größe", "🌸", "a word of well over thirty-two bytes, with spaces"];
-  const native = cargo("--package bloomkit-playground --example positions", words).split("\n");
+  const native = runNative("examples/positions", words).split("\n");
   assert.equal(await page.locator(".cells li").count(), 40);
   for (const [place, word] of words.entries()) {
     await page.click("#clear");
