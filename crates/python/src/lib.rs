@@ -26,11 +26,7 @@ mod _native {
 
     #[pymodule_export]
     use crate::{
-        classes::{
-            BlockedFilter, BloomierMap, CountMin, CountingFilter, CuckooFilter, DualFilter,
-            ForeignFilter, PagedFilter, RibbonFilter, ScalableFilter, SlidingFilter,
-            StandardFilter, from_bytes, load,
-        },
+        classes::{capabilities, from_bytes, load},
         file::{File, PagedFile, RibbonFile, open},
         filter::{Filter, Inserts, Merges, Removal, Removes},
         parts::{Part, Router, Shape},
@@ -39,18 +35,7 @@ mod _native {
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
-        let py = module.py();
-        let classes = [
-            py.get_type::<StandardFilter>(),
-            py.get_type::<BlockedFilter>(),
-            py.get_type::<PagedFilter>(),
-            py.get_type::<CountingFilter>(),
-            py.get_type::<CuckooFilter>(),
-            py.get_type::<DualFilter>(),
-            py.get_type::<ScalableFilter>(),
-            py.get_type::<SlidingFilter>(),
-        ];
-        crate::fork::register(py)?;
-        classes.iter().try_for_each(crate::fast_add::install)
+        crate::fork::register(module.py())?;
+        crate::classes::add_to(module)
     }
 }

@@ -6,7 +6,7 @@ use std::mem;
 use std::path::PathBuf;
 
 use bloomkit::{Digest, PagedParams, PagedPart};
-use bloomkit_replace::replace_file;
+use bloomkit_replace::lock_and_replace;
 use pyo3::prelude::*;
 use pyo3::types::IntoPyDict;
 
@@ -68,7 +68,7 @@ impl Shape {
                 BufWriter::with_capacity(FILE_BUFFER, file),
             )
         };
-        warn_of(py, &path, py.detach(|| replace_file(&path, write)).raise_for(&path)?)
+        warn_of(py, &path, py.detach(|| lock_and_replace(&path, write)).raise_for(&path)?)
     }
 
     /// The same from one stream of all the parts to another. After an error, that holds no filter.

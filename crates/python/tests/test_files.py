@@ -1,6 +1,7 @@
 """Files, which are the same in Rust, Python and the program; and pickles."""
 
 import copy
+import fcntl
 import json
 import multiprocessing
 import operator
@@ -147,3 +148,18 @@ def test_a_new_interpreter_answers_the_same():
     with multiprocessing.get_context("spawn").Pool(1) as pool:
         theirs = pool.apply(operator.methodcaller("contains_many", keys), [seen])
     assert list(theirs) == list(seen.contains_many(keys))
+
+
+def test_a_save_waits_for_the_writer_that_has_locked_the_file(tmp_path):
+    path, seen = tmp_path / "f", bloomkit.StandardFilter(100, 1e-9)
+    seen.save(path)
+    before = path.read_bytes()
+    seen.add("brian")
+    with open(path) as writer:
+        fcntl.flock(writer, fcntl.LOCK_EX)
+        with pytest.raises(BlockingIOError, match="another writer"):
+            seen.save(path)
+        assert path.read_bytes() == before
+        assert os.listdir(tmp_path) == ["f"]
+    seen.save(path)
+    assert bloomkit.load(path) == seen

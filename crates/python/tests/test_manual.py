@@ -6,13 +6,15 @@ import operator
 from pathlib import Path
 
 import bloomkit
+import pytest
 
 
-def test_the_examples_run(root, tmp_path, monkeypatch):
+@pytest.mark.parametrize("name", ["docs/python.md", "crates/python/README.md"])
+def test_the_examples_run(root, tmp_path, monkeypatch, name):
     monkeypatch.chdir(tmp_path)
-    page = (root / "docs/python.md").read_text(encoding="utf-8").replace("```", "")
+    page = (root / name).read_text(encoding="utf-8").replace("```", "")
     runner = doctest.DocTestRunner()
-    manual = runner.run(doctest.DocTestParser().get_doctest(page, {}, "python.md", None, 0))
+    manual = runner.run(doctest.DocTestParser().get_doctest(page, {}, name, None, 0))
     for outcome in (manual, doctest.testmod(bloomkit)):
         assert outcome.attempted > 3 and outcome.failed == 0
 

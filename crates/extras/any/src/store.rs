@@ -72,16 +72,20 @@ impl AnyFilter {
         read_whole(start.chain(file), options)
     }
 
-    /// Writes the filter to a temporary file beside `path`, syncs it, and renames it over `path`. An
-    /// existing file keeps its permissions, and a symbolic link stays a symbolic link.
+    /// Writes the filter to a temporary file beside `path`, syncs it, and renames it over `path`. If another
+    /// writer, such as the `bloomkit` command, has locked the file, this waits up to ten seconds for it.
+    ///
+    /// A symbolic link stays a symbolic link. An existing file keeps its permissions where the caller may
+    /// set them; `bloomkit::save_reporting` says what could not be kept.
     ///
     /// # Errors
     ///
-    /// If the file cannot be written, or is not a regular file. It is then left as it was, unless the
-    /// error says that only the last step failed, the sync of its folder.
+    /// If the file cannot be written, or is not a regular file. [`Error::Io`] of the kind `WouldBlock` if
+    /// it stays locked. The file is then left as it was, unless the error says that only the last step
+    /// failed, the sync of its folder.
     #[cfg(any(unix, windows))]
     pub fn save(&self, path: impl AsRef<Path>) -> Result<(), Error> {
-        bloomkit_replace::replace_file(path.as_ref(), |file| self.write_to(file)).map(drop)
+        bloomkit_replace::lock_and_replace(path.as_ref(), |file| self.write_to(file)).map(drop)
     }
 }
 

@@ -42,6 +42,7 @@ __all__ = [
     "_Removes",
     "_Router",
     "_Shape",
+    "_capabilities",
     "_open",
     "from_bytes",
     "load",
@@ -73,7 +74,7 @@ class _Options(TypedDict, total=False):
     """The options that every constructor takes, except `ForeignFilter`'s.
 
     All but `secret` are rules for keys. If any rule is given, the filter stores its rules, and
-    Python and the `bloomkit` program follow them whenever they use that filter.
+    Python and the `bloomkit` command follow them whenever they use that filter.
     """
 
     secret: bytes | bytearray | None
@@ -127,10 +128,14 @@ class Filter:
         """The memory that the filter's bits or counters take."""
     def to_bytes(self) -> bytes:
         """Returns the filter as bytes, which `from_bytes`, the Rust library and the `bloomkit`
-        program can all load.
+        command can all load.
         """
     def save(self, path: _Path) -> None:
-        """Writes the bytes of `to_bytes` to a file. An existing file is replaced atomically."""
+        """Writes the bytes of `to_bytes` to a file. An existing file is replaced atomically.
+
+        If another writer, such as the `bloomkit` command, has locked the file, this waits up to ten
+        seconds for it, and then raises `BlockingIOError`.
+        """
     def patch_from(self, old: Self | None, /) -> bytes:
         """Returns a patch that turns a replica of `old` into this filter, as bytes for
         `apply_patch`.
@@ -641,3 +646,4 @@ class _Part:
     def write(self, stream: object) -> None: ...
 
 def _open(name: _Path, remote: object = None) -> _File: ...
+def _capabilities() -> dict[str, list[str]]: ...

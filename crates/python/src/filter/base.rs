@@ -1,5 +1,6 @@
 //! What every filter in memory can do.
 
+use std::fs::File;
 use std::path::PathBuf;
 use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
 
@@ -10,7 +11,7 @@ use bloomkit_front::facts::Facts;
 use bloomkit_front::held::Held;
 use bloomkit_front::units::{show_bytes, show_rate};
 use bloomkit_keys::{Funnel, is_open, mismatch};
-use bloomkit_replace::replace_file;
+use bloomkit_replace::lock_and_replace;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
 use pyo3::types::{IntoPyDict, PyBytes, PyDict};
@@ -118,7 +119,7 @@ impl Filter {
             .raise()
     }
 
-    /// The union, or else the intersection. Unlike the program, it takes no two filters of which only
+    /// The union, or else the intersection. Unlike the command, it takes no two filters of which only
     /// one composes accents.
     pub fn merge(&self, py: Python<'_>, other: &Self, intersect: bool) -> PyResult<()> {
         let (our_hashing, their_hashing) = (self.hashing(py)?, other.hashing(py)?);
@@ -262,7 +263,7 @@ impl Filter {
         self.shared.touch(py, |filter| filter.size_in_bytes())
     }
 
-    /// Returns the filter as bytes, which `from_bytes`, the Rust library and the `bloomkit` program
+    /// Returns the filter as bytes, which `from_bytes`, the Rust library and the `bloomkit` command
     /// can all load.
     fn to_bytes<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyBytes>> {
         /// More than any header and padding take.
@@ -275,9 +276,15 @@ impl Filter {
     }
 
     /// Writes the bytes of `to_bytes` to a file. An existing file is replaced atomically.
+    ///
+    /// If another writer, such as the `bloomkit` command, has locked the file, this waits up to ten
+    /// seconds for it, and then raises `BlockingIOError`.
     fn save(&self, py: Python<'_>, path: PathBuf) -> PyResult<()> {
-        let saved =
-            self.shared.read(py, |filter| replace_file(&path, |file| filter.write_to(file, false)));
+        let lease = self.shared.lease(py);
+        let access = lease.access();
+        // The filter is locked only while it is written, and not during the wait for the file.
+        let write = |file: &File| access.read(|filter| filter.write_to(file, false));
+        let saved = py.detach(|| lock_and_replace(&path, write));
         warn_of(py, &path, saved.raise_for(&path)?)
     }
 
