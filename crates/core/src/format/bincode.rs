@@ -24,7 +24,7 @@ fn is_verbatim(config: &impl Config) -> bool {
 
 /// `Encode::encode` for any variant.
 pub fn encode<T: RawStore, E: Encoder>(filter: &T, encoder: &mut E) -> Result<(), EncodeError> {
-    filter.at_rest(|filter| encode_words(filter, encoder))
+    filter.with_consistent_view(|filter| encode_words(filter, encoder))
 }
 
 fn encode_words(filter: &dyn Writable, encoder: &mut impl Encoder) -> Result<(), EncodeError> {
@@ -84,7 +84,9 @@ fn explain_configuration<T: RawStore>(error: DecodeError) -> DecodeError {
 
 /// The fixed-width encoding: the number of words, then the stored form.
 pub fn to_bincode(filter: &impl RawStore) -> Vec<u8> {
-    filter.at_rest(|filter| super::append(filter, word_count(filter).to_le_bytes().into()))
+    filter.with_consistent_view(|filter| {
+        super::append(filter, word_count(filter).to_le_bytes().into())
+    })
 }
 
 /// Loads the fixed-width encoding, with our own errors.

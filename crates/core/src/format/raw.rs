@@ -32,7 +32,7 @@ pub trait RawStore: RawMetadata + Sized {
 
     /// Lends the filter to `work` in a state in which its header and its payload agree. A filter that
     /// threads share may still gain bits, so two passes over its payload can differ.
-    fn at_rest<R>(&self, work: impl FnOnce(&dyn Writable) -> R) -> R {
+    fn with_consistent_view<R>(&self, work: impl FnOnce(&dyn Writable) -> R) -> R {
         work(self)
     }
 

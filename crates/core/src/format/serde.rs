@@ -19,7 +19,7 @@ use crate::error::corrupt;
 
 /// `Serialize::serialize` for any variant.
 pub fn serialize<T: RawStore, S: Serializer>(filter: &T, serializer: S) -> Result<S::Ok, S::Error> {
-    filter.at_rest(|filter| {
+    filter.with_consistent_view(|filter| {
         if serializer.is_human_readable() {
             serializer.collect_str(&Hex(filter))
         } else {

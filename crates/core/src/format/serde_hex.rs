@@ -15,7 +15,7 @@ use crate::format::{Hex, Loader, RawStore};
 ///
 /// If the serializer fails.
 pub fn serialize<T: RawStore, S: Serializer>(filter: &T, serializer: S) -> Result<S::Ok, S::Error> {
-    filter.at_rest(|filter| serializer.collect_str(&Hex(filter)))
+    filter.with_consistent_view(|filter| serializer.collect_str(&Hex(filter)))
 }
 
 /// Loads what [`serialize`] wrote.

@@ -62,7 +62,7 @@ pub trait Store: RawStore {
     /// ```
     #[must_use]
     fn stored_len(&self) -> usize {
-        self.at_rest(|filter| filter.header().file_len() as usize)
+        self.with_consistent_view(|filter| filter.header().file_len() as usize)
     }
 
     /// The stored form.
@@ -71,7 +71,7 @@ pub trait Store: RawStore {
     /// `write_to` makes none.
     #[must_use]
     fn to_bytes(&self) -> Vec<u8> {
-        self.at_rest(|filter| format::append(filter, Vec::new()))
+        self.with_consistent_view(|filter| format::append(filter, Vec::new()))
     }
 
     /// Loads a filter from exactly its stored form.
@@ -110,7 +110,7 @@ pub trait Store: RawStore {
     #[cfg(feature = "std")]
     fn write_to(&self, writer: impl std::io::Write) -> Result<(), Error> {
         let mut sink = format::Io(writer);
-        self.at_rest(|filter| filter.write(&mut sink))?;
+        self.with_consistent_view(|filter| filter.write(&mut sink))?;
         Ok(sink.0.flush()?)
     }
 

@@ -105,7 +105,7 @@ impl<F: Shareable + Occupancy> Occupancy for Shared<F> {
 impl<F: Shareable> RawStore for Shared<F> {
     const VARIANT: Option<Variant> = F::VARIANT;
 
-    fn at_rest<R>(&self, work: impl FnOnce(&dyn Writable) -> R) -> R {
+    fn with_consistent_view<R>(&self, work: impl FnOnce(&dyn Writable) -> R) -> R {
         let Some(live) = self.handle.as_live() else { return self.inspect(|plain| work(plain)) };
         let _gate = self.locks.gate_for_copy();
         work(&LiveFilter { shared: self, live })

@@ -130,7 +130,7 @@ impl Patch {
     }
 
     fn check_result<F: Store>(&self, result: &F) -> Result<(), Error> {
-        if result.at_rest(checksum_of) != self.result {
+        if result.with_consistent_view(checksum_of) != self.result {
             return Err(corrupt("its result does not have the checksum that it names"));
         }
         Ok(())

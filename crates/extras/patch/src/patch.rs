@@ -170,7 +170,7 @@ impl Patch {
     /// The checksum by which a patch names this filter: the last word of its stored form.
     #[must_use]
     pub fn checksum_of<F: Store>(filter: &F) -> u64 {
-        filter.at_rest(checksum_of)
+        filter.with_consistent_view(checksum_of)
     }
 
     /// The variant of the base and the result.

@@ -29,7 +29,7 @@ impl<'a> Version<'a> {
             Some(parts) => {
                 Ok(Self { header: Header::of(filter), parts, checksum: checksum_of(filter) })
             }
-            None => filter.at_rest(Version::copy_of),
+            None => filter.with_consistent_view(Version::copy_of),
         }
     }
 

@@ -106,7 +106,7 @@ impl ScalableFilter {
     /// Whether the newest stage has had to take more than its share. It reads no bits.
     #[doc(hidden)]
     #[must_use]
-    pub fn is_stunted(&self) -> bool {
+    pub fn has_failed_to_grow(&self) -> bool {
         self.headroom.is_overdrawn()
     }
 

@@ -39,7 +39,9 @@ impl Warnings {
     fn look(&mut self, filter: &Held, rise: f64) {
         self.check_clock(filter);
         let cause = match filter {
-            Held::Own(AnyFilter::Scalable(filter)) if filter.is_stunted() => "memory ran out",
+            Held::Own(AnyFilter::Scalable(filter)) if filter.has_failed_to_grow() => {
+                "memory ran out"
+            }
             _ if filter.has_ttl() && filter.is_overfull() => {
                 "more different lines came within --ttl than --items has room for"
             }
