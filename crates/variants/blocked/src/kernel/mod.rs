@@ -3,7 +3,9 @@
 #![allow(unsafe_code)]
 
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
-mod inline;
+#[cfg_attr(target_feature = "avx2", path = "wide.rs")]
+#[cfg_attr(not(target_feature = "avx2"), path = "inline.rs")]
+mod single;
 mod pairs;
 
 use bloomkit_core::internal::batch::Batch;
@@ -33,6 +35,14 @@ pub(crate) fn index(count: usize, hash: u64) -> usize {
     (((hash >> 32) * u64::from(count as u32)) >> 32) as usize
 }
 
+on_x86! {
+    /// In a build that enables AVX2 this is a constant, so a single call tests nothing at run time.
+    #[inline(always)]
+    fn has_avx2(simd: Simd) -> bool {
+        cfg!(target_feature = "avx2") || simd.has_avx2()
+    }
+}
+
 /// Whether the key's bits are all set.
 #[inline(always)]
 pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
@@ -41,9 +51,9 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
     // SAFETY: there are blocks, so the index is that of one.
     let block = unsafe { blocks.get_unchecked(index(blocks.len(), hash)) };
     on_x86! {
-        if simd.has_avx2() {
-            // SAFETY: `simd` proves AVX2.
-            return unsafe { inline::has_key(block, hash as u32) };
+        if has_avx2(simd) {
+            // SAFETY: the CPU has AVX2.
+            return unsafe { single::has_key(block, hash as u32) };
         }
     }
     contains_in(simd, *block, hash)
@@ -56,10 +66,10 @@ pub(crate) fn insert(simd: Simd, blocks: &mut [Block], hash: u64) -> bool {
     // SAFETY: there are blocks, so the index is that of one.
     let block = unsafe { blocks.get_unchecked_mut(index(blocks.len(), hash)) };
     on_x86! {
-        if simd.has_avx2() {
+        if has_avx2(simd) {
             let present;
-            // SAFETY: `simd` proves AVX2.
-            (*block, present) = unsafe { inline::with_key(block, hash as u32) };
+            // SAFETY: the CPU has AVX2.
+            (*block, present) = unsafe { single::with_key(block, hash as u32) };
             return !present;
         }
     }
