@@ -15,7 +15,7 @@ use super::params::CuckooParams;
 impl Merge for CuckooFilter {
     fn union_with(&mut self, other: &Self) -> Result<(), Error> {
         self.params = self.merged_params(other)?;
-        self.overflow.absorb(&mut self.table, &other.table, &other.overflow, || {});
+        self.overflow.absorb_or_copy(&mut self.table, &other.table, &other.overflow);
         Ok(())
     }
 
@@ -44,5 +44,32 @@ impl CuckooFilter {
         check_same("buckets", ours.buckets(), theirs.buckets())?;
         check_same("fingerprint bits", ours.fingerprint_bits(), theirs.fingerprint_bits())?;
         Ok(CuckooParams { capacity: ours.capacity.max(theirs.capacity), ..ours })
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use bloomkit_core::{Insert, Remove};
+
+    use super::*;
+
+    #[test]
+    fn a_union_into_an_empty_filter_is_as_if_each_fingerprint_were_put_in() {
+        // Buckets of one, two and four words; from no keys to an overfull filter; with and without repeats.
+        for rate in [1e-2, 1e-3, 1e-6, 1e-10] {
+            for (inserts, distinct) in [(0, 1), (1, 1), (500, 500), (500, 40), (2_000, 2_000)] {
+                let empty = CuckooFilter::with_rate(500, rate).unwrap();
+                let mut other = empty.clone();
+                other.extend((0..inserts).map(|number: u32| number % distinct));
+                // These leave gaps in the buckets.
+                (1..distinct).step_by(3).for_each(|key| _ = other.remove(&key));
+                other.insert("brian");
+
+                let (mut union, mut plain) = (empty.clone(), empty);
+                union.union_with(&other).unwrap();
+                plain.overflow.absorb(&mut plain.table, &other.table, &other.overflow, || {});
+                assert_eq!(union, plain, "{inserts} inserts of {distinct} keys at {rate}");
+            }
+        }
     }
 }

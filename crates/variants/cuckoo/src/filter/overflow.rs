@@ -147,7 +147,28 @@ impl Overflow {
                 self.add(table, spot, 1);
             }
         });
-        for (spot, copies) in theirs.spill.iter(other.shape) {
+        self.absorb_entries(table, theirs, will_overflow);
+    }
+
+    /// [`absorb`](Self::absorb) for a table that one thread owns. If that is empty, the other's cells are
+    /// copied whole, which gives the same bytes many times faster.
+    pub(super) fn absorb_or_copy(&mut self, table: &mut Table, other: &Table, theirs: &Self) {
+        if table.len() > 0 || !self.is_empty() || theirs.saturated.count() > 0 {
+            return self.absorb(table, other, theirs, || {});
+        }
+        self.capacity = self.capacity.max(theirs.capacity);
+        table.copy_from(other);
+        self.absorb_entries(table, theirs, || {});
+    }
+
+    /// Adds the copies that another filter has in its side table.
+    fn absorb_entries(
+        &mut self,
+        table: &mut Table<impl StorageMut>,
+        theirs: &Self,
+        will_overflow: impl Fn(),
+    ) {
+        for (spot, copies) in theirs.spill.iter(table.shape) {
             will_overflow();
             self.add(table, spot, copies.into());
         }

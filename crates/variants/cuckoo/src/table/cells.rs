@@ -60,6 +60,24 @@ impl Table {
         self.storage.len = 0;
     }
 
+    /// Gives each bucket of this empty table the fingerprints that it has in `other`, which has the same
+    /// shape. They end up where putting them in one by one would leave them: in the bucket's first cells.
+    pub(crate) fn copy_from(&mut self, other: &Self) {
+        self.storage.bytes.copy_from_slice(other.bytes());
+        self.storage.len = other.len();
+        for bucket in 0..self.shape.buckets {
+            let (cells, mut used) = (self.cells_of(bucket), 0);
+            for at in cells {
+                let is_used = other.fingerprint_in(at) != 0;
+                // Only a removal leaves a gap, so this is rare.
+                if is_used & (at != cells[used]) {
+                    self.relocate(at, cells[used]);
+                }
+                used += usize::from(is_used);
+            }
+        }
+    }
+
     /// The lines of a key that are worth prefetching: two, or in the cache none.
     #[inline]
     pub(crate) fn distant_lines(&self) -> u32 {
