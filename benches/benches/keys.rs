@@ -67,7 +67,7 @@ impl KindVisitor for Mixed<'_> {
         &mut self,
         kind: &'static str,
         keys: fn(usize, u64) -> Vec<K>,
-        entries: Vec<Entry<K>>,
+        entries: [Entry<K>; 4],
     ) {
         let Workload { members, lookups } = Workload::new(self.items, keys);
         let mut answers = vec![false; lookups.len()];
@@ -98,7 +98,7 @@ fn all(criterion: &mut Criterion) {
         items,
         "numbers",
         numbers,
-        &[ours(), relatives(), peers(), relatives_peers()].concat(),
+        &[ours(), relatives(), peers(), relatives_peers(), boost_peers()].concat(),
     );
     suite(criterion, items, "strings", strings, &[ours(), peers()].concat());
     for_each_kind(&mut Mixed { criterion, items });

@@ -4,6 +4,8 @@ use std::hash::Hash;
 use std::net::IpAddr;
 use std::ops::RangeInclusive;
 
+use bloomkit::{ByHash, Prehashed};
+use bloomkit_harness::numbers;
 use uuid::Uuid;
 
 /// A key that every contender can take.
@@ -26,10 +28,25 @@ impl BenchKey for &'static str {
     }
 }
 
-impl BenchKey for (u64, u64) {
+impl BenchKey for Prehashed {
     #[inline(always)]
     fn with_bytes<R>(&self, work: impl FnOnce(&[u8]) -> R) -> R {
-        work([self.0, self.1].map(u64::to_le_bytes).as_flattened())
+        self.0.with_bytes(work)
+    }
+}
+
+impl<K: BenchKey> BenchKey for ByHash<K> {
+    #[inline(always)]
+    fn with_bytes<R>(&self, work: impl FnOnce(&[u8]) -> R) -> R {
+        self.0.with_bytes(work)
+    }
+}
+
+impl BenchKey for (u64, u32, u16) {
+    #[inline(always)]
+    fn with_bytes<R>(&self, work: impl FnOnce(&[u8]) -> R) -> R {
+        let rest = u64::from(self.1) | u64::from(self.2) << 32;
+        work(&[self.0, rest].map(u64::to_le_bytes).as_flattened()[..14])
     }
 }
 
@@ -89,25 +106,24 @@ fn drawn<K>(count: usize, seed: u64, draw: impl Fn(&mut fastrand::Rng) -> K) -> 
     (0..count).map(|_| draw(&mut rng)).collect()
 }
 
-/// Random numbers.
-#[must_use]
-pub fn numbers(count: usize, seed: u64) -> Vec<u64> {
-    drawn(count, seed, |rng| rng.u64(..))
+/// Random numbers, as ids that need no further hash.
+pub(crate) fn prehashed(count: usize, seed: u64) -> Vec<Prehashed> {
+    numbers(count, seed).into_iter().map(Prehashed).collect()
 }
 
-/// Pairs of random numbers.
-pub(crate) fn pairs(count: usize, seed: u64) -> Vec<(u64, u64)> {
-    drawn(count, seed, |rng| (rng.u64(..), rng.u64(..)))
+/// The same keys, as a type that has only `Hash`.
+pub(crate) fn by_hash<K>(keys: Vec<K>) -> Vec<ByHash<K>> {
+    keys.into_iter().map(ByHash).collect()
+}
+
+/// Three random numbers of different widths.
+pub(crate) fn triples(count: usize, seed: u64) -> Vec<(u64, u32, u16)> {
+    drawn(count, seed, |rng| (rng.u64(..), rng.u32(..), rng.u16(..)))
 }
 
 /// The two addresses and two ports of random connections.
 pub(crate) fn connections(count: usize, seed: u64) -> Vec<(u32, u32, u16, u16)> {
     drawn(count, seed, |rng| (rng.u32(..), rng.u32(..), rng.u16(..), rng.u16(..)))
-}
-
-/// Random IPv4 addresses.
-pub(crate) fn ipv4_addresses(count: usize, seed: u64) -> Vec<IpAddr> {
-    drawn(count, seed, |rng| rng.u32(..).to_be_bytes().into())
 }
 
 /// Random addresses, of which one in four is IPv6.
@@ -119,8 +135,7 @@ pub(crate) fn ip_addresses(count: usize, seed: u64) -> Vec<IpAddr> {
 }
 
 /// Random UUIDs.
-#[must_use]
-pub fn uuids(count: usize, seed: u64) -> Vec<Uuid> {
+pub(crate) fn uuids(count: usize, seed: u64) -> Vec<Uuid> {
     drawn(count, seed, |rng| Uuid::from_u128(rng.u128(..)))
 }
 
@@ -144,11 +159,6 @@ pub(crate) fn words(count: usize, seed: u64) -> Vec<&'static str> {
 #[must_use]
 pub fn strings(count: usize, seed: u64) -> Vec<&'static str> {
     texts(count, seed, STRING_BYTES)
-}
-
-/// Random strings of 65 to 128 bytes.
-pub(crate) fn urls(count: usize, seed: u64) -> Vec<&'static str> {
-    texts(count, seed, 65..=128)
 }
 
 /// Random strings, one after another in memory that is never freed.

@@ -1,15 +1,14 @@
 //! Lookups as programs make them: of many kinds of key, with members and non-members in an order
 //! that no branch predictor learns.
 
-use foldhash::HashSet;
+use bloomkit::{BlockedFilter, StandardFilter};
+use bloomkit_harness::{Entry, inserting, numbers};
 
-use crate::contender::Entry;
-use crate::keys::{self, BenchKey};
-use crate::ours::{main_variants, ours};
-use crate::peers::main_peers;
+use crate::keys::{self, BenchKey, by_hash};
+use crate::peers::{fastbloom_foldhash, sbbf};
 
 /// One lookup in so many is of a member.
-pub const HITS_ONE_IN: usize = 10;
+const HITS_ONE_IN: usize = 10;
 
 /// The keys of a filter, and what it is asked.
 #[derive(Debug)]
@@ -43,46 +42,47 @@ impl<K: BenchKey> Workload<K> {
         members.extend(keys(size - members.len(), 1));
         Self { members, lookups }
     }
-
-    /// For each lookup, whether it is of a member. A few more short keys are so by chance.
-    #[must_use]
-    pub fn true_answers(&self) -> Vec<bool> {
-        let mut non_members: HashSet<K> = self.lookups.iter().copied().collect();
-        self.members.iter().for_each(|key| _ = non_members.remove(key));
-        self.lookups.iter().map(|key| !non_members.contains(key)).collect()
-    }
 }
 
 /// Work that is done for each kind of key.
 pub trait KindVisitor {
-    /// `keys` makes so many keys from a seed, and `entries` are the filters to measure on them.
+    /// `keys` makes so many keys from a seed, and `entries` are the filters to measure on them:
+    /// the standard filter and its peer, and then the blocked filter and its peer.
     fn visit<K: BenchKey>(
         &mut self,
         kind: &'static str,
         keys: fn(usize, u64) -> Vec<K>,
-        entries: Vec<Entry<K>>,
+        entries: [Entry<K>; 4],
     );
 }
 
-/// Calls `visitor` for each kind of key. Numbers and strings get more of our variants than the rest.
+/// Calls `visitor` for each kind of key.
 pub fn for_each_kind(visitor: &mut impl KindVisitor) {
-    fn many<K: BenchKey>() -> Vec<Entry<K>> {
-        [ours(), main_peers()].concat()
-    }
+    visit(visitor, "`u64`", numbers);
+    visit(visitor, "`Prehashed(u64)`", keys::prehashed);
+    visit(visitor, "text of 4 to 16 bytes", keys::words);
+    visit(visitor, "text of 20 to 60 bytes", keys::strings);
+    visit(visitor, "`Uuid`", keys::uuids);
+    visit(visitor, "`IpAddr`, a quarter IPv6", keys::ip_addresses);
+    visit(visitor, "a tuple of four integers", keys::connections);
+    visit(visitor, "a derived struct of text and an integer", keys::records);
+    visit(visitor, "`ByHash` of a `u64`", |count, seed| by_hash(numbers(count, seed)));
+    visit(visitor, "`ByHash` of three integers", |count, seed| by_hash(keys::triples(count, seed)));
+    visit(visitor, "`ByHash` of text and an integer", |count, seed| {
+        by_hash(keys::records(count, seed))
+    });
+}
 
-    fn few<K: BenchKey>() -> Vec<Entry<K>> {
-        [main_variants(), main_peers()].concat()
-    }
-
-    visitor.visit("numbers", keys::numbers, many());
-    visitor.visit("strings", keys::strings, many());
-    visitor.visit("words", keys::words, few());
-    visitor.visit("urls", keys::urls, few());
-    visitor.visit("uuids", keys::uuids, few());
-    visitor.visit("ipv4", keys::ipv4_addresses, few());
-    visitor.visit("ipv4-and-ipv6", keys::ip_addresses, few());
-    visitor.visit("two-integers", keys::pairs, few());
-    visitor.visit("four-integers", keys::connections, few());
-    visitor.visit("string-and-integer", keys::strings_and_numbers, few());
-    visitor.visit("derived-struct", keys::records, few());
+fn visit<K: BenchKey>(
+    visitor: &mut impl KindVisitor,
+    kind: &'static str,
+    keys: fn(usize, u64) -> Vec<K>,
+) {
+    let entries: [Entry<K>; 4] = [
+        ("standard", inserting::<StandardFilter, _>),
+        ("fastbloom + foldhash", fastbloom_foldhash),
+        ("blocked", inserting::<BlockedFilter, _>),
+        ("sbbf-rs-safe + xxh3", sbbf),
+    ];
+    visitor.visit(kind, keys, entries);
 }

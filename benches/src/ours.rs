@@ -3,36 +3,29 @@
 use bloomkit::parquet::Int64;
 use bloomkit::prelude::*;
 use bloomkit::*;
-
-use crate::contender::{
-    BOTH, Contender, DELETIONS_RATE, Entry, GROWTH, Mode, REMOVED_ONE_IN, ask_each,
+use bloomkit_harness::{
+    BOTH, Contender, Entry, Mode, REMOVED_ONE_IN, ask_each, fixed, inserting, plain, removing,
 };
-use crate::keys::BenchKey;
-use crate::lines::Lines;
 
-/// The variants that are measured on every kind of key.
-pub(crate) fn main_variants<K: BenchKey>() -> Vec<Entry<K>> {
-    vec![
-        ("standard", inserting::<StandardFilter, _>),
-        ("blocked", inserting::<BlockedFilter, _>),
-        ("paged", inserting::<PagedFilter, _>),
-    ]
-}
+use crate::keys::BenchKey;
+use crate::{DELETIONS_RATE, GROWTH};
 
 /// The variants that are measured on numbers and on strings.
 #[must_use]
 pub fn ours<K: BenchKey>() -> Vec<Entry<K>> {
-    let further: Vec<Entry<K>> = vec![
+    vec![
+        ("standard", inserting::<StandardFilter, _>),
+        ("blocked", inserting::<BlockedFilter, _>),
+        ("paged", inserting::<PagedFilter, _>),
         ("atomic", inserting::<AtomicFilter, _>),
         ("counting", also_removing::<CountingFilter, _>),
         ("cuckoo", also_removing::<CuckooFilter, _>),
-        ("keyed standard", |keys, rate| {
+        ("standard with a secret", |keys, rate| {
             let params = Params::for_rate(keys.len() as u64, rate);
             plain(params.and_then(|it| StandardFilter::new(it.with_secret(Secret::new([7; 16])))))
         }),
         ("dual", |keys, rate| removing(dual(keys.len(), rate))),
-    ];
-    [main_variants(), further].concat()
+    ]
 }
 
 /// The variants that are measured on numbers only.
@@ -49,20 +42,13 @@ pub fn relatives() -> Vec<Entry<u64>> {
         }),
         ("ribbon", |keys, rate| fixed(RibbonFilter::with_rate(keys, rate))),
         ("retouched", |keys, rate| fixed(retouched(keys, rate))),
-        ("parquet", |keys, rate| Box::new(parquet_filter(keys.len(), rate))),
+        ("Parquet", |keys, rate| Box::new(Column(parquet_filter(keys.len(), rate)))),
     ]
-}
-
-fn inserting<F, K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>>
-where
-    F: WithRate + Insert + Lines + Send + 'static,
-{
-    plain(F::with_rate(keys.len() as u64, rate))
 }
 
 fn also_removing<F, K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>>
 where
-    F: WithRate + Remove + Lines + Send + 'static,
+    F: WithRate + Remove + Send + 'static,
 {
     removing(F::with_rate(keys.len() as u64, rate))
 }
@@ -91,90 +77,6 @@ fn retouched(keys: &[u64], rate: f64) -> Result<RetouchedFilter, Error> {
     Ok(filter.retouch(&Vec::from_iter(0..1_000u64), None)?.0)
 }
 
-type Change<F, K> = fn(&mut F, &[K], Mode);
-
-struct Ours<F, K> {
-    filter: F,
-    clear: fn(&mut F),
-    insert: Option<Change<F, K>>,
-    remove: Option<Change<F, K>>,
-}
-
-fn fixed<F: Membership + Lines + Send + 'static, K: BenchKey>(
-    filter: Result<F, Error>,
-) -> Box<dyn Contender<K>> {
-    Box::new(Ours { filter: filter.expect("it fits"), clear: |_| {}, insert: None, remove: None })
-}
-
-fn plain<F: Insert + Lines + Send + 'static, K: BenchKey>(
-    filter: Result<F, Error>,
-) -> Box<dyn Contender<K>> {
-    Box::new(Ours {
-        filter: filter.expect("it fits"),
-        clear: F::clear,
-        insert: Some(insert),
-        remove: None,
-    })
-}
-
-fn removing<F: Remove + Lines + Send + 'static, K: BenchKey>(
-    filter: Result<F, Error>,
-) -> Box<dyn Contender<K>> {
-    Box::new(Ours {
-        filter: filter.expect("it fits"),
-        clear: F::clear,
-        insert: Some(insert),
-        remove: Some(remove),
-    })
-}
-
-fn insert<F: Insert, K: Key>(filter: &mut F, keys: &[K], mode: Mode) {
-    match mode {
-        Mode::Single => keys.iter().for_each(|key| _ = filter.insert(key)),
-        Mode::Batch => filter.insert_many(keys),
-    }
-}
-
-fn remove<F: Remove, K: Key>(filter: &mut F, keys: &[K], mode: Mode) {
-    match mode {
-        Mode::Single => keys.iter().for_each(|key| _ = filter.remove(key)),
-        Mode::Batch => _ = filter.remove_many(keys),
-    }
-}
-
-impl<F: Membership + Lines + Send, K: Key> Contender<K> for Ours<F, K> {
-    fn modes(&self) -> &'static [Mode] {
-        BOTH
-    }
-
-    fn clear(&mut self) {
-        (self.clear)(&mut self.filter);
-    }
-
-    fn insert(&mut self, keys: &[K], mode: Mode) -> bool {
-        self.insert.map(|insert| insert(&mut self.filter, keys, mode)).is_some()
-    }
-
-    fn look_up(&self, keys: &[K], answers: &mut [bool], mode: Mode) {
-        match mode {
-            Mode::Single => ask_each(keys, answers, |key| self.filter.contains(key)),
-            Mode::Batch => _ = self.filter.contains_many(keys, answers),
-        }
-    }
-
-    fn remove(&mut self, keys: &[K], mode: Mode) -> bool {
-        self.remove.map(|remove| remove(&mut self.filter, keys, mode)).is_some()
-    }
-
-    fn bytes(&self) -> usize {
-        self.filter.size_in_bytes()
-    }
-
-    fn lines(&self) -> Option<[f64; 3]> {
-        self.filter.lines()
-    }
-}
-
 /// The keys as a column of `INT64` holds them.
 #[allow(unsafe_code)]
 fn column(keys: &[u64]) -> &[Int64] {
@@ -182,31 +84,34 @@ fn column(keys: &[u64]) -> &[Int64] {
     Int64::slice(unsafe { std::slice::from_raw_parts(keys.as_ptr().cast(), keys.len()) })
 }
 
-impl Contender<u64> for ParquetFilter {
+/// The filter of such a column.
+struct Column(ParquetFilter);
+
+impl Contender<u64> for Column {
     fn modes(&self) -> &'static [Mode] {
         BOTH
     }
 
     fn clear(&mut self) {
-        *self = Self::with_bytes(self.size_in_bytes() as u64).expect("it fitted before");
+        self.0 = ParquetFilter::with_bytes(self.bytes() as u64).expect("it fitted before");
     }
 
     fn insert(&mut self, keys: &[u64], mode: Mode) -> bool {
         match mode {
-            Mode::Single => column(keys).iter().for_each(|key| _ = self.insert(key)),
-            Mode::Batch => self.insert_many(column(keys)),
+            Mode::Single => column(keys).iter().for_each(|key| _ = self.0.insert(key)),
+            Mode::Batch => self.0.insert_many(column(keys)),
         }
         true
     }
 
     fn look_up(&self, keys: &[u64], answers: &mut [bool], mode: Mode) {
         match mode {
-            Mode::Single => ask_each(column(keys), answers, |key| self.contains(key)),
-            Mode::Batch => _ = self.contains_many(column(keys), answers),
+            Mode::Single => ask_each(column(keys), answers, |key| self.0.contains(key)),
+            Mode::Batch => _ = self.0.contains_many(column(keys), answers),
         }
     }
 
     fn bytes(&self) -> usize {
-        self.size_in_bytes()
+        self.0.size_in_bytes()
     }
 }

@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::hash::BuildHasher;
 
 use bloomkit::BlockedParams;
+use bloomkit_harness::{Contender, Entry, Mode, REMOVED_ONE_IN, ask_each};
 use fastbloom::{AtomicBloomFilter, BloomFilter};
 use fastbloom_rs::{Deletable, FilterBuilder, Membership};
 use foldhash::fast::RandomState as FoldHash;
@@ -13,36 +14,27 @@ use pbf::PageBloomFilter;
 use xxhash_rust::xxh3::xxh3_64;
 
 use crate::batching_peers::{autoscale, pleat, xorf};
-use crate::contender::{Contender, DELETIONS_RATE, Entry, GROWTH, Mode, REMOVED_ONE_IN, ask_each};
 use crate::keys::BenchKey;
-
-/// The peers that are measured on every kind of key.
-pub(crate) fn main_peers<K: BenchKey>() -> Vec<Entry<K>> {
-    vec![
-        ("fastbloom+foldhash", |keys, rate| {
-            fastbloom(folding(keys.len(), rate, FoldHash::default()))
-        }),
-        ("sbbf-rs-safe+xxh3", sbbf),
-        ("pagebloomfilter", page_bloom),
-    ]
-}
+use crate::{DELETIONS_RATE, GROWTH};
 
 /// The peers that are measured on numbers and on strings.
 #[must_use]
 pub fn peers<K: BenchKey>() -> Vec<Entry<K>> {
-    let further: Vec<Entry<K>> = vec![
+    vec![
+        ("fastbloom + foldhash", fastbloom_foldhash),
+        ("sbbf-rs-safe + xxh3", sbbf),
+        ("pagebloomfilter", page_bloom),
         ("fastbloom", |keys, rate| {
             fastbloom(BloomFilter::with_false_pos(rate).expected_items(keys.len()))
         }),
-        ("fastbloom atomic+foldhash", fastbloom_atomic),
-        ("two fastbloom+foldhash", two_fastblooms),
+        ("fastbloom atomic + foldhash", fastbloom_atomic),
+        ("two fastbloom + foldhash", two_fastblooms),
         ("fastbloom-rs counting", fastbloom_rs_counting),
         ("qfilter", quotient),
         ("autoscale cuckoo", autoscale),
         ("bloomfilter", bloomfilter),
         ("HashSet", hash_set),
-    ];
-    [main_peers(), further].concat()
+    ]
 }
 
 /// The peers of [`relatives`](crate::relatives).
@@ -134,6 +126,10 @@ fn fastbloom<K: BenchKey, S: BuildHasher + Send + 'static>(
     )
 }
 
+pub(crate) fn fastbloom_foldhash<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
+    fastbloom(folding(keys.len(), rate, FoldHash::default()))
+}
+
 fn fastbloom_atomic<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
     let filter = AtomicBloomFilter::with_false_pos(rate)
         .hasher(FoldHash::default())
@@ -169,7 +165,7 @@ fn two_fastblooms<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
 }
 
 /// It is sized in whole bits a key, so it gets our blocked filter's size instead.
-fn sbbf<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
+pub(crate) fn sbbf<K: BenchKey>(keys: &[K], rate: f64) -> Box<dyn Contender<K>> {
     let bytes = BlockedParams::for_rate(keys.len() as u64, rate).expect("it fits").size_in_bytes();
     peer(
         sbbf_rs_safe::Filter::new(8, bytes as usize),

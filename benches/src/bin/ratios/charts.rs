@@ -1,79 +1,109 @@
 //! The charts of times, and of space against rate.
 
-use std::error::Error;
 use std::path::Path;
 
-use bloomkit_benches::{Mode, numbers, ours, peers, relatives};
+use bloomkit_benches::{ALL, Mode, Results, SMALL, measured_rate, numbers};
+use plotters::coord::Shift;
 use plotters::prelude::*;
 use plotters::style::text_anchor::{HPos, Pos, VPos};
 
-use crate::measure::{Row, measured_rate};
-use crate::tables::ALL;
+use crate::{Result, contenders, is_ours};
 
 pub const FONT: &str = "sans-serif";
-pub const BATCH: RGBColor = RGBColor(0x00, 0x5a, 0x9e);
-const SINGLE: RGBColor = RGBColor(0x6c, 0xae, 0xe0);
-const PEER: RGBColor = RGBColor(0xa8, 0xa8, 0xa8);
+pub const OURS: RGBColor = RGBColor(0x00, 0x5a, 0x9e);
+pub const PEER: RGBColor = RGBColor(0x70, 0x70, 0x70);
 
-const BARS: [(&str, Mode, RGBColor); 14] = [
-    ("blocked", Mode::Batch, BATCH),
-    ("blocked", Mode::Single, SINGLE),
-    ("sbbf-rs-safe+xxh3", Mode::Single, PEER),
-    ("paged", Mode::Batch, BATCH),
-    ("paged", Mode::Single, SINGLE),
-    ("cuckoo", Mode::Batch, BATCH),
-    ("cuckoo", Mode::Single, SINGLE),
-    ("qfilter", Mode::Single, PEER),
-    ("standard", Mode::Batch, BATCH),
-    ("standard", Mode::Single, SINGLE),
-    ("fastbloom+foldhash", Mode::Single, PEER),
-    ("fastbloom", Mode::Single, PEER),
-    ("bloomfilter", Mode::Single, PEER),
-    ("HashSet", Mode::Single, PEER),
+/// Who is in the chart of times.
+pub const BARS: [&str; 16] = [
+    "blocked",
+    "Boost.Bloom blocked",
+    "sbbf-rs-safe + xxh3",
+    "paged",
+    "standard",
+    "Boost.Bloom classic",
+    "fastbloom + foldhash",
+    "fastbloom",
+    "bloomfilter",
+    "dual",
+    "counting",
+    "cuckoo",
+    "elastic",
+    "qfilter",
+    "scalable",
+    "HashSet",
 ];
 
-/// One panel of bars for each size.
-pub fn speed(path: &Path, sizes: &[(usize, Vec<Row>)]) -> Result<(), Box<dyn Error>> {
-    let root = SVGBackend::new(path, (900, 470)).into_drawing_area();
+type Area<'a> = DrawingArea<SVGBackend<'a>, Shift>;
+
+/// An empty chart with its title above, and the machine's name below.
+pub fn sheet<'a>(path: &'a Path, size: (u32, u32), title: &str, machine: &str) -> Result<Area<'a>> {
+    let root = SVGBackend::new(path, size).into_drawing_area();
     root.fill(&WHITE)?;
-    let root = root.titled(
-        "Nanoseconds a u64 key at 1% (geometric mean of insert, hit and miss)",
-        (FONT, 20),
+    let style = (FONT, 15).into_font().color(&PEER).pos(Pos::new(HPos::Right, VPos::Center));
+    root.draw_text(
+        &format!("Measured on {machine}"),
+        &style,
+        (size.0 as i32 - 12, size.1 as i32 - 12),
     )?;
-    for (panel, (size, rows)) in root.split_evenly((1, sizes.len().max(1))).iter().zip(sizes) {
-        let panel = panel.margin(8, 0, 0, 0).titled(&format!("{size} keys"), (FONT, 18))?;
-        let bars: Vec<(String, f64, RGBColor)> = BARS
-            .iter()
-            .filter_map(|&(name, mode, colour)| {
-                let time = rows.iter().find(|row| row.name == name)?.mean(mode, ALL)?;
-                let prefix = if colour == PEER { "" } else { "bloomkit " };
-                let suffix = if mode == Mode::Batch { ", batch" } else { "" };
-                Some((format!("{prefix}{name}{suffix}"), time, colour))
-            })
-            .collect();
-        let longest = bars.iter().map(|bar| bar.1).fold(0.0, f64::max);
-        for (y, (label, time, colour)) in (20..).step_by(28).zip(bars) {
-            let (start, end) = (185, 185 + (time / longest * 210.0) as i32);
-            let text = |side| TextStyle::from((FONT, 16)).pos(Pos::new(side, VPos::Center));
-            panel.draw(&Rectangle::new([(start, y - 10), (end, y + 10)], colour.filled()))?;
-            panel.draw_text(&label, &text(HPos::Right), (start - 8, y))?;
-            panel.draw_text(&format!("{time:.1}"), &text(HPos::Left), (end + 6, y))?;
+    Ok(root.margin(4, 24, 0, 0).titled(title, (FONT, 20))?)
+}
+
+/// A number of keys, in words.
+pub fn keys(count: usize) -> String {
+    match count {
+        ..1_000_000 => format!("{},000 keys", count / 1_000),
+        _ => format!("{} million keys", count / 1_000_000),
+    }
+}
+
+/// One panel for each size, with a pale bar for single calls and a dark one for batches.
+pub fn speed(path: &Path, machine: &str, sizes: [&Results; 2]) -> Result {
+    let title =
+        "Nanoseconds for a u64 key at 1%: the geometric mean of an insert, a hit and a miss";
+    let root = sheet(path, (900, 650), title, machine)?;
+    for (panel, results) in root.split_evenly((1, sizes.len())).iter().zip(sizes) {
+        let panel = panel.margin(8, 0, 0, 0).titled(&keys(results.size), (FONT, 18))?;
+        let rows = Vec::from_iter(BARS.iter().filter_map(|name| results.row(name)));
+        let singles = rows.iter().filter_map(|row| row.mean(Mode::Single, ALL));
+        let longest = singles.fold(0.0, f64::max);
+        for (middle, row) in (22..).step_by(34).zip(rows) {
+            let colour = if is_ours(row.name) { OURS } else { PEER };
+            let text = |size, side| {
+                (FONT, size).into_font().color(&colour).pos(Pos::new(side, VPos::Center))
+            };
+            panel.draw_text(row.name, &text(17, HPos::Right), (162, middle))?;
+
+            let bars = [(Mode::Single, 0.4, ""), (Mode::Batch, 1.0, " in a batch")];
+            let bars =
+                Vec::from_iter(bars.iter().filter_map(|&(mode, opacity, note)| {
+                    Some((row.mean(mode, ALL)?, opacity, note))
+                }));
+            let top = middle - 7 * bars.len() as i32;
+            for (y, (time, opacity, note)) in (top..).step_by(14).zip(bars) {
+                let (start, end) = (170, 171 + (time / longest * 185.0) as i32);
+                let bar = Rectangle::new([(start, y), (end, y + 13)], colour.mix(opacity).filled());
+                panel.draw(&bar)?;
+                panel.draw_text(
+                    &format!("{time:.1}{note}"),
+                    &text(15, HPos::Left),
+                    (end + 5, y + 7),
+                )?;
+            }
         }
     }
     Ok(root.present()?)
 }
 
 /// Bits a key against the measured rate, for a range of asked rates.
-pub fn space(path: &Path) -> Result<(), Box<dyn Error>> {
-    let (members, non_members) = (numbers(100_000, 1), numbers(4_000_000, 2));
-    let root = SVGBackend::new(path, (720, 420)).into_drawing_area();
-    root.fill(&WHITE)?;
+pub fn space(path: &Path, machine: &str) -> Result {
+    let (members, non_members) = (numbers(SMALL, 1), numbers(2_000_000, 2));
+    let title = format!("Memory against the measured false positive rate, with {}", keys(SMALL));
+    let root = sheet(path, (720, 440), &title, machine)?;
     let mut chart = ChartBuilder::on(&root)
-        .caption("Space against measured rate, 100000 keys", (FONT, 20))
         .margin(12)
         .x_label_area_size(44)
         .y_label_area_size(70)
-        .build_cartesian_2d(2.0..28.0, (3e-5..0.2).log_scale())?;
+        .build_cartesian_2d(2.0..32.0, (3e-5..0.2).log_scale())?;
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -83,18 +113,18 @@ pub fn space(path: &Path) -> Result<(), Box<dyn Error>> {
         .y_label_formatter(&|rate| format!("{rate:.0e}"))
         .draw()?;
 
-    let entries = [ours(), relatives(), peers()].concat();
     let lines = [
-        ("standard", BATCH, 4),
-        ("blocked", SINGLE, 4),
+        ("standard", OURS, 4),
+        ("blocked", RGBColor(0x6c, 0xae, 0xe0), 4),
         ("paged", RGBColor(0x2e, 0x8b, 0x57), 4),
         ("cuckoo", RGBColor(0xd9, 0x82, 0x00), 4),
         ("ribbon", RGBColor(0x7b, 0x3f, 0xa0), 4),
+        ("elastic", RGBColor(0xc2, 0x4f, 0x8f), 4),
         ("fastbloom", RED, 1),
         ("qfilter", PEER, 2),
     ];
     for (name, colour, width) in lines {
-        let build = entries.iter().find(|entry| entry.0 == name).ok_or("no such contender")?.1;
+        let (_, build) = contenders(&[name]).pop().ok_or("no such contender")?;
         let points = [0.1, 0.03, 0.01, 0.003, 0.001, 0.0003, 0.0001].map(|rate| {
             let mut contender = build(&members, rate);
             contender.insert(&members, Mode::Batch);

@@ -10,18 +10,20 @@ use std::time::Instant;
 
 use bloomkit::prelude::*;
 use bloomkit::*;
-use bloomkit_benches::{RATE, numbers};
+use bloomkit_benches::{RATE, in_turns, numbers, ratios};
 use foldhash::fast::{FixedState, FoldHasher, RandomState};
 use parking_lot::RwLock;
 use pingora_limits::estimator::Estimator;
 
-use crate::timing::{in_turns, nanoseconds};
+use crate::SIZES;
 
-const TURNS: usize = 7;
+const TURNS: usize = 11;
+const THREADS: usize = 2;
+const CALLS: usize = 500_000;
 const DEPTH: u32 = 4;
 
 /// A filter that threads use through `&self`.
-trait Service: Sync {
+trait Service: Send + Sync {
     const REMOVES: bool = false;
 
     fn start(items: usize) -> Self;
@@ -114,10 +116,6 @@ type AtomicCuckoo = atomic_cuckoo_filter::CuckooFilter<Fold>;
 services! {
     Shared<StandardFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key) }
     Shared<BlockedFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key) }
-    Shared<PagedFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key) }
-    Shared<DualFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key) }
-    Shared<SlidingFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key) }
-    Shared<ScalableFilter> { |n| sized(n / 8); |it, key| it.contains(&key), it.insert(&key) }
     Shared<CountingFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key), it.remove(&key) }
     Shared<CuckooFilter> { |n| sized(n); |it, key| it.contains(&key), it.insert(&key), it.remove(&key) }
     Shared<CountMin<u64>> {
@@ -166,7 +164,6 @@ services! {
 #[derive(Clone, Copy)]
 struct Load {
     items: usize,
-    threads: usize,
     /// One call in so many is a write.
     stride: usize,
     calls: usize,
@@ -184,10 +181,7 @@ impl<S: Service> Bench<S> {
     fn new(items: usize) -> Self {
         let members = if S::REMOVES { items / 10 * 9 } else { items / 2 } as u64;
         let service = S::start(items);
-        std::thread::scope(|scope| {
-            scope.spawn(|| (0..members / 2).for_each(|key| service.put(key)));
-            (members / 2..members).for_each(|key| service.put(key));
-        });
+        (0..members).for_each(|key| service.put(key));
         Self { service, members, next_key: 1 << 40 }
     }
 
@@ -196,9 +190,9 @@ impl<S: Service> Bench<S> {
         if !S::REMOVES && self.next_key - (1 << 40) > self.members / 2 {
             *self = Self::new(load.items);
         }
-        let (each, start) = (load.calls / load.threads, Barrier::new(load.threads));
+        let (each, start) = (load.calls / THREADS, Barrier::new(THREADS));
         let (first_key, writes) = (self.next_key, (each / load.stride) as u64);
-        self.next_key += writes * load.threads as u64;
+        self.next_key += writes * THREADS as u64;
         let work = |thread: u64| {
             let asked = Vec::from_iter(
                 numbers(each, first_key + thread).iter().map(|n| n % (2 * self.members)),
@@ -209,8 +203,7 @@ impl<S: Service> Bench<S> {
             (began, Instant::now())
         };
         let spans = std::thread::scope(|scope| {
-            let threads =
-                Vec::from_iter((0..load.threads as u64).map(|n| scope.spawn(move || work(n))));
+            let threads = Vec::from_iter((0..THREADS as u64).map(|n| scope.spawn(move || work(n))));
             Vec::from_iter(
                 threads.into_iter().map(|thread| thread.join().expect("it has not panicked")),
             )
@@ -234,96 +227,57 @@ fn serve<S: Service>(service: &S, asked: &[u64], stride: usize, first_key: u64) 
     found
 }
 
-/// The rival's time over ours, and our time: for each size, with few writes and with half.
-fn race<Ours: Service, Rival: Service>(sizes: &[usize]) -> Vec<(f64, f64)> {
-    let mut cells = Vec::new();
-    for &items in sizes {
-        let (mut ours, mut rival) = (Bench::<Ours>::new(items), Bench::<Rival>::new(items));
-        for stride in [20, 2] {
+/// With few writes and with half, the rival's time over ours for each size.
+type Speeds = [[f64; SIZES.len()]; 2];
+
+fn race<Ours: Service, Rival: Service>() -> Speeds {
+    let mut speeds = Speeds::default();
+    for (size, items) in SIZES.into_iter().enumerate() {
+        let (mut ours, mut rival) = std::thread::scope(|scope| {
+            let rival = scope.spawn(|| Bench::<Rival>::new(items));
+            (Bench::<Ours>::new(items), rival.join().expect("it has not panicked"))
+        });
+        for (speeds, stride) in speeds.iter_mut().zip([20, 2]) {
             // No more writes than a filter that only takes keys has room for.
-            let calls = if Ours::REMOVES { 2_000_000 } else { (items / 2 * stride).min(2_000_000) };
-            let load = Load { items, threads: 2, stride, calls };
+            let calls = if Ours::REMOVES { CALLS } else { CALLS.min(items / 4 * stride) };
+            let load = Load { items, stride, calls };
             let (ours, theirs) = in_turns(TURNS, || ours.run(load), || rival.run(load));
-            cells.push((theirs / ours, ours));
+            speeds[size] = theirs / ours;
         }
     }
-    cells
-}
-
-fn print_row(names: &str, cells: impl IntoIterator<Item = (f64, f64)>) {
-    let cells = cells.into_iter().map(|(ratio, ours)| format!(" {ratio:.2}× ({ours:.1} ns) |"));
-    println!("| {names} |{}", String::from_iter(cells));
-}
-
-fn duel<Ours: Service, Rival: Service>(names: &str, sizes: &[usize]) {
-    print_row(names, race::<Ours, Rival>(sizes));
+    speeds
 }
 
 /// The standard library's lock tends to win with few writes, and parking_lot's with many, so each
-/// cell has the one that does better against us.
-fn duel_with_locks<F: Shareable>(name: &str, sizes: &[usize])
+/// figure is for the one that does better against us.
+fn race_with_locks<F: Shareable>() -> Speeds
 where
     Shared<F>: Service,
     StdLock<F>: Service,
     RwLock<F>: Service,
 {
-    let of_std = race::<Shared<F>, StdLock<F>>(sizes);
-    let of_parking_lot = race::<Shared<F>, RwLock<F>>(sizes);
-    let closer = |(a, b): ((f64, f64), (f64, f64))| if a.0 < b.0 { a } else { b };
-    let cells = of_std.into_iter().zip(of_parking_lot).map(closer);
-    print_row(&format!("{name} | in the faster RwLock, std's or parking_lot's"), cells);
+    let mut speeds = race::<Shared<F>, StdLock<F>>();
+    let others = race::<Shared<F>, RwLock<F>>();
+    for (speed, &other) in speeds.as_flattened_mut().iter_mut().zip(others.as_flattened()) {
+        *speed = speed.min(other);
+    }
+    speeds
 }
 
-/// Prints a row: 32 threads against two, and lookups on one thread against the plain filter's.
-fn alone<F: Shareable>(name: &str, items: usize)
-where
-    Shared<F>: Service,
-{
-    let [mut few, mut many] = [(); 2].map(|()| Bench::<Shared<F>>::new(items));
-    let load = Load { items, threads: 2, stride: 20, calls: 12_800_000 };
-    let (two, crowd) = in_turns(3, || few.run(load), || many.run(Load { threads: 32, ..load }));
-
-    let Bench { service: shared, members, .. } = Bench::<Shared<F>>::new(items);
-    let plain = shared.snapshot();
-    let [hits, misses] = [0, members].map(|first| {
-        let keys = Vec::from_iter(first..first + members);
-        in_turns(31, || time_lookups(&shared, &keys), || time_lookups(&plain, &keys))
-    });
-    let lookups = (hits.1 / hits.0 * misses.1 / misses.0).sqrt();
-    println!("| {name} | {:.2}× | {lookups:.2}× |", two / crowd);
+fn print_row(ours: &str, rival: &str, speeds: Speeds) {
+    let [few, half] = speeds.map(|sizes| ratios(sizes.map(Some)));
+    println!("| {ours} | {rival} | {few} | {half} |");
 }
 
-#[inline(never)]
-fn time_lookups(filter: &impl Membership, keys: &[u64]) -> f64 {
-    nanoseconds(|| _ = black_box(keys.iter().filter(|key| filter.contains(key)).count()))
-}
-
-pub fn print(sizes: &[usize]) {
-    println!("\n### Shared on two threads: the rival's time over ours\n");
-    let heads = sizes.iter().map(|items| format!(" {items} keys, 5% writes | 50% |"));
-    println!(
-        "| Ours | Rival |{}\n|---|---|{}",
-        String::from_iter(heads),
-        "--:|--:|".repeat(sizes.len())
-    );
-    duel_with_locks::<BlockedFilter>("blocked", sizes);
-    duel_with_locks::<CountingFilter>("counting", sizes);
-    duel_with_locks::<CuckooFilter>("cuckoo", sizes);
-    duel::<Shared<BlockedFilter>, Fastbloom>("blocked | fastbloom atomic + foldhash", sizes);
-    duel::<Shared<StandardFilter>, Fastbloom>("standard | fastbloom atomic + foldhash", sizes);
-    duel::<Shared<CuckooFilter>, AtomicCuckoo>("cuckoo | atomic-cuckoo-filter + foldhash", sizes);
-    duel::<Shared<CountMin<u64>>, Estimator>("count-min | pingora-limits", sizes);
-
-    println!(
-        "\n| Shared | Speed on 32 threads over two | Lookups on one thread over plain |\n|---|--:|--:|"
-    );
-    alone::<StandardFilter>("standard", sizes[0]);
-    alone::<BlockedFilter>("blocked", sizes[0]);
-    alone::<PagedFilter>("paged", sizes[0]);
-    alone::<CountingFilter>("counting", sizes[0]);
-    alone::<DualFilter>("dual", sizes[0]);
-    alone::<CuckooFilter>("cuckoo", sizes[0]);
-    alone::<SlidingFilter>("sliding", sizes[0]);
-    alone::<ScalableFilter>("scalable", sizes[0]);
-    alone::<CountMin<u64>>("count-min", sizes[0]);
+pub fn print() {
+    println!("| Ours | Peer | 5% writes | 50% writes |\n|---|---|--:|--:|");
+    let (lock, fastbloom) = ("the same filter in a lock", "fastbloom atomic + foldhash");
+    print_row("blocked", lock, race_with_locks::<BlockedFilter>());
+    print_row("counting", lock, race_with_locks::<CountingFilter>());
+    print_row("cuckoo", lock, race_with_locks::<CuckooFilter>());
+    print_row("blocked", fastbloom, race::<Shared<BlockedFilter>, Fastbloom>());
+    print_row("standard", fastbloom, race::<Shared<StandardFilter>, Fastbloom>());
+    let cuckoo = race::<Shared<CuckooFilter>, AtomicCuckoo>();
+    print_row("cuckoo", "atomic-cuckoo-filter + foldhash", cuckoo);
+    print_row("count-min", "pingora-limits", race::<Shared<CountMin<u64>>, Estimator>());
 }

@@ -1,30 +1,22 @@
 //! Patches beside what people write by hand: the XOR of two versions, compressed with zstd at level 3.
 
-#[path = "ratios/timing.rs"]
-mod timing;
-
-use std::error::Error;
 use std::hint::black_box;
 
 use bloomkit::prelude::*;
-use bloomkit::{
-    BlockedFilter, CountingFilter, CuckooFilter, DualFilter, PagedFilter, Patch, StandardFilter,
-};
-use bloomkit_benches::numbers;
+use bloomkit::{BlockedFilter, CountingFilter, CuckooFilter, DualFilter, Patch, StandardFilter};
+use bloomkit_benches::{in_turns, nanoseconds, numbers, ratio};
 use zstd::bulk::{Compressor, Decompressor};
 
-use crate::timing::{in_turns, nanoseconds};
-
-type Result<T> = std::result::Result<T, Box<dyn Error>>;
+use crate::Result;
 
 const KEYS: usize = 2_000_000;
 const TURNS: usize = 21;
 
-/// A filter for `count` keys at 1%, before and after the last 1% of them were added.
-fn added<F: Insert + WithRate + Clone>(count: usize) -> Result<(F, F)> {
-    let keys = numbers(count, 1);
-    let (old, new) = keys.split_at(count - count / 100);
-    let mut base = F::with_rate(count as u64, 0.01)?;
+/// A filter at 1%, before and after the last 1% of its keys were added.
+fn added<F: Insert + WithRate + Clone>() -> Result<(F, F)> {
+    let keys = numbers(KEYS, 1);
+    let (old, new) = keys.split_at(KEYS - KEYS / 100);
+    let mut base = F::with_rate(KEYS as u64, 0.01)?;
     base.insert_many(old);
     let mut result = base.clone();
     result.insert_many(new);
@@ -33,7 +25,7 @@ fn added<F: Insert + WithRate + Clone>(count: usize) -> Result<(F, F)> {
 
 /// The same filter with all its keys, before and after 1% of them were replaced.
 fn replaced<F: Insert + Remove + WithRate + Clone>() -> Result<(F, F)> {
-    let (_, base) = added::<F>(KEYS)?;
+    let (_, base) = added::<F>()?;
     let mut result = base.clone();
     result.remove_many(&numbers(KEYS / 100, 1));
     result.insert_many(&numbers(KEYS / 100, 2));
@@ -72,7 +64,7 @@ fn update<F: Store>(replica: &mut F, base: &F, result: &F) -> Result<usize> {
     Ok(message.len())
 }
 
-fn row<F: Store + Clone + PartialEq>(name: &str, (base, result): (F, F)) -> Result<()> {
+fn row<F: Store + Clone + PartialEq>(name: &str, (base, result): (F, F)) -> Result {
     let (base_bytes, result_bytes) = (base.to_bytes(), result.to_bytes());
     let (mut by_hand, mut our_len, mut their_len) = (XorAndZstd::new()?, 0, 0);
     let ours = || {
@@ -90,32 +82,22 @@ fn row<F: Store + Clone + PartialEq>(name: &str, (base, result): (F, F)) -> Resu
         time
     };
     let (our_time, their_time) = in_turns(TURNS, ours, theirs);
-    println!(
-        "| {name} | {} | {their_len} | {our_len} | {:.2} | {:.2} | {:.1} |",
-        result_bytes.len(),
-        their_time / 1e6,
-        our_time / 1e6,
-        their_time / our_time,
-    );
+    let [whole, theirs, ours] = [result_bytes.len(), their_len, our_len].map(|len| len / 1_000);
+    println!("| {name} | {whole} | {theirs} | {ours} | {} |", ratio(their_time / our_time));
     Ok(())
 }
 
-fn main() -> Result<()> {
+pub fn print() -> Result {
     println!(
-        "2 million keys at 1%, of which 1% change. Times are medians, of making and applying.\n"
+        "| Filter, and the change | Whole filter, kB | XOR and zstd, kB | Patch, kB | Speed ratio |"
     );
-    println!(
-        "| | Whole, bytes | XOR and zstd | Patch | XOR and zstd, ms | Patch, ms | Times as fast |"
-    );
-    println!("|---|--:|--:|--:|--:|--:|--:|");
-    row("standard, added", added::<StandardFilter>(KEYS)?)?;
-    row("standard, added, ten times the size", added::<StandardFilter>(10 * KEYS)?)?;
-    row("blocked, added", added::<BlockedFilter>(KEYS)?)?;
-    row("paged, added", added::<PagedFilter>(KEYS)?)?;
+    println!("|---|--:|--:|--:|--:|");
+    row("standard, keys added", added::<StandardFilter>()?)?;
+    row("blocked, keys added", added::<BlockedFilter>()?)?;
     let (base, result) = replaced::<CountingFilter>()?;
     let summaries = (base.to_standard()?, result.to_standard()?);
-    row("counting, replaced", (base, result))?;
-    row("its `to_standard`", summaries)?;
-    row("dual, replaced", replaced::<DualFilter>()?)?;
-    row("cuckoo, replaced", replaced::<CuckooFilter>()?)
+    row("counting, keys replaced", (base, result))?;
+    row("that filter's `to_standard`", summaries)?;
+    row("dual, keys replaced", replaced::<DualFilter>()?)?;
+    row("cuckoo, keys replaced", replaced::<CuckooFilter>()?)
 }

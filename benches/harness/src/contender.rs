@@ -6,12 +6,6 @@ pub const RATE: f64 = 0.01;
 /// One key in so many is removed, where keys can be.
 pub const REMOVED_ONE_IN: usize = 10;
 
-/// The false negative rate that dual filters are sized for.
-pub(crate) const DELETIONS_RATE: f64 = 0.0001;
-
-/// Growing filters start this many times too small.
-pub(crate) const GROWTH: usize = 10_000;
-
 /// How keys are handed over.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Mode {
@@ -21,7 +15,8 @@ pub enum Mode {
     Batch,
 }
 
-pub(crate) const BOTH: &[Mode] = &[Mode::Single, Mode::Batch];
+/// The modes of a filter that has batch calls.
+pub const BOTH: &[Mode] = &[Mode::Single, Mode::Batch];
 
 /// A filter under test. Hashing is part of every call.
 pub trait Contender<K>: Send {
@@ -48,11 +43,6 @@ pub trait Contender<K>: Send {
 
     /// Its memory.
     fn bytes(&self) -> usize;
-
-    /// The mean number of cache lines that an insert, a hit and a miss must touch when it is full.
-    fn lines(&self) -> Option<[f64; 3]> {
-        None
-    }
 }
 
 /// Makes a contender for these keys at this rate. It is empty, unless it cannot take keys later.
@@ -63,6 +53,6 @@ pub type Entry<K> = (&'static str, Build<K>);
 
 /// The loop that every single-key lookup is timed in.
 #[inline(always)]
-pub(crate) fn ask_each<K>(keys: &[K], answers: &mut [bool], contains: impl Fn(&K) -> bool) {
+pub fn ask_each<K>(keys: &[K], answers: &mut [bool], contains: impl Fn(&K) -> bool) {
     answers.iter_mut().zip(keys).for_each(|(answer, key)| *answer = contains(key));
 }

@@ -3,9 +3,8 @@
 use std::collections::HashMap;
 use std::sync::Mutex;
 
-use bloomkit_benches::{BenchKey, Contender, Entry, Mode, REMOVED_ONE_IN};
-
-use crate::limit::Limit;
+use crate::contender::{Contender, Entry, Mode, REMOVED_ONE_IN};
+use crate::numbers;
 use crate::timing::{median, nanoseconds};
 
 /// The most keys in one turn.
@@ -14,58 +13,109 @@ const TURN: usize = 200_000;
 /// The most turns of one operation that are timed in a large filter.
 const TURNS: usize = 10;
 
+/// How often a small filter is filled and asked, to have enough turns.
+const PASSES: usize = 40;
+
 /// What is timed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Op {
+    /// Inserting a new key.
     Insert,
+    /// Looking up a member.
     Hit,
+    /// Looking up a non-member.
     Miss,
+    /// Removing a member.
     Remove,
 }
 
+/// Inserts and lookups.
+pub const ALL: &[Op] = &[Op::Insert, Op::Hit, Op::Miss];
+
+/// Hits and misses.
+pub const LOOKUPS: &[Op] = &[Op::Hit, Op::Miss];
+
 /// All that one run measured.
+#[derive(Debug)]
 pub struct Results {
+    /// The keys of each filter.
+    pub size: usize,
+    /// One for each contender.
     pub rows: Vec<Row>,
-    /// Beyond the cache, the nanoseconds that memory takes for a line, between the turns of
-    /// inserts, of hits and of misses. The machine's speed changes from one to the next.
-    pub limits: Vec<f64>,
 }
 
 impl Results {
+    /// The row of a contender, if it took part.
+    #[must_use]
     pub fn row(&self, name: &str) -> Option<&Row> {
         self.rows.iter().find(|row| row.name == name)
+    }
+
+    /// The peer's time over ours. Our batches are set against the faster of its batches and its loop.
+    #[must_use]
+    pub fn speed(&self, ours: &str, peer: &str, mode: Mode, ops: &[Op]) -> Option<f64> {
+        let theirs = match mode {
+            Mode::Single => self.row(peer)?.mean(mode, ops)?,
+            Mode::Batch => self.row(peer)?.fastest(ops)?,
+        };
+        Some(theirs / self.row(ours)?.mean(mode, ops)?)
+    }
+
+    /// Writes the times behind the ratios to the standard error.
+    fn log(&self, rate: f64) {
+        eprintln!(
+            "{} keys at {rate:e}; ns to insert, hit, miss, remove (single, batch)",
+            self.size
+        );
+        for row in &self.rows {
+            let times = [Op::Insert, Op::Hit, Op::Miss, Op::Remove]
+                .map(|op| Vec::from_iter(row.modes.iter().filter_map(|&mode| row.time(mode, op))));
+            eprintln!(
+                "{:>26} {:5.1} bits {:.2e} {times:.1?}",
+                row.name, row.bits_per_key, row.rate
+            );
+        }
     }
 }
 
 /// All that was measured of one contender.
+#[derive(Debug)]
 pub struct Row {
+    /// The contender's name.
     pub name: &'static str,
-    pub modes: &'static [Mode],
+    /// Its memory when it is full.
     pub bits_per_key: f64,
+    /// Its measured false positive rate.
     pub rate: f64,
-    /// The mean number of cache lines of an insert, a hit and a miss, where that is known.
-    pub lines: Option<[f64; 3]>,
+    modes: &'static [Mode],
     samples: HashMap<(Mode, Op), Vec<f64>>,
 }
 
 impl Row {
     /// The median of the turns, in nanoseconds a key.
-    pub fn time(&self, mode: Mode, op: Op) -> Option<f64> {
+    fn time(&self, mode: Mode, op: Op) -> Option<f64> {
         self.samples.get(&(mode, op)).map(|samples| median(samples.clone()))
     }
 
     /// The geometric mean of the times of `ops`.
+    #[must_use]
     pub fn mean(&self, mode: Mode, ops: &[Op]) -> Option<f64> {
         let product: Option<f64> = ops.iter().map(|&op| self.time(mode, op)).product();
         Some(product?.powf(1.0 / ops.len() as f64))
     }
 
+    /// The same in the mode that is faster.
+    #[must_use]
+    pub fn fastest(&self, ops: &[Op]) -> Option<f64> {
+        self.modes.iter().filter_map(|&mode| self.mean(mode, ops)).reduce(f64::min)
+    }
+
     /// Times `work` in the mode whose turn it is. It says whether the contender can do it.
-    fn take_turn<K: Copy>(
+    fn take_turn(
         &mut self,
         turn: usize,
         op: Op,
-        keys: &[K],
+        keys: &[u64],
         work: impl FnOnce(Mode) -> bool,
     ) -> bool {
         let (mode, mut able) = (self.modes[turn % self.modes.len()], false);
@@ -86,10 +136,10 @@ pub fn measured_rate<K>(contender: &dyn Contender<K>, non_members: &[K]) -> f64 
     answers.iter().filter(|&&passed| passed).count() as f64 / non_members.len() as f64
 }
 
-type Runner<K> = (Box<dyn Contender<K>>, Row);
+type Runner = (Box<dyn Contender<u64>>, Row);
 
 /// Runs untimed work for every contender, on two threads.
-fn prepare<K: BenchKey>(field: &mut [Runner<K>], work: impl Fn(&mut dyn Contender<K>) + Sync) {
+fn prepare(field: &mut [Runner], work: impl Fn(&mut dyn Contender<u64>) + Sync) {
     let queue = Mutex::new(field.iter_mut().rev());
     let next = || queue.lock().expect("no thread has panicked").next();
     let serve = || std::iter::from_fn(next).for_each(|(contender, _)| work(&mut **contender));
@@ -100,14 +150,8 @@ fn prepare<K: BenchKey>(field: &mut [Runner<K>], work: impl Fn(&mut dyn Contende
 }
 
 /// Inserts or removes `keys`. The last turns' worth are timed; timing all would take too long.
-fn change<K: BenchKey>(
-    field: &mut [Runner<K>],
-    op: Op,
-    keys: &[K],
-    first_turn: usize,
-    mut limit: Option<&mut Limit>,
-) {
-    let apply = |contender: &mut dyn Contender<K>, keys: &[K], mode| match op {
+fn change(field: &mut [Runner], op: Op, keys: &[u64], first_turn: usize) {
+    let apply = |contender: &mut dyn Contender<u64>, keys: &[u64], mode| match op {
         Op::Remove => contender.remove(keys, mode),
         _ => contender.insert(keys, mode),
     };
@@ -117,22 +161,17 @@ fn change<K: BenchKey>(
     }
     for (turn, keys) in (first_turn..).zip(timed.chunks(TURN)) {
         for (contender, row) in &mut *field {
-            limit.iter_mut().for_each(|limit| limit.take_turn());
             row.take_turn(turn, op, keys, |mode| apply(&mut **contender, keys, mode));
         }
     }
 }
 
 /// Fills each contender with `members`, removes some and puts them back, then looks up members and
-/// `non_members`. A small filter goes through that many times, to have enough turns.
-pub fn measure<K: BenchKey>(
-    entries: &[Entry<K>],
-    rate: f64,
-    members: &[K],
-    non_members: &[K],
-) -> Results {
-    let (mut limit, mut limits) = ((members.len() > TURN).then(Limit::new), Vec::new());
-    let mut field: Vec<Runner<K>> = Vec::new();
+/// non-members. A small filter goes through that many times, to have enough turns.
+#[must_use]
+pub fn measure(entries: &[Entry<u64>], rate: f64, members: &[u64]) -> Results {
+    let non_members = numbers(TURN * TURNS, 2);
+    let mut field: Vec<Runner> = Vec::new();
     for &(name, build) in entries {
         let contender = build(members, rate);
         let row = Row {
@@ -140,34 +179,31 @@ pub fn measure<K: BenchKey>(
             modes: contender.modes(),
             bits_per_key: 0.0,
             rate: 0.0,
-            lines: None,
             samples: HashMap::new(),
         };
         field.push((contender, row));
     }
     let (removed, kept) = members.split_at(members.len() / REMOVED_ONE_IN);
     let turn_len = TURN.min(kept.len());
-    let (passes, lookups) = if members.len() > TURN { (1, TURNS) } else { (60, 1) };
+    let (passes, lookups) = if members.len() > TURN { (1, TURNS) } else { (PASSES, 1) };
     let mut answers = vec![false; turn_len];
     // Members of all ages, since a filter that grows keeps old and new ones apart.
     let step = kept.len() / turn_len;
     let sample = |turn| kept.iter().copied().skip(turn).step_by(step).take(turn_len);
-    let sample: Vec<K> = (0..lookups).flat_map(sample).collect();
+    let sample: Vec<u64> = (0..lookups).flat_map(sample).collect();
 
     for pass in 0..passes {
         field.iter_mut().for_each(|(contender, _)| contender.clear());
-        change(&mut field, Op::Insert, members, pass, limit.as_mut());
-        limits.extend(limit.as_mut().map(Limit::take_time));
-        change(&mut field, Op::Remove, removed, pass, None);
+        change(&mut field, Op::Insert, members, pass);
+        change(&mut field, Op::Remove, removed, pass);
         prepare(&mut field, |contender| {
             _ = contender.remove(&[], Mode::Batch) && contender.insert(removed, Mode::Batch)
         });
-        for (op, keys) in [(Op::Hit, &sample[..]), (Op::Miss, non_members)] {
+        for (op, keys) in [(Op::Hit, &sample[..]), (Op::Miss, &non_members[..])] {
             for (turn, keys) in
                 keys.chunks_exact(turn_len).cycle().enumerate().skip(pass).take(lookups)
             {
                 for (contender, row) in &mut field {
-                    limit.iter_mut().for_each(Limit::take_turn);
                     row.take_turn(turn, op, keys, |mode| {
                         contender.look_up(keys, &mut answers, mode);
                         true
@@ -181,15 +217,15 @@ pub fn measure<K: BenchKey>(
                     );
                 }
             }
-            limits.extend(limit.as_mut().map(Limit::take_time));
         }
     }
 
-    let finish = |(contender, row): Runner<K>| Row {
+    let finish = |(contender, row): Runner| Row {
         bits_per_key: contender.bytes() as f64 * 8.0 / members.len() as f64,
-        rate: measured_rate(&*contender, &non_members[..1_000_000]),
-        lines: contender.lines(),
+        rate: measured_rate(&*contender, &non_members),
         ..row
     };
-    Results { rows: field.into_iter().map(finish).collect(), limits }
+    let results = Results { size: members.len(), rows: field.into_iter().map(finish).collect() };
+    results.log(rate);
+    results
 }
