@@ -182,6 +182,8 @@ pub use bloomkit_cuckoo::{CuckooFilter, CuckooParams, Lookup, StateMap, StateMap
 pub use bloomkit_derive::Key;
 #[cfg(feature = "dual")]
 pub use bloomkit_dual::{DualFilter, Status};
+#[cfg(feature = "elastic")]
+pub use bloomkit_elastic::{ElasticFilter, ElasticParams};
 #[cfg(all(feature = "paged", feature = "std"))]
 pub use bloomkit_paged::PagedPart;
 #[cfg(all(feature = "paged", feature = "std", any(unix, windows)))]

@@ -140,7 +140,7 @@ impl fmt::Display for Error {
             Self::Full => f.write_str("there is no room for the key; size the filter for more items"),
             Self::NeedsSecret => f.write_str("the filter is keyed, and needs its secret"),
             Self::WrongSecret { is_keyed: true } => f.write_str("that is not the filter's secret"),
-            Self::WrongSecret { .. } => f.write_str("a secret was given, but the filter has none"),
+            Self::WrongSecret { .. } => f.write_str("either a secret was given, but the filter has none; or a patch would remove the filter's secret"),
             Self::ConflictingValues { positions: [i, j], values: [a, b] } => write!(
                 f,
                 "a key is given twice with two values: {a} in pair {i} and {b} in pair {j}"

@@ -173,9 +173,9 @@ pub mod internal {
         pub use crate::params::{params_from_fields, params_to_fields};
     }
 
-    /// The atomics that loom can stand in for, and the proof that a writer holds a lock.
+    /// The atomics and locks that loom can stand in for, and the proof that a writer holds a lock.
     #[cfg(target_has_atomic = "64")]
     pub mod sync {
-        pub use crate::sync::{AtomicU64, Guard, fence};
+        pub use crate::sync::*;
     }
 }

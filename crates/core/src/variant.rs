@@ -70,6 +70,8 @@ variants! {
     StateMap = 12, "statemap";
     /// `RibbonFilter`, `RibbonView` and `RibbonFile`.
     Ribbon = 13, "ribbon";
+    /// `ElasticFilter`.
+    Elastic = 14, "elastic";
 }
 
 impl Variant {

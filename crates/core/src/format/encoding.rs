@@ -36,7 +36,8 @@ impl Encoding {
         match variant {
             Scalable | Sliding | Bloomier | Cuckoo => Some(Self::Extended),
             Paged => Some(Self::InPlace),
-            Standard | Counting | Dual | Blocked | CountMin | Retouched | StateMap | Ribbon => None,
+            Standard | Counting | Dual | Blocked | CountMin | Retouched | StateMap | Ribbon
+            | Elastic => None,
         }
     }
 }

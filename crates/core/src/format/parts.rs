@@ -15,6 +15,8 @@ pub enum CellKind {
     /// A sorted list that gains and loses entries. An entry is two words, and the list is ordered by the
     /// low half of the first word and then by the second word.
     Entries,
+    /// A sorted list of prefixes of digests, as `bloomkit_cells::prefixes` writes it.
+    Prefixes,
 }
 
 /// A whole payload, in order.

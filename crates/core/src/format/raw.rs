@@ -87,6 +87,9 @@ pub trait Writable {
     fn lend_parts(&self) -> Option<Parts<'_>> {
         None
     }
+
+    /// Turns a copy of the payload into the bare payload, for a filter that lends no parts.
+    fn make_bare(&self, _payload: &mut [u8]) {}
 }
 
 impl<T: RawStore> Writable for T {

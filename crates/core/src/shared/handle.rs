@@ -42,6 +42,9 @@ pub unsafe trait Handle<F>: Send + Sync + Sized {
     /// method, and takes it out only when it has finished with the handle.
     unsafe fn of(plain: &mut F) -> Self;
 
+    /// Returns to the plain filter whatever [`of`](Self::of) has moved out of it.
+    fn give_back(self, _plain: &mut F) {}
+
     /// Copies the handle's counts, such as the number of keys, into the plain filter.
     fn settle(&self, _turn: &mut Exclusive<'_, F>) {}
 
@@ -119,17 +122,23 @@ pub trait Live<F> {
         metadata: &[u8],
         out: &mut dyn Sink,
     ) -> Result<(), Error>;
+
+    /// Puts zeros in place of any checksums inside such a payload, as a patch needs it.
+    fn make_bare(&self, _metadata: &[u8], _payload: &mut [u8]) {}
 }
 
 /// The handles of the variants that can take another version's cells a word at a time. A key is present
 /// there if its own cells are occupied, so one that is in both versions is found throughout.
 #[diagnostic::on_unimplemented(
     message = "a `Shared<{F}>` cannot be patched while threads use it",
-    label = "only a standard, blocked, paged or counting filter, or a count-min sketch, can be",
+    label = "only a standard, blocked, paged, counting or elastic filter, or a count-min sketch, can be",
     note = "in the other variants, a mixture of two versions can lack a key that both have",
     note = "apply the patch to `replica.snapshot()` with `apply_to`, and share the result as a new `Shared`"
 )]
 pub trait Overwrites<F>: Handle<F> {
+    /// Whether the new version must have the size of the old.
+    const KEEPS_SIZE: bool = true;
+
     /// Makes the filter equal to `new`, unless their cells have different meanings.
     fn overwrite(&self, turn: &mut Exclusive<'_, F>, new: &F) -> Result<(), Error>;
 }
@@ -163,7 +172,7 @@ pub trait Refuses<F>: Handle<F> {
 #[diagnostic::on_unimplemented(
     message = "a `Shared<{F}>` cannot count a key",
     label = "this variant does not record how often a key was inserted",
-    note = "use a counting filter for counts up to 15, or a `CountMin` for larger ones"
+    note = "use a counting filter for counts up to 15, or an elastic filter or a `CountMin` for larger ones"
 )]
 pub trait Counts<F>: Handle<F> {
     /// How often the key was inserted, at most.

@@ -135,7 +135,9 @@ impl<F: Shareable> Shared<F> {
     #[must_use]
     pub fn into_inner(self) -> F {
         drop(self.exclusive());
-        self.locks.into_plain()
+        let mut plain = self.locks.into_plain();
+        self.handle.give_back(&mut plain);
+        plain
     }
 
     /// A plain copy of the filter, with every change that came before this call. Like `clone`, it fails as

@@ -156,4 +156,8 @@ impl<F: Shareable> Writable for LiveFilter<'_, F> {
         let Shared { locks, metadata, .. } = self.shared;
         write_parts(&self.header(), sink, |out| self.live.write_payload(locks, metadata, out))
     }
+
+    fn make_bare(&self, payload: &mut [u8]) {
+        self.live.make_bare(&self.shared.metadata, payload);
+    }
 }

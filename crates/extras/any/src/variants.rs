@@ -9,6 +9,7 @@ use bloomkit_counting::CountingFilter;
 use bloomkit_countmin::CountMin;
 use bloomkit_cuckoo::{CuckooFilter, StateMap};
 use bloomkit_dual::DualFilter;
+use bloomkit_elastic::ElasticFilter;
 use bloomkit_paged::PagedFilter;
 use bloomkit_ribbon::RibbonFilter;
 use bloomkit_scalable::ScalableFilter;
@@ -47,6 +48,8 @@ from_table! {
         Dual(DualFilter)           Dual          [WithRate Insert Remove Merge Occupancy FalseNegatives],
         /// A cuckoo filter.
         Cuckoo(CuckooFilter)       Cuckoo        [WithRate Insert Remove Merge Occupancy],
+        /// An elastic filter.
+        Elastic(ElasticFilter)     Elastic       [WithRate Insert Remove Merge Occupancy],
         /// A scalable filter.
         Scalable(ScalableFilter)   Scalable      [WithRate Insert Occupancy],
         /// A sliding filter.

@@ -62,11 +62,44 @@ impl Patch {
             if edits.iter().all(|&(index, _)| replica.part_mut(index).is_some()) {
                 return self.change_in_place(replica, &edits, header.metadata).map_err(in_patch);
             }
-            *replica = self.build(&Version::of(replica)?, header)?;
+            *replica = self.build(Some(&Version::of(replica)?), header)?;
         } else {
-            *replica = self.build(&base, header)?;
+            *replica = self.build(Some(&base), header)?;
         }
         Ok(())
+    }
+
+    /// The filter that the patch carries whole. A new replica makes its first filter with this.
+    ///
+    /// ```
+    /// use bloomkit::prelude::*;
+    /// use bloomkit::{Patch, StandardFilter};
+    ///
+    /// let sender = StandardFilter::from_keys(&["brian"], 0.01)?;
+    /// let message = Patch::whole(&sender)?.to_bytes();
+    ///
+    /// let replica: StandardFilter = Patch::from_bytes(&message)?.to_filter()?;
+    /// assert!(replica.contains("brian"));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// | Error | Cause |
+    /// |---|---|
+    /// | [`Error::WrongBase`] | The patch needs something of its base. Ask for [`Patch::whole`]. |
+    /// | [`Error::WrongVariant`] | The filter is not an `F`. |
+    /// | [`Error::NeedsSecret`] | The filter is keyed. Make a small filter with its secret, and [apply](Self::apply_to) the patch to that. |
+    /// | [`Error::InvalidPatch`], [`Error::OutOfMemory`] | As in [`apply_to`](Self::apply_to). |
+    pub fn to_filter<F: Store>(&self) -> Result<F, Error> {
+        if let Some(expected) = F::VARIANT.filter(|&expected| expected != self.variant) {
+            return Err(Error::WrongVariant { expected, found: self.variant });
+        }
+        if !self.is_whole() || self.kept_metadata_len > 0 {
+            return Err(Error::WrongBase);
+        }
+        let digester = self.digester_of_result(Digester::DEFAULT, Unlock::Unkeyed)?;
+        self.build(None, self.header_with(digester, self.metadata.clone()))
     }
 
     /// Checks that the patch applies to `base`, and gives the header that the result will have; `None` if
@@ -103,8 +136,13 @@ impl Patch {
                 ))));
             }
         };
-        let layout = Layout { digester, fields: self.fields.clone(), payload_len };
-        Ok(Some(Header { variant: self.variant, encoding: self.encoding, layout, metadata }))
+        Ok(Some(self.header_with(digester, metadata)))
+    }
+
+    fn header_with(&self, digester: Digester, metadata: Metadata) -> Header {
+        let layout =
+            Layout { digester, fields: self.fields.clone(), payload_len: self.payload_len() };
+        Header { variant: self.variant, encoding: self.encoding, layout, metadata }
     }
 
     /// A keyed replica never becomes one that is not keyed, or anyone could then work out false positives.
@@ -122,7 +160,11 @@ impl Patch {
     }
 
     /// Builds the result as a new filter, with every check that loading makes.
-    pub(crate) fn build<F: Store>(&self, base: &Version<'_>, header: Header) -> Result<F, Error> {
+    pub(crate) fn build<F: Store>(
+        &self,
+        base: Option<&Version<'_>>,
+        header: Header,
+    ) -> Result<F, Error> {
         let mut payload = Rebuilt::new(self, base).map_err(in_patch)?;
         let result: F = load_bare(header, &mut payload).map_err(in_patch)?;
         self.check_result(&result).map_err(in_patch)?;
@@ -208,12 +250,16 @@ enum Piece<'a> {
 }
 
 impl<'a> Rebuilt<'a> {
-    fn new(patch: &'a Patch, base: &Version<'_>) -> Result<Self, Error> {
+    fn new(patch: &'a Patch, base: Option<&Version<'_>>) -> Result<Self, Error> {
+        let words_in = |span| base.ok_or(Error::WrongBase)?.words_in(span);
         let mut pieces = Vec::new();
         for section in Section::iter(&patch.sections) {
             let piece = match section {
                 Section::Verbatim(words) => Piece::Verbatim(words.as_flattened()),
-                Section::Edited(edit) => Piece::Built(edit.build(&base.words_in(edit.source)?)?),
+                Section::Edited(edit) => Piece::Built(edit.build(&words_in(edit.source)?)?),
+                Section::Prefixes { len, source, changes } => {
+                    Piece::Built(changes.build(&words_in(source)?, len)?)
+                }
             };
             try_push(&mut pieces, piece)?;
         }

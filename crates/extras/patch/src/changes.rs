@@ -216,6 +216,15 @@ impl<'a> Changes<'a> {
             batch.for_each(&mut each);
         }
     }
+
+    /// The same as an iterator, which unpacks one batch at a time.
+    pub(crate) fn iter(mut self) -> impl Iterator<Item = (u64, u64)> {
+        core::iter::from_fn(move || Batch::take(&mut self.0).ok()?).flat_map(|batch| {
+            let mut changes = Vec::with_capacity(batch.format.count);
+            batch.for_each(&mut |position, amount| changes.push((position, amount)));
+            changes
+        })
+    }
 }
 
 #[cfg(test)]

@@ -9,7 +9,8 @@ use bloomkit_core::internal::stored::{CellKind, Part};
 
 use crate::cells::{self, Word, words};
 use crate::changes::{Batcher, END};
-use crate::section::{DROP, HEAD_WORDS, INSERT, Span, head};
+use crate::prefixes::PrefixChanges;
+use crate::section::{DROP, HEAD_WORDS, INSERT, PREFIXES, Span, head};
 use crate::version::Version;
 
 /// The words that are compared to choose which part of the base a section starts from.
@@ -68,7 +69,12 @@ fn concatenate<'a>(pieces: impl Iterator<Item = &'a [u8]> + Clone) -> Result<Buf
 
 /// Whether the `new` part can be written as changes to the `old` one.
 fn fits(old: &Part<'_>, new: &Part<'_>) -> bool {
-    old.kind == new.kind && (old.bytes.len() == new.bytes.len() || new.kind == CellKind::Entries)
+    old.kind == new.kind && (old.bytes.len() == new.bytes.len() || is_list(new.kind))
+}
+
+/// Whether such a part gains and loses entries, so that its length changes.
+fn is_list(kind: CellKind) -> bool {
+    matches!(kind, CellKind::Entries | CellKind::Prefixes)
 }
 
 /// The part of the base that differs least from the result's part at `index`, or no words if zeros are
@@ -81,7 +87,7 @@ fn closest_source<'a>(base: &'a Version<'_>, index: usize, new: &Part<'_>) -> (S
     let zeros = (true, Span::default(), &[][..]);
     let distance = |old| match new.kind {
         // Entries move, so a sample says nothing. Any list is a better start than none.
-        CellKind::Entries => 0,
+        kind if is_list(kind) => 0,
         _ => sampled_distance(old, words(&new.bytes)),
     };
     let closest =
@@ -103,6 +109,7 @@ fn edit(source: Span, old: &[Word], new: &Part<'_>) -> Result<Option<Vec<Word>>,
         CellKind::Fingerprints(width) => (width, false),
         CellKind::Counters(width) => (width, true),
         CellKind::Entries => (ENTRY_CELL_BITS, true),
+        CellKind::Prefixes => return edit_prefixes(source, old, words(&new.bytes)),
     };
     let (kind, new) = (new.kind, words(&new.bytes));
     let mut out = Vec::from(head(new.len(), source, width));
@@ -122,6 +129,12 @@ fn edit(source: Span, old: &[Word], new: &Part<'_>) -> Result<Option<Vec<Word>>,
         }
     }
     Ok(coder.finish()?.filter(|section| section.len() <= most_words))
+}
+
+fn edit_prefixes(source: Span, old: &[Word], new: &[Word]) -> Result<Option<Vec<Word>>, Error> {
+    let mut out = Vec::from(head(new.len(), source, PREFIXES));
+    PrefixChanges::write(old, new, &mut out)?;
+    Ok((out.len() <= HEAD_WORDS + new.len()).then_some(out))
 }
 
 fn end_list(out: &mut Vec<Word>) -> Result<(), Error> {

@@ -24,6 +24,7 @@
 //! |---|---|
 //! | `cells` | arrays of cells of any width |
 //! | `changes` | a list of changed cells, in a Rice code |
+//! | `prefixes` | the entries that came and went in an elastic filter |
 //! | `section` | how one array of the result is built from the base |
 //! | `version` | a filter as a header, arrays of cells and a checksum |
 //! | `diff` | comparing two versions |
@@ -42,6 +43,7 @@ mod cells;
 mod changes;
 mod diff;
 mod patch;
+mod prefixes;
 mod section;
 #[cfg(all(feature = "std", target_has_atomic = "64"))]
 mod shared;

@@ -88,10 +88,10 @@ pub struct Patch {
 impl Patch {
     /// The patch that turns `base` into `result`.
     ///
-    /// If the two differ in size, seed or secret, or their changes would take more bytes than `result`
+    /// If the two differ in a fixed size, seed or secret, or their changes would take more bytes than `result`
     /// does, the patch carries the whole of `result`. It still applies only to `base`.
     ///
-    /// Neither filter is copied, unless it is a `Shared` or an `AtomicFilter`. While
+    /// Neither filter is copied, unless it is elastic, a `Shared` or an `AtomicFilter`. While
     /// threads change a filter, pass a snapshot of it, and keep that snapshot as the next base.
     ///
     /// # Errors
@@ -147,6 +147,10 @@ impl Patch {
     }
 
     /// Whether the patch carries the whole filter, and not only its changes.
+    ///
+    /// Such a patch may still need its base. One from [`between`](Self::between) applies only to the base
+    /// that it was made from, and leaves out metadata that has not changed. Only a patch from
+    /// [`whole`](Self::whole) applies to any replica.
     #[must_use]
     pub fn is_whole(&self) -> bool {
         Section::iter(&self.sections).all(|section| matches!(section, Section::Verbatim(_)))

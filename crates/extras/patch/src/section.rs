@@ -9,9 +9,13 @@ use bloomkit_core::internal::memory::Buffer;
 
 use crate::cells::{self, Word};
 use crate::changes::{Changes, take, take_word};
+use crate::prefixes::PrefixChanges;
 
 /// The words that come before a section's contents.
 pub(crate) const HEAD_WORDS: usize = 4;
+
+/// In place of a width: the section is a list of prefixes, and not an array of cells.
+pub(crate) const PREFIXES: u32 = 65;
 
 /// The amounts in a list of splices: drop the base's next entry, or insert an entry of zeros.
 pub(crate) const DROP: u64 = 1;
@@ -37,6 +41,8 @@ pub(crate) enum Section<'a> {
     Verbatim(&'a [Word]),
     /// How to make them from the base's.
     Edited(Edit<'a>),
+    /// How to make a list of prefixes that takes `len` words from the base's list.
+    Prefixes { len: u64, source: Span, changes: PrefixChanges<'a> },
 }
 
 /// Take the `source`, splice it, pad it with zeros to `len` words, and add the `changes` to its cells.
@@ -79,6 +85,9 @@ impl<'a> Section<'a> {
                 let (splices, changes) = (Changes::take(rest)?, Changes::take(rest)?);
                 Ok(Self::Edited(Edit { len, source, width: width as u32, splices, changes }))
             }
+            width if width == PREFIXES.into() => {
+                Ok(Self::Prefixes { len, source, changes: PrefixChanges::take(rest)? })
+            }
             width => Err(corrupt(format_args!("a section has cells of {width} bits"))),
         }
     }
@@ -88,6 +97,7 @@ impl<'a> Section<'a> {
         match self {
             Self::Verbatim(words) => words.len() as u64,
             Self::Edited(edit) => edit.len,
+            Self::Prefixes { len, .. } => *len,
         }
     }
 

@@ -8,7 +8,7 @@ use crate::Patch;
 use crate::version::Version;
 
 impl Patch {
-    /// [`apply_to`](Self::apply_to) for a shared standard, blocked, paged or counting filter, or a
+    /// [`apply_to`](Self::apply_to) for a shared standard, blocked, paged, counting or elastic filter, or a
     /// count-min sketch.
     ///
     /// Lookups go on meanwhile, and a key that is in both the base and the result is found throughout.
@@ -32,7 +32,8 @@ impl Patch {
     ///
     /// Those of [`apply_to`](Self::apply_to), and [`Error::Mismatch`] if the result has another size, number
     /// of hashes, seed, overflow policy or metadata, none of which can change under lookups. In that case,
-    /// apply the patch to `replica.snapshot()` and share the result as a new `Shared`.
+    /// apply the patch to `replica.snapshot()` and share the result as a new `Shared`. An elastic filter may
+    /// grow and shrink, but must keep its false positive rate.
     pub fn apply_to_shared<F>(&self, replica: &Shared<F>) -> Result<(), Error>
     where
         F: Shareable<Handle: Overwrites<F>>,
@@ -42,8 +43,14 @@ impl Patch {
             let header = self.header_of_result(&base, LoadOptions::new())?;
             let Some(header) = header else { return Ok(None) };
             // Writers are waiting, so refuse another size before building it.
-            check_same("stored size", base.header.layout.payload_len, header.layout.payload_len)?;
-            self.build(&base, header).map(Some)
+            if F::Handle::KEEPS_SIZE {
+                check_same(
+                    "stored size",
+                    base.header.layout.payload_len,
+                    header.layout.payload_len,
+                )?;
+            }
+            self.build(Some(&base), header).map(Some)
         })
     }
 }

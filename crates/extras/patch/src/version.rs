@@ -4,15 +4,12 @@ use alloc::borrow::Cow;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use bloomkit_core::Error;
 use bloomkit_core::internal::checks::corrupt;
 use bloomkit_core::internal::stored::{CellKind, Header, Part, RawStore, Sink, Writable};
-use bloomkit_core::{Error, Variant};
 
 use crate::cells::{self, Word};
 use crate::section::Span;
-
-/// A paged filter's pages start at multiples of this in its stored form, and each ends with its checksum.
-const PAGE_BYTES: usize = 4_096;
 
 pub(crate) struct Version<'a> {
     pub(crate) header: Header,
@@ -52,11 +49,8 @@ impl<'a> Version<'a> {
         bytes.truncate(bytes.len() - 8);
 
         let header_len = bytes.len() - header.layout.payload_len as usize;
-        if header.variant == Variant::Paged {
-            let pages = &mut bytes[header_len.next_multiple_of(PAGE_BYTES)..];
-            pages.chunks_exact_mut(PAGE_BYTES).for_each(|page| page[PAGE_BYTES - 8..].fill(0));
-        }
         bytes.drain(..header_len);
+        filter.make_bare(&mut bytes);
         let parts = vec![Part { bytes: bytes.into(), kind: CellKind::Bits }];
         Ok(Self { header, parts, checksum })
     }

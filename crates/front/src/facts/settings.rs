@@ -4,8 +4,8 @@ use crate::units::show_duration;
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::{
     BlockedFilter, BloomierMap, CountMin, Counter, CountingFilter, CuckooFilter, DualFilter,
-    PagedFilter, PagedParams, Params, RetouchedFilter, RibbonFilter, RibbonParams, ScalableFilter,
-    SlidingFilter, StandardFilter, StateMap,
+    ElasticFilter, PagedFilter, PagedParams, Params, RetouchedFilter, RibbonFilter, RibbonParams,
+    ScalableFilter, SlidingFilter, StandardFilter, StateMap,
 };
 
 use super::list::{Facts, Value};
@@ -53,6 +53,9 @@ describe! { |it, facts|
         facts.count("buckets", it.params().buckets());
         facts.count("fingerprint_bits", it.params().fingerprint_bits());
         facts.count("saturated_buckets", it.saturated_buckets());
+    };
+    ElasticFilter => {
+        facts.count("items", it.len());
     };
     StateMap => {
         facts.count("capacity", it.params().capacity());

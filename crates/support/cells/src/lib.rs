@@ -7,6 +7,7 @@
 //! | `table/read.rs`, `table/write.rs` | borrowed and owned cells, one key at a time |
 //! | `table/many.rs`, `table/wide.rs`, `interleaved.rs` | the same for batches of keys |
 //! | `atomic_words.rs`, `table/atomic.rs` | the same memory, as threads read and change it at once |
+//! | `prefixes/` | sorted lists of digests' prefixes, for the elastic filter and its patches |
 
 #![no_std]
 
@@ -17,6 +18,7 @@ extern crate std;
 #[cfg(target_has_atomic = "64")]
 mod atomic_words;
 mod interleaved;
+pub mod prefixes;
 mod probe;
 mod table;
 

@@ -10,7 +10,7 @@ use bloomkit_core::internal::sync::Guard;
 use bloomkit_core::{Error, Shareable};
 
 use crate::kernel::Kernel;
-use crate::page::{Line, PAGE_BYTES, PAGE_LINES};
+use crate::page::{BIT_BYTES, Line, PAGE_BYTES, PAGE_LINES};
 use crate::{PagedFilter, PagedParams, seal};
 
 const WORDS: usize = size_of::<Line>() / 8;
@@ -164,5 +164,10 @@ impl Live<PagedFilter> for PagedHandle {
         self.words.for_each_piece(|pages, offset| {
             seal::write(params, (offset / PAGE_BYTES) as u64, pages, out)
         })
+    }
+
+    fn make_bare(&self, metadata: &[u8], payload: &mut [u8]) {
+        let pages = payload[seal::padding(metadata).len()..].chunks_exact_mut(PAGE_BYTES);
+        pages.for_each(|page| page[BIT_BYTES..].fill(0));
     }
 }
