@@ -2,9 +2,9 @@
 
 mod closed;
 mod memory;
+mod retention;
 mod state;
 mod warnings;
-mod wish;
 
 use std::path::PathBuf;
 use std::sync::{Arc, Mutex, PoisonError};
@@ -20,8 +20,8 @@ use clap::Args;
 
 use self::closed::{Closed, Verdicts};
 use self::memory::Memory;
+use self::retention::Retention;
 use self::state::StateFile;
-use self::wish::Wish;
 use crate::input::{Batch, Consumer, Input, Reading};
 use crate::load::{Loader, name};
 use crate::secret::{SecretFile, digester};
@@ -30,7 +30,7 @@ use crate::secret::{SecretFile, digester};
 #[command(allow_negative_numbers = true)]
 pub struct Dedup {
     #[command(flatten)]
-    wish: Wish,
+    retention: Retention,
 
     /// Keep the filter in this file, so that a later run also drops the lines that this one has seen.
     /// The file does not record --field or --column, so give the same ones in every run.
@@ -83,7 +83,7 @@ impl Dedup {
         if let (Some(path), Some(file)) = (&self.state, state.as_deref_mut())
             && let Some(mut filter) = file.load(loader)?
         {
-            self.wish.check(&filter).with_context(|| name(path))?;
+            self.retention.check(&filter).with_context(|| name(path))?;
             let rules = filter.rules().with_context(|| name(path))?;
             let reading = self.input.for_stored(rules, filter.scheme(), &name(path))?;
             if self.reset_clock {
@@ -93,7 +93,8 @@ impl Dedup {
             return Ok((filter, reading));
         }
         let digester = digester(secret, bloomkit::DEFAULT_SEED);
-        let (reading, mut filter) = (self.input.for_new(digester)?, self.wish.build(digester)?);
+        let (reading, mut filter) =
+            (self.input.for_new(digester)?, self.retention.build(digester)?);
         filter.set_metadata(&reading.keyer.rules().to_metadata())?;
         let filter = Held::Own(filter);
         state.map_or(Ok(()), |state| state.save(&filter))?;

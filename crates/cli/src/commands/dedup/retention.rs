@@ -15,7 +15,7 @@ const DEFAULT_RATE: f64 = 1e-6;
 const DEFAULT_ITEMS: u64 = 1_000_000;
 
 #[derive(Debug, Args)]
-pub struct Wish {
+pub struct Retention {
     /// The false positive rate: the chance that a new line is dropped as a repeat. By default 1e-6.
     #[arg(short, long, value_parser = parse_rate)]
     rate: Option<f64>,
@@ -36,7 +36,7 @@ pub struct Wish {
     items: Option<u64>,
 }
 
-impl Wish {
+impl Retention {
     /// An empty filter.
     pub fn build(&self, digester: Digester) -> Result<AnyFilter> {
         let (items, rate) =
