@@ -39,6 +39,11 @@ impl Output {
         if is_stream { Ok(()) } else { self.claim().map(drop) }
     }
 
+    /// Whether the filter goes to standard output.
+    pub fn is_stdout(&self) -> bool {
+        self.output == Path::new("-") || stdout::is_at(&self.output)
+    }
+
     /// Takes the file, unless that would destroy something that is not a filter.
     pub fn claim(&self) -> Result<Claim> {
         Claim::for_output(&self.output, Contents::Filter, self.force)
@@ -149,6 +154,9 @@ impl Claim {
 
     /// Any file, for reading. Where locks are mandatory, the claimed one can only be read through its lock.
     pub fn open_input(&self, input: &Path) -> io::Result<File> {
+        if matches!(self, Self::Stream(_)) {
+            stdout::check_is_not(input)?;
+        }
         match self {
             Self::File { path, lock: Some(lock) }
                 if input.is_file() && same_file::is_same_file(path, input)? =>

@@ -9,6 +9,8 @@ use bloomkit::Secret;
 use bloomkit_keys::Digester;
 use clap::Args;
 
+use crate::stdout;
+
 /// Where the secret is, if there is one.
 #[derive(Debug, Args)]
 pub struct SecretFile {
@@ -26,6 +28,7 @@ impl SecretFile {
 
         let Some(path) = &self.secret_file else { return Ok(None) };
         let name = path.display().to_string();
+        stdout::check_is_not(path).with_context(|| name.clone())?;
         let mut bytes = Vec::new();
         match File::open(path).and_then(|file| file.take(MOST_BYTES).read_to_end(&mut bytes)) {
             // Its name must not be repeated.

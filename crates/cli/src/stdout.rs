@@ -8,6 +8,7 @@ use std::path::Path;
 use std::sync::LazyLock;
 
 use anyhow::{Context, Result, ensure};
+use same_file::Handle;
 
 use crate::{console, system};
 
@@ -64,6 +65,18 @@ pub fn print_lines(lines: &[u8]) -> Result<()> {
 pub fn check_open() -> Result<()> {
     ensure!(!system::was_output_closed(), "{FAILED}: it is closed");
     Ok(())
+}
+
+/// Refuses an input that standard output goes to, as after `>> input`. Printing would damage it.
+pub fn check_is_not(input: &Path) -> io::Result<()> {
+    // Opening a named pipe would wait for its writer.
+    let both = input.is_file().then(|| (Handle::from_path(input), Handle::stdout()));
+    match both {
+        Some((Ok(input), Ok(output))) if input == output => {
+            Err(io::Error::other("the input file is also the output"))
+        }
+        _ => Ok(()),
+    }
 }
 
 /// Whether `path` is another name for standard output, as `/dev/stdout` is.

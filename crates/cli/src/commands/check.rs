@@ -43,6 +43,7 @@ pub struct Check {
 impl Check {
     /// Returns the number of lines selected.
     pub fn run(self) -> Result<u64> {
+        stdout::check_is_not(&self.filter).context(name(&self.filter))?;
         let filter = self.load.loader()?.open(&self.filter)?;
         let (rules, scheme) = filter.hashing().context(name(&self.filter))?;
         let reading = self.input.for_stored(rules, scheme, &name(&self.filter))?;

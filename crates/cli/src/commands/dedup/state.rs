@@ -33,6 +33,7 @@ impl StateFile {
         stdout::check_open()?;
         let is_special = path.metadata().is_ok_and(|metadata| !metadata.is_file());
         ensure!(!is_special, "{} is not a plain file", name(path));
+        stdout::check_is_not(path).with_context(|| name(path))?;
         File::options().append(true).create(true).open(path).with_context(|| name(path))?;
         let claim = Claim::new(path)?;
         let is_empty = path.metadata().with_context(|| name(path))?.len() == 0;
