@@ -3,6 +3,7 @@
 use std::process::ExitCode;
 
 use anyhow::Result;
+use bloomkit_any::Capability;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
@@ -66,7 +67,7 @@ Examples:
   bloomkit add --in-place huge-paged.bloom today.txt")]
     Add(update::Add),
 
-    /// Remove keys from a counting, cuckoo or dual filter.
+    #[command(about = format!("Remove keys from a filter. The {} variants can", Capability::Remove.names()))]
     #[command(after_help = "\
 Remove only keys that were added. Removing any other key can cause false negatives: keys that are
 still members may then be reported absent.
@@ -76,10 +77,15 @@ Example:
     Remove(update::Remove),
 
     /// Merge filters that were built with the same options.
-    #[command(after_help = "\
+    #[command(after_help = format!("\
+The variants that can be merged are {}.
+
+An intersection keeps bits that unrelated keys set in every filter, so the number of keys that
+`bloomkit info` estimates for it is too high. Go by the estimate that --intersect prints.
+
 Examples:
   bloomkit merge -o week.bloom monday.bloom tuesday.bloom
-  bloomkit merge -o both.bloom --intersect ours.bloom theirs.bloom")]
+  bloomkit merge -o both.bloom --intersect ours.bloom theirs.bloom", Capability::Merge.names()))]
     Merge(merge::Merge),
 
     /// Make a patch that turns one version of a filter into another.
@@ -135,6 +141,7 @@ Examples:
   bloomkit compare urls.txt --hits 10% --chart variants.svg
   bloomkit compare --items 20M --keys int --rate 0.1% --json
   bloomkit compare --column id sessions.csv --removals 300%
+  bloomkit compare --items 100k --peak 10M --removals 100%
   bloomkit compare --items 5M --cost 200us
 
 The times are this machine's, on one thread, so run it while the machine is otherwise idle.")]

@@ -1,5 +1,6 @@
 //! Numbers as people type and read them.
 
+use std::fmt::Display;
 use std::time::Duration;
 
 /// The prefixes of units. Each stands for the next power of 1,000, or of 1,024.
@@ -34,22 +35,43 @@ fn scale(number: &str, prefix: &str, base: u64) -> Option<(u64, bool)> {
     (0.0..u64::MAX as f64).contains(&value).then_some((value.round() as u64, is_whole))
 }
 
-/// Reads a count of at least 1, such as `10,000`, `10_000`, `10M`, `2.5k` or `1e6`.
+/// Reads a count of at least 1, such as `10,000`, `10_000`, `10M`, `10 million`, `2.5k` or `1e6`.
 pub fn parse_count(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = split(text);
-    match scale(&number, &unit, 1_000) {
+    let prefix = match unit.as_str() {
+        "thousand" => "k",
+        "million" => "m",
+        "billion" => "g",
+        "trillion" => "t",
+        prefix => prefix,
+    };
+    match scale(&number, prefix, 1_000) {
         Some((count @ 1.., true)) => Ok(count),
         _ => Err("expected a whole number from 1 to 2^64 - 1, such as 10,000 or 10M or 1e6"),
     }
 }
 
-/// Reads a size in bytes, such as `4096`, `4,096`, `64MiB` or `1.5GB`.
+/// Reads a size such as `4096`, `4,096`, `64MiB`, `1.5GB` or `8Mbit`, and gives its whole bytes.
 pub fn parse_bytes(text: &str) -> Result<u64, &'static str> {
     let (number, unit) = split(text);
-    let prefix = unit.strip_suffix('b').unwrap_or(&unit);
+    let (prefix, to_a_byte) = match unit.strip_suffix("bits").or(unit.strip_suffix("bit")) {
+        Some(prefix) => (prefix, 8),
+        None => (unit.strip_suffix('b').unwrap_or(&unit), 1),
+    };
     let (prefix, base) = prefix.strip_suffix('i').map_or((prefix, 1_000), |rest| (rest, 1_024));
-    let bytes = scale(&number, prefix, base).map(|(bytes, _)| bytes);
-    bytes.ok_or("expected a size in bytes, such as 4096, 64MiB or 1.5GB")
+    let bytes = scale(&number, prefix, base).map(|(amount, _)| amount / to_a_byte);
+    bytes.ok_or("expected a size in bytes or bits, such as 4096, 64MiB, 1.5GB or 8Mbit")
+}
+
+/// Says how [`parse_bytes`] reads a size such as `8Mb`, whose small `b` may stand for bits or for bytes.
+#[must_use]
+pub fn assumption_about_size(text: &str) -> Option<String> {
+    let (text, bytes) = (text.trim(), parse_bytes(text).ok()?);
+    let stem = text.strip_suffix('b')?;
+    let bytes = show_count(bytes);
+    Some(format!(
+        "{text} is taken as {bytes} bytes; write {stem}B for bytes, or {stem}bit for bits"
+    ))
 }
 
 /// Reads a number, or a percentage.
@@ -126,6 +148,16 @@ pub fn show_count(count: u64) -> String {
     }
 }
 
+/// Shows a list such as `a, b and c`.
+#[must_use]
+pub fn show_list(items: impl IntoIterator<Item = impl Display>) -> String {
+    let words = Vec::from_iter(items.into_iter().map(|item| item.to_string()));
+    match &words[..] {
+        [earlier @ .., last] if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),
+        _ => words.concat(),
+    }
+}
+
 /// Shows a size in binary units, such as `1.50 KiB`.
 #[must_use]
 pub fn show_bytes(bytes: u64) -> String {
@@ -160,6 +192,8 @@ mod tests {
     fn counts_are_read_exactly_or_refused() {
         let read = [("10M", 10_000_000), ("1e6", 1_000_000), ("1_000", 1_000), ("2.01 k", 2_010)];
         assert!(read.into_iter().all(|(text, count)| parse_count(text) == Ok(count)));
+        assert_eq!(parse_count("10 million"), Ok(10_000_000));
+        assert_eq!(parse_count("2.5 Billion"), Ok(2_500_000_000));
         assert_eq!(parse_count("18446744073709551615"), Ok(u64::MAX));
         for text in ["", "0", "-1", "1.5", "1e", "1e30", "99999999T", "nan", "inf", "M", "1é"] {
             assert!(parse_count(text).is_err(), "{text}");
@@ -206,7 +240,28 @@ mod tests {
     fn sizes_take_decimal_and_binary_units() {
         let read = [("64MiB", 64 << 20), ("1.5GB", 1_500_000_000), ("8 B", 8), ("2k", 2_000)];
         assert!(read.into_iter().all(|(text, bytes)| parse_bytes(text) == Ok(bytes)));
-        assert!(parse_bytes("64 bits").is_err() && parse_bytes("-1kB").is_err());
+        assert!(parse_bytes("64 words").is_err() && parse_bytes("-1kB").is_err());
+    }
+
+    #[test]
+    fn a_size_in_bits_is_rounded_down_to_bytes() {
+        for (text, bytes) in
+            [("8Mbit", 1_000_000), ("8 Mibit", 1 << 20), ("1.5gbits", 187_500_000), ("71 bits", 8)]
+        {
+            assert_eq!(parse_bytes(text), Ok(bytes), "{text}");
+        }
+    }
+
+    #[test]
+    fn only_a_small_b_is_ambiguous() {
+        let said = "8Mb is taken as 8,000,000 bytes; write 8MB for bytes, or 8Mbit for bits";
+        assert_eq!(assumption_about_size("8Mb").unwrap(), said);
+        for text in ["8Mib", "8 kb ", "8b"] {
+            assert!(assumption_about_size(text).is_some(), "{text}");
+        }
+        for text in ["8", "8M", "8MB", "8MiB", "8Mbit", "bob"] {
+            assert_eq!(assumption_about_size(text), None, "{text}");
+        }
     }
 
     #[test]

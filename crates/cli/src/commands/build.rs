@@ -4,7 +4,7 @@ use anyhow::{Result, ensure};
 use bloomkit::foreign::{ForeignFilter, Format};
 use bloomkit::{RibbonFilter, RibbonParams, Store, Variant};
 use bloomkit_front::held::{FORMATS, Held};
-use bloomkit_front::plan::{CHOICES, Plan};
+use bloomkit_front::plan::{CHOICES, Choice, Plan, Size};
 use bloomkit_front::ribbon::Builder;
 use bloomkit_front::units::{parse_count, parse_rate};
 use bloomkit_keys::{Digester, Hasher, Scheme};
@@ -19,10 +19,6 @@ use crate::output::Output;
 use crate::secret::{SecretFile, digester};
 use crate::spool::Spool;
 
-/// The room in a cuckoo filter that is enough for a key, however often it comes: for its eight cells,
-/// and as much again so that such keys seldom meet.
-const ROOM_FOR_REPEATS: u64 = 16;
-
 #[derive(Debug, Args)]
 #[command(allow_negative_numbers = true)]
 pub struct Build {
@@ -30,13 +26,13 @@ pub struct Build {
     output: Output,
 
     /// The kind of filter. `bloomkit compare` helps to choose one.
-    #[arg(long, default_value = "standard")]
-    #[arg(value_parser = one_of(CHOICES.map(|it| (PossibleValue::new(it.variant.name()).help(it.summary), it.variant))))]
-    variant: Variant,
+    #[arg(long = "variant", value_name = "VARIANT", default_value = "standard")]
+    #[arg(value_parser = one_of(CHOICES.map(|it| (PossibleValue::new(it.variant.name()).help(it.summary), it))))]
+    choice: Choice,
 
     /// Write the filter in the file format of Spark, Guava or DCSO's bloom.
     #[arg(long, value_parser = one_of(FORMATS))]
-    #[arg(conflicts_with_all = ["variant", "removals", "seed", "secret_file"])]
+    #[arg(conflicts_with_all = ["choice", "removals", "seed", "secret_file"])]
     format: Option<Format>,
 
     /// The false positive rate that the filter has when it is full.
@@ -72,7 +68,7 @@ impl Build {
             None => self.input.for_new(digester)?,
         };
         let (mut filter, lines) = match self.items {
-            _ if self.variant == Variant::Ribbon => self.solve(reading, digester)?,
+            _ if self.variant() == Variant::Ribbon => self.solve(reading, digester)?,
             Some(items) => self.fill(self.empty(items, digester)?, reading)?,
             None => self.size_and_fill(reading, digester)?,
         };
@@ -84,19 +80,25 @@ impl Build {
         Ok(())
     }
 
+    fn variant(&self) -> Variant {
+        self.choice.variant
+    }
+
     /// Refuses what it can before any input is waited for.
     fn check_options(&self) -> Result<()> {
-        let can_compress =
-            self.format.map_or(self.variant == Variant::Standard, |format| format == Format::Dcso);
+        let can_compress = self
+            .format
+            .map_or(self.variant() == Variant::Standard, |format| format == Format::Dcso);
         ensure!(can_compress || !self.output.compress, CANNOT_COMPRESS);
         ensure!(
-            self.removals.is_none() || self.variant == Variant::Dual,
+            self.removals.is_none() || self.variant() == Variant::Dual,
             "--removals is for the dual variant only; add --variant dual"
         );
         ensure!(
-            self.items.is_none() || self.variant != Variant::Ribbon,
+            self.items.is_none() || self.variant() != Variant::Ribbon,
             "a ribbon filter is sized for exactly the keys of its input, so leave out --items"
         );
+        self.input.check_files(self.output.is_stdout())?;
         self.output.check()
     }
 
@@ -106,7 +108,7 @@ impl Build {
             None if lines == 0 => {
                 console::warn("the input has no keys, so the filter is sized for one key")
             }
-            Some(items) if lines > items && self.variant == Variant::Sliding => {
+            Some(items) if lines > items && self.choice.size == Size::Window => {
                 console::warn(format_args!(
                     "a sliding filter forgets old keys, so only the last {items} of the {lines} keys \
                      are sure to be reported present"
@@ -124,7 +126,7 @@ impl Build {
         Ok(match self.format {
             Some(format) => Held::Foreign(ForeignFilter::with_rate(format, items, self.rate)?),
             None => {
-                Plan::new(self.variant, items, self.rate, self.removals)?.build(digester)?.into()
+                Plan::new(self.variant(), items, self.rate, self.removals)?.build(digester)?.into()
             }
         })
     }
@@ -142,18 +144,17 @@ impl Build {
     fn size_and_fill(&self, reading: Reading, digester: Digester) -> Result<(Held, u64)> {
         // In a sliding filter the order counts, and a repeat takes a place in the window. In DCSO's
         // it changes the count. The other libraries are given the number of rows too.
-        let counts_repeats = self.variant == Variant::Sliding || self.format.is_some();
+        let counts_repeats = self.choice.size == Size::Window || self.format.is_some();
         let spool = if counts_repeats {
             Spool::in_order(reading.keyer.scheme())
         } else {
             Spool::by_value(digester)
         };
         let spool = spool.fill(&self.input, reading)?;
-        let distinct = || spool.distinct(self.input.threads());
-        let items = match self.variant {
-            _ if counts_repeats => spool.len(),
-            Variant::Cuckoo => spool.len().min(distinct()?.saturating_mul(ROOM_FOR_REPEATS)),
-            _ => distinct()?,
+        let items = if counts_repeats {
+            spool.len()
+        } else {
+            self.choice.room_for(spool.distinct(self.input.threads())?, spool.len())
         };
         let mut filter = self.empty(items.max(1), digester)?;
         spool.replay("Building", |digests| Ok(filter.insert(digests, &mut [])?))?;

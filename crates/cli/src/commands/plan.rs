@@ -2,13 +2,14 @@
 
 use anyhow::{Result, ensure};
 use bloomkit::{Error, Variant};
-use bloomkit_front::plan::{self, CHOICES};
+use bloomkit_front::plan::{self, CHOICES, Size};
 use bloomkit_front::units::{
-    parse_bytes, parse_count, parse_rate, show_bytes, show_count, show_rate,
+    parse_count, parse_rate, show_bytes, show_count, show_list, show_rate,
 };
 use clap::Args;
 use serde_json::{Value, json};
 
+use crate::choices::parse_size;
 use crate::stdout;
 
 /// A standard filter of this size is beyond most caches, so each of its probes waits for memory.
@@ -28,8 +29,8 @@ pub struct Plan {
     #[arg(short, long, value_parser = parse_rate)]
     rate: Option<f64>,
 
-    /// The most memory that the filter may take.
-    #[arg(short, long, value_name = "SIZE", value_parser = parse_bytes)]
+    /// The most memory that the filter may take, such as 64MiB or 8Mbit.
+    #[arg(short, long, value_name = "SIZE", value_parser = parse_size)]
     memory: Option<u64>,
 
     /// Print a JSON array, with an object for each variant.
@@ -60,10 +61,13 @@ impl Plan {
             let cells = plan.map_or_else(|error| format!(" {error}"), |plan| aligned(cells(&plan)));
             stdout::print(format_args!("{name:9}{cells}"))?;
         }
-        stdout::print(
+        stdout::print(format_args!(
             "\nThe last three columns give the false positive rate with 1.5, 2 and 4 times as many keys.\n\
-             A scalable filter then grows, a sliding one forgets old keys, and a ribbon one accepts no more.",
-        )?;
+             Then {} filters grow, {} ones forget old keys, and {} ones accept no more.",
+            variants_whose(Size::grows),
+            variants_whose(|size| size == Size::Window),
+            variants_whose(|size| size == Size::Exact),
+        ))?;
         if standard.is_ok_and(|it| it.size_in_bytes() >= BEYOND_THE_CACHE && it.hashes() >= Some(7))
         {
             stdout::print(
@@ -72,6 +76,10 @@ impl Plan {
         }
         Ok(())
     }
+}
+
+fn variants_whose(is_wanted: fn(Size) -> bool) -> String {
+    show_list(CHOICES.iter().filter(|choice| is_wanted(choice.size)).map(|choice| choice.variant))
 }
 
 fn overfilled(plan: &plan::Plan) -> [(u64, f64); OVERFILLS.len()] {

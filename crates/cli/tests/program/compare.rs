@@ -14,6 +14,10 @@ fn variants(rows: &[Value]) -> Vec<&str> {
     rows.iter().map(|row| row["variant"].as_str().unwrap()).collect()
 }
 
+fn row_of<'a>(rows: &'a [Value], variant: &str) -> &'a Value {
+    rows.iter().find(|row| row["variant"] == variant).unwrap()
+}
+
 fn number(row: &Value, name: &str) -> f64 {
     row[name].as_f64().unwrap_or_else(|| panic!("{name} in {row}"))
 }
@@ -29,13 +33,12 @@ const TIMES: [&str; 4] = ["insert_ns", "lookup_ns", "batch_insert_ns", "batch_lo
 fn each_row_describes_the_filter_that_build_makes_of_the_same_keys() {
     let sandbox = Sandbox::new();
     sandbox.write("keys", lines((0..3_000).map(|n| format!("key {n}"))));
-    // The repeats of the second file count once.
     let rows = rows(&sandbox, "keys keys --rate 5%");
     assert_eq!(variants(&rows)[..3], ["standard", "counting", "dual"]);
     assert_eq!(rows.len(), sandbox.json("plan -n 9 -r 5%").as_array().unwrap().len());
 
     for (row, variant) in rows.iter().zip(variants(&rows)) {
-        sandbox.run(&format!("build -o f --rate 5% --variant {variant} keys"), "").ok();
+        sandbox.run(&format!("build -o f --rate 5% --variant {variant} keys keys"), "").ok();
         let info = sandbox.json("info f");
         assert_eq!(row["items"], 3_000);
         let bits_per_key = number(&info, "bytes") * 8.0 / 3_000.0;
@@ -92,10 +95,75 @@ fn the_patch_size_is_that_of_replacing_one_percent_of_the_keys() {
 }
 
 #[test]
-fn a_cost_is_charged_for_the_false_positives_of_non_members_and_ranks_the_rows() {
-    let rows = rows(&Sandbox::new(), "--items 500 --rate 10% --hits 25% --cost 200us");
+fn each_variant_keeps_its_rate_and_its_keys_however_often_they_repeat() {
+    let sandbox = Sandbox::new();
+    let one_hot_key = lines(0..2_000) + &"7\n".repeat(3_000);
+    for (keys, cuckoo_items) in [(lines(0..2_000).repeat(2), 4_000), (one_hot_key, 5_000)] {
+        sandbox.write("keys", keys);
+        let rows = rows(&sandbox, "keys --rate 10% --removals 50%");
+        for row in rows.iter().filter(|row| row["variant"] != "dual") {
+            // The standard error is 0.2%, and one filter differs from the next by about as much.
+            assert!(number(row, "measured_rate") < 0.115, "{row}");
+            assert_eq!(row["false_negatives"], 0, "{row}");
+        }
+        let cuckoo = row_of(&rows, "cuckoo");
+        assert_eq!(cuckoo["items"], 2_000);
+        assert_eq!(cuckoo["planned_items"], cuckoo_items);
+    }
+}
+
+#[test]
+fn a_variant_that_repeats_ruin_is_seen_to_miss_its_rate() {
+    // A counter that reaches 15 sticks, so these keys can never be removed from a counting filter.
+    let sandbox = Sandbox::new();
+    sandbox.write("keys", lines(0..200).repeat(16));
+    let rows = rows(&sandbox, "keys --rate 10% --removals 300%");
+    let counting = row_of(&rows, "counting");
+    assert!(number(counting, "measured_rate") > 0.5, "{counting}");
+    assert_eq!(counting["recommended"], false);
+}
+
+#[test]
+fn a_peak_sizes_the_variants_that_cannot_grow() {
+    let rows = rows(&Sandbox::new(), "--items 100 --peak 5k --rate 20%");
+    for (variant, items) in
+        [("standard", 5_000), ("sliding", 5_000), ("scalable", 100), ("ribbon", 100)]
+    {
+        assert_eq!(row_of(&rows, variant)["planned_items"], items, "{variant}");
+    }
+    let standard = row_of(&rows, "standard");
+    assert!(standard["rust"].as_str().unwrap().contains("with_rate(5_000, 0.2)"));
+    assert_eq!(standard["recommended"], false);
+}
+
+#[test]
+fn a_fixed_size_is_named_as_a_risk() {
+    let advice = |args| unwrapped(&Sandbox::new().run(args, "").ok());
+    let fixed = advice("compare --items 2k --rate 20%");
+    assert!(fixed.contains("The risk: Its size is fixed"), "{fixed}");
+    assert!(fixed.contains("give --peak, or take the scalable"), "{fixed}");
+
+    let growing = advice("compare --items 2k --peak 200k --rate 20%");
+    assert!(!growing.contains("The risk:"), "{growing}");
+}
+
+#[test]
+fn a_cost_gives_each_variant_a_rate_at_which_false_positives_cost_little() {
+    // At 20%, false positives would add 1,800 ns to each lookup.
+    let rows = rows(&Sandbox::new(), "--items 300 --keys int --rate 20% --cost 10us --removals 1%");
     for row in &rows {
-        let expected = number(row, "lookup_ns") + 0.75 * number(row, "measured_rate") * 200_000.0;
+        let rate = number(row, "planned_rate");
+        assert!([1e-2, 1e-3, 1e-4].contains(&rate), "{row}");
+        assert!(row["rust"].as_str().unwrap().contains(&format!(", {rate:?})")), "{row}");
+        assert!(number(row, "measured_rate") < 2.0 * rate, "{row}");
+    }
+}
+
+#[test]
+fn a_cost_is_charged_for_the_false_positives_of_non_members_and_ranks_the_rows() {
+    let rows = rows(&Sandbox::new(), "--items 500 --rate 10% --hits 25% --cost 200ns");
+    for row in &rows {
+        let expected = number(row, "lookup_ns") + 0.75 * number(row, "measured_rate") * 200.0;
         assert!((number(row, "total_ns") / expected - 1.0).abs() < 1e-9, "{row}");
     }
     assert!(rows.is_sorted_by_key(|row| number(row, "total_ns")));
@@ -155,6 +223,8 @@ fn no_keys_a_wild_option_or_a_job_too_large_is_refused_with_the_cause() {
         ("--column id", "--column describes INPUT"),
         ("--keys hex", "--keys hex describes INPUT"),
         ("--items 0", "whole number from 1"),
+        ("--items 9 --peak 8", "--peak is 8, but there are 9 keys"),
+        ("--items 9 --peak 10T", "a peak of 10,000,000,000,000 needs about"),
         ("--rate 1", "above 0 and below 1"),
         ("--rate 1e-300", "out of reach"),
         ("--hits 10", "from 0% to 100%"),

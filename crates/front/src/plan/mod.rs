@@ -1,6 +1,7 @@
 //! Sizes each variant from two of three figures: the number of keys, the false positive rate and the
 //! memory.
 
+mod choices;
 mod shapes;
 
 use std::fmt;
@@ -11,7 +12,7 @@ use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::model::last_true;
 use bloomkit_core::{Error, Variant};
 
-pub use self::shapes::{CHOICES, Choice};
+pub use self::choices::{CHOICES, Choice, Size};
 use self::shapes::{Shape, shape_of};
 
 /// A filter that is sized but not yet allocated.

@@ -1,4 +1,4 @@
-//! The variants that are sized by items and a rate. The front ends' choices are this list.
+//! How each variant is sized from items and a rate.
 
 use bloomkit::CountingFilter;
 use bloomkit::DualFilter;
@@ -25,33 +25,7 @@ pub(super) struct Shape {
     pub(super) build: Box<dyn Fn(Digester) -> Result<AnyFilter, Error> + Send + Sync>,
 }
 
-/// A variant that can be planned.
-#[derive(Clone, Copy, Debug)]
-pub struct Choice {
-    /// The variant.
-    pub variant: Variant,
-    /// One line on why a user would choose it.
-    pub summary: &'static str,
-}
-
-/// The variants that can be planned, in the order of the rows of `bloomkit plan`, which must not change.
-pub const CHOICES: [Choice; 9] = [
-    choice(Standard, "The classic Bloom filter, and the smallest of them"),
-    choice(Blocked, "The fastest, in about a tenth more memory"),
-    choice(Counting, "Can remove keys and tolerates overfilling, in four times the memory"),
-    choice(Dual, "Can remove keys for good, and copies merge in any order; has false negatives"),
-    choice(Scalable, "Grows when more keys come"),
-    choice(Sliding, "Remembers the last --items keys"),
-    choice(Paged, "Fast at low rates too, and can be queried and added to without being loaded"),
-    choice(Cuckoo, "Can remove keys in about a standard filter's memory; must not be overfilled"),
-    choice(Ribbon, "The smallest of all, and can be queried without being loaded; cannot change"),
-];
-
-const fn choice(variant: Variant, summary: &'static str) -> Choice {
-    Choice { variant, summary }
-}
-
-/// Sizes one of the [`CHOICES`].
+/// Sizes one of the [`CHOICES`](super::CHOICES).
 pub(super) fn shape_of(
     variant: Variant,
     items: u64,

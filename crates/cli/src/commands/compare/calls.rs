@@ -34,41 +34,35 @@ macro_rules! typed {
     };
 }
 
-pub fn insert(filter: &mut AnyFilter, keys: &Keys, calls: Calls) {
-    const CANNOT: &str = "a ribbon filter is built, and gets no inserts";
+pub fn insert(filter: &mut AnyFilter, keys: &Keys, calls: Calls) -> Result<(), Error> {
     match calls {
         Calls::Single => each!(
             filter,
-            [Standard Counting Dual Blocked Paged Cuckoo Scalable Sliding] filter => {
-                typed!(keys => insert_each(filter, keys));
-            },
-            _ => unreachable!("{CANNOT}")
+            concrete: Insert => typed!(keys => insert_each(concrete, keys)),
+            _ => _ = filter.as_insert()?
         ),
-        Calls::Batch => typed!(keys => filter.as_insert().expect(CANNOT).insert_many(keys)),
+        Calls::Batch => typed!(keys => filter.as_insert()?.insert_many(keys)),
     }
+    Ok(())
 }
 
-pub fn remove(filter: &mut AnyFilter, keys: &Keys, calls: Calls) {
-    const CANNOT: &str = "only variants that remove keys are given removals";
+pub fn remove(filter: &mut AnyFilter, keys: &Keys, calls: Calls) -> Result<(), Error> {
     match calls {
         Calls::Single => each!(
             filter,
-            [Counting Dual Cuckoo] filter => typed!(keys => remove_each(filter, keys)),
-            _ => unreachable!("{CANNOT}")
+            concrete: Remove => typed!(keys => remove_each(concrete, keys)),
+            _ => _ = filter.as_remove()?
         ),
-        Calls::Batch => _ = typed!(keys => filter.as_remove().expect(CANNOT).remove_many(keys)),
+        Calls::Batch => _ = typed!(keys => filter.as_remove()?.remove_many(keys)),
     }
+    Ok(())
 }
 
 pub fn look_up(filter: &AnyFilter, keys: &Keys, answers: &mut [bool], calls: Calls) {
     match calls {
-        Calls::Single => each!(
-            filter,
-            [Standard Counting Dual Blocked Paged Cuckoo Ribbon Scalable Sliding] filter => {
-                typed!(keys => look_up_each(filter, keys, answers));
-            },
-            _ => unreachable!("no other variant is compared")
-        ),
+        Calls::Single => {
+            each!(filter, filter => typed!(keys => look_up_each(filter, keys, answers)));
+        }
         Calls::Batch => _ = typed!(keys => filter.contains_many(keys, answers)),
     }
     black_box(answers);

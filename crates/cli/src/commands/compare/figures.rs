@@ -2,12 +2,13 @@
 
 use bloomkit::Variant;
 
-use super::job::Job;
+use super::job::{Job, Sizing};
 
 /// The figures of one variant.
 #[derive(Clone, Debug)]
 pub struct Row {
     pub variant: Variant,
+    pub sizing: Sizing,
     pub bits_per_key: f64,
     pub rate: MeasuredRate,
     pub false_negatives: u64,
@@ -25,15 +26,18 @@ pub struct Row {
 impl Row {
     /// The mean time of a single lookup, with the cost of its false positives if the job gives one.
     pub fn total(&self, job: Job) -> Time {
-        let cost = job.cost.map_or(0.0, |cost| cost.as_nanos() as f64);
-        // Only a lookup of a non-member can be a false positive.
-        let cost_of = |rate: f64| (1.0 - job.hits) * rate * cost;
         let (lowest_rate, highest_rate) = self.rate.range();
         Time {
-            median: self.lookup.median + cost_of(self.rate.value()),
-            low: self.lookup.low + cost_of(lowest_rate),
-            high: self.lookup.high + cost_of(highest_rate),
+            median: self.lookup.median + job.charge(self.rate.value()),
+            low: self.lookup.low + job.charge(lowest_rate),
+            high: self.lookup.high + job.charge(highest_rate),
         }
+    }
+
+    /// Whether it had far more false positives than the job allows. One filter of a few keys can be
+    /// somewhat above its rate by chance.
+    pub fn misses_the_rate(&self, job: Job) -> bool {
+        self.rate.range().0 > 1.5 * job.rate
     }
 }
 
@@ -49,6 +53,9 @@ impl Time {
     /// However well the rounds of one run agree, another run can differ by this share either way.
     const LEAST_NOISE: f64 = 0.025;
 
+    /// Times that differ by more than this share are never level, however noisy they are.
+    const WIDEST_TIE: f64 = 0.15;
+
     /// The noise is the range of the middle half of the `rounds`. It is `None` if there are none.
     pub fn of(rounds: &[f64]) -> Option<Self> {
         let mut sorted = rounds.to_vec();
@@ -61,9 +68,29 @@ impl Time {
         })
     }
 
-    /// Whether the two are too close to say which is faster.
+    /// The same with a fixed time added.
+    pub fn plus(self, nanoseconds: f64) -> Self {
+        let [median, low, high] = [self.median, self.low, self.high].map(|time| time + nanoseconds);
+        Self { median, low, high }
+    }
+
+    /// Whether the two are close, and too close to say which is faster.
     pub fn is_level_with(self, other: Self) -> bool {
+        self.overlaps(other) && self.is_close_to(other)
+    }
+
+    /// Whether the two are far apart, and yet the noise is so wide that either may be the faster.
+    pub fn is_too_noisy_against(self, other: Self) -> bool {
+        self.overlaps(other) && !self.is_close_to(other)
+    }
+
+    /// Whether their ranges of noise meet.
+    pub fn overlaps(self, other: Self) -> bool {
         self.low <= other.high && other.low <= self.high
+    }
+
+    fn is_close_to(self, other: Self) -> bool {
+        self.median.max(other.median) <= self.median.min(other.median) * (1.0 + Self::WIDEST_TIE)
     }
 }
 
@@ -105,8 +132,10 @@ impl Row {
     /// A row with these figures, a rate of 1% and no false negatives.
     pub fn example(variant: Variant, bits_per_key: f64, nanoseconds: f64) -> Self {
         let time = Time::of(&[nanoseconds]).unwrap();
+        let choice = bloomkit_front::plan::Choice::of(variant).unwrap();
         Self {
             variant,
+            sizing: Sizing { choice, items: 1_000, rate: 0.01, removals: None },
             bits_per_key,
             rate: MeasuredRate { false_positives: 10_000, non_members: 1_000_000 },
             false_negatives: 0,
@@ -137,7 +166,8 @@ mod tests {
             Time::of(one).unwrap().is_level_with(Time::of(other).unwrap())
         };
         assert!(are_level(&[20.0; 3], &[20.9; 3]));
-        assert!(are_level(&[20.0, 24.0, 28.0], &[19.0, 20.0, 21.0]));
+        assert!(are_level(&[20.0, 22.5, 28.0], &[19.0, 20.0, 21.0]));
+        assert!(!are_level(&[20.0, 24.0, 28.0], &[19.0, 20.0, 21.0]));
         assert!(!are_level(&[20.0; 3], &[22.0; 3]));
         assert!(!are_level(&[22.0; 3], &[20.0; 3]));
     }

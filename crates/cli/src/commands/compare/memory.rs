@@ -5,8 +5,8 @@ use std::hint::black_box;
 use anyhow::{Result, ensure};
 use bloomkit_front::units::{show_bytes, show_count};
 
-use super::job::Job;
-use super::measure::{BYTES_A_TURN, MOST_LOOKUPS};
+use super::job::{Job, Load};
+use super::samples::{self, BYTES_A_TURN, MOST_LOOKUPS};
 use crate::system;
 
 /// The most that the set of digests takes for each of them, which is while its table doubles.
@@ -27,16 +27,18 @@ impl Budget {
         Self { job, usable: system::usable_memory() }
     }
 
-    /// Refuses `items` keys of `key_len` bytes if they and their filters would not fit, or if no variant
-    /// can be sized for them. `held` bytes of them are in memory already.
-    pub fn check(&self, items: u64, key_len: f64, held: u64) -> Result<()> {
-        let needed = self.needed(items, key_len)?;
-        let job = match self.job.removals(items) {
-            0 => format!("{} keys", show_count(items)),
-            removals => {
-                format!("{} keys with {} removals", show_count(items), show_count(removals))
-            }
-        };
+    /// Refuses keys of `key_len` bytes if they and their filters would not fit, if they are more than the
+    /// job's peak, or if no variant can be sized for them. `held` bytes of them are in memory already.
+    pub fn check(&self, load: Load, key_len: f64, held: u64) -> Result<()> {
+        let mut job = format!("{} keys", show_count(load.items));
+        if let Some(peak) = self.job.peak {
+            ensure!(peak >= load.items, "--peak is {}, but there are {job}", show_count(peak));
+            job += &format!(" and a peak of {}", show_count(peak));
+        }
+        if self.job.has_removals() {
+            job += &format!(" with {} removals", show_count(self.job.removals(load.items)));
+        }
+        let needed = self.needed(load, key_len)?;
         let needs = format!("comparing {job} needs about {} of memory", show_bytes(needed));
         let advice = "compare fewer keys, or see their sizes with `bloomkit plan`";
         ensure!(
@@ -51,18 +53,34 @@ impl Budget {
         Ok(())
     }
 
-    fn needed(&self, items: u64, key_len: f64) -> Result<u64> {
-        let job = self.job;
-        let keys = items as f64 + job.removals(items) as f64;
-        let digests = keys + (job.non_members(items) + MOST_LOOKUPS) as f64;
-        let for_keys = keys * (key_len + size_of::<usize>() as f64) + digests * BYTES_A_DIGEST;
-
-        let plans = job.variants().iter().map(|&variant| job.plan(variant, items));
-        let (sized, refusals): (Vec<_>, Vec<_>) = plans.partition(Result::is_ok);
-        if sized.is_empty() && for_keys <= self.usable as f64 {
-            refusals.into_iter().try_for_each(|refusal| refusal.map(drop))?;
+    fn needed(&self, load: Load, key_len: f64) -> Result<u64> {
+        let (job, Load { items, repeats }) = (self.job, load);
+        let (mut for_filters, mut lowest_rate, mut refusal) = (0.0, job.rate, None);
+        for choice in job.choices() {
+            match job.sizings(choice, load) {
+                Ok(sizings) => {
+                    for sizing in sizings {
+                        for_filters += sizing.plan()?.size_in_bytes() as f64;
+                        lowest_rate = lowest_rate.min(sizing.rate);
+                    }
+                }
+                Err(error) => _ = refusal.get_or_insert(error),
+            }
         }
-        let for_filters: f64 = sized.iter().flatten().map(|plan| plan.size_in_bytes() as f64).sum();
+
+        let keys = items as f64 + job.removals(items) as f64;
+        // To choose among several rates, lookups are timed once more.
+        let lookups = if lowest_rate < job.rate { 2 * MOST_LOOKUPS } else { MOST_LOOKUPS };
+        // A key that repeats has its digest a second time, with a count.
+        let counted = 2.0 * repeats.min(items) as f64;
+        let digests = keys + counted + (samples::non_members(items, lowest_rate) + lookups) as f64;
+        let for_keys = keys * (key_len + size_of::<usize>() as f64) + digests * BYTES_A_DIGEST;
+        if let Some(refusal) = refusal
+            && for_filters == 0.0
+            && for_keys <= self.usable as f64
+        {
+            return Err(refusal.into());
+        }
 
         // A patch is made from a copy of its filter. No ribbon filter is built then.
         let scratch = if job.has_removals() { for_filters } else { keys * RIBBON_BYTES_A_KEY };

@@ -12,6 +12,7 @@ mod measure;
 mod memory;
 mod recipe;
 mod report;
+mod samples;
 mod verdict;
 mod workload;
 
@@ -40,7 +41,11 @@ pub struct Compare {
     #[arg(conflicts_with = "inputs")]
     items: u64,
 
-    /// The false positive rate that each variant is sized for.
+    /// The set may at times reach N keys, so size the variants that cannot grow for that many.
+    #[arg(long, value_name = "N", value_parser = parse_count)]
+    peak: Option<u64>,
+
+    /// The false positive rate that each variant is sized for. With --cost, the highest to accept.
     #[arg(short, long, default_value = "0.01", value_parser = parse_rate)]
     rate: f64,
 
@@ -54,8 +59,8 @@ pub struct Compare {
     #[arg(long, value_name = "SHARE", allow_hyphen_values = true, value_parser = parse_share)]
     removals: Option<f64>,
 
-    /// What one false positive costs you, such as 200us for a disk read. The variants are then
-    /// ranked by the total time of a lookup, including that cost.
+    /// What one false positive costs you, such as 200us for a disk read. Each variant then
+    /// gets the rate that makes the total time of a lookup lowest, and they are ranked by that time.
     #[arg(long, value_name = "TIME", allow_hyphen_values = true, value_parser = parse_duration)]
     cost: Option<Duration>,
 
@@ -72,7 +77,8 @@ pub struct Compare {
 }
 
 const INPUT_HELP: &str = "Files of your own keys, one a line, compressed or not; - is standard \
-                          input. A repeated key counts once. Without INPUT, keys are generated";
+                          input. A repeated key is inserted again, but counts as one key. Without \
+                          INPUT, keys are generated";
 
 const THREADS_HELP: &str = "The number of threads that read INPUT. The variants are timed on one";
 
@@ -84,6 +90,7 @@ impl Compare {
             hits: self.hits,
             removal_share: self.removals.unwrap_or(0.0),
             cost: self.cost,
+            peak: self.peak,
         };
         let mut workload = if self.input.inputs.is_empty() {
             Workload::generate(job, self.items, self.input.has_integer_keys())?
@@ -110,6 +117,9 @@ impl Compare {
         }
         if let Some(path) = &self.chart {
             report::check_chart_path(path)?;
+        }
+        if !self.input.inputs.is_empty() {
+            self.input.check_files(true)?;
         }
         stdout::check_open()
     }

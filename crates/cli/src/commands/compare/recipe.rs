@@ -3,22 +3,20 @@
 use bloomkit::Variant;
 use bloomkit_front::units::show_count;
 
-use super::job::Job;
+use super::job::Sizing;
 
 /// The command that adds the library with this variant. `URL` stands for that of the repository.
 pub fn cargo_add(variant: Variant) -> String {
     format!("cargo add bloomkit --git URL --features {variant}")
 }
 
-/// The Rust that makes the filter which was measured for `job` with `items` keys.
-pub fn rust(variant: Variant, job: Job, items: u64) -> String {
-    let (filter, rate) = (format!("{variant:?}Filter"), job.rate);
+/// The Rust that makes the filter which was measured.
+pub fn rust(Sizing { choice, items, rate, removals }: Sizing) -> String {
+    let variant = choice.variant;
+    let filter = format!("{variant:?}Filter");
     let (imports, constructor) = match variant {
         Variant::Dual => {
-            let (additions, deletions) = match job.removals(items) {
-                0 => (items, items.div_ceil(10)),
-                removals => (items + removals, removals),
-            };
+            let (additions, deletions) = (items, removals.unwrap_or(items.div_ceil(10)));
             let additions = format!("Params::for_rate({}, {rate:?})?", literal(additions));
             let deletions = format!("Params::for_rate({}, {rate:?} / 100.0)?", literal(deletions));
             (format!("{filter}, Params"), format!("new({additions}, {deletions})"))
@@ -41,6 +39,7 @@ mod tests {
     use bloomkit_keys::Digester;
 
     use super::*;
+    use crate::commands::compare::job::{Job, Load};
 
     /// Pairs the text of each expression with the filter that it makes.
     macro_rules! compiled {
@@ -70,11 +69,12 @@ mod tests {
         ];
         let squeezed = |code: &str| String::from_iter(code.split_whitespace());
         for removal_share in [0.0, 0.5] {
-            let job = Job { rate: 0.001, hits: 0.1, removal_share, cost: None };
-            for &variant in job.variants() {
-                let recipe = squeezed(&rust(variant, job, 2_000));
+            let job = Job { rate: 0.001, removal_share, ..Job::EXAMPLE };
+            for choice in job.choices() {
+                let sizing = job.sizings(choice, Load { items: 2_000, repeats: 0 })?[0];
+                let recipe = squeezed(&rust(sizing));
                 let found = known.iter().find(|(code, _)| recipe.contains(&squeezed(code)));
-                let measured = job.plan(variant, 2_000)?.build(Digester::DEFAULT)?;
+                let measured = sizing.plan()?.build(Digester::DEFAULT)?;
                 assert!(found.is_some_and(|(_, made)| *made == measured), "{recipe}");
             }
         }

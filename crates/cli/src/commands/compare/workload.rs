@@ -1,6 +1,6 @@
 //! The keys of the job: members, the keys that replace them, and non-members.
 
-use std::collections::HashSet;
+use std::collections::{HashMap, HashSet};
 use std::hash::{BuildHasherDefault, Hasher};
 use std::ops::{Range, RangeInclusive};
 
@@ -8,7 +8,7 @@ use anyhow::{Result, ensure};
 use bloomkit_keys::Digester;
 use fastrand::Rng;
 
-use super::job::Job;
+use super::job::{Job, Load};
 use super::keys::{KeyList, pieces};
 use super::memory::Budget;
 use crate::console::Progress;
@@ -22,7 +22,8 @@ const CHANGED_BYTES: usize = 6;
 
 /// Keys that are all different, in the order in which they are inserted.
 ///
-/// A filter is filled with the first `items` of them. Each later key replaces the oldest one.
+/// A filter is filled with the first `items` of them. Each later key replaces the oldest one, and is
+/// inserted as often as that one was.
 #[derive(Debug)]
 pub struct Workload {
     pub keys: KeyList,
@@ -30,6 +31,8 @@ pub struct Workload {
     pub items: usize,
     /// The keys of the input that repeated an earlier one. It is `None` for generated keys.
     pub repeats: Option<u64>,
+    /// For each key of the input that came again, its digest and how often it did.
+    repeated: HashMap<u64, u64, BuildHasherDefault<DigestHasher>>,
     /// The digest of every key so far, non-members included. A key whose digest is not here is new.
     seen: HashSet<u64, BuildHasherDefault<DigestHasher>>,
     /// It is seeded, so every run measures the same keys.
@@ -38,15 +41,16 @@ pub struct Workload {
 
 impl Workload {
     fn new(are_integers: bool) -> Self {
-        let (keys, seen) = (KeyList::new(are_integers), HashSet::default());
-        Self { keys, items: 0, repeats: None, seen, rng: Rng::with_seed(1) }
+        let (keys, repeated, seen) =
+            (KeyList::new(are_integers), HashMap::default(), HashSet::default());
+        Self { keys, items: 0, repeats: None, repeated, seen, rng: Rng::with_seed(1) }
     }
 
     /// Random text, or random integers.
     pub fn generate(job: Job, items: u64, are_integers: bool) -> Result<Self> {
         let lens = if are_integers { size_of::<u64>()..=size_of::<u64>() } else { TEXT_LENS };
         let mean_len = (lens.start() + lens.end()) as f64 / 2.0;
-        Budget::new(job).check(items, mean_len, 0)?;
+        Budget::new(job).check(Load { items, repeats: 0 }, mean_len, 0)?;
 
         let progress = Progress::start_steps("Generating keys", items);
         let (mut workload, mut key) = (Self::new(are_integers), Vec::new());
@@ -66,30 +70,29 @@ impl Workload {
         Ok(workload.with_replacements(job))
     }
 
-    /// The different keys of the input.
+    /// The different keys of the input, and how often each comes.
     pub fn read(job: Job, input: &Input) -> Result<Self> {
         let budget = Budget::new(job);
-        let check = move |keys: &KeyList| {
-            budget.check(keys.len() as u64, keys.mean_key_len(), keys.size_in_bytes())
+        let check = move |Self { keys, repeats, .. }: &Self| {
+            let load = Load { items: keys.len() as u64, repeats: repeats.unwrap_or(0) };
+            budget.check(load, keys.mean_key_len(), keys.size_in_bytes())
         };
         let collect = in_order(move |(workload, checked): &mut (Self, u64), batch| {
-            let repeats = batch.key_bytes().filter(|key| !workload.push_if_new(key)).count();
-            *workload.repeats.get_or_insert(0) += repeats as u64;
+            batch.key_bytes().for_each(|key| workload.push_or_count(key));
             // Keys may repeat, so the size of the input does not tell how many there will be.
             if workload.keys.size_in_bytes() > *checked + *checked / 8 {
                 *checked = workload.keys.size_in_bytes();
-                check(&workload.keys)
-                    .map_err(|error| error.context("part-way through the input"))?;
+                check(workload).map_err(|error| error.context("part-way through the input"))?;
             }
             Ok(())
         });
         let reading = Reading { keeps_bytes: true, ..input.for_new(Digester::DEFAULT)? };
         let unchecked_bytes = 16 << 20;
-        let empty = Self::new(input.has_integer_keys());
+        let empty = Self { repeats: Some(0), ..Self::new(input.has_integer_keys()) };
         let (workload, _) = input.read(reading, collect, (empty, unchecked_bytes))?;
 
         ensure!(workload.keys.len() > 0, "the input has no keys, so there is nothing to compare");
-        check(&workload.keys)?;
+        check(&workload)?;
         Ok(workload.with_replacements(job))
     }
 
@@ -99,6 +102,13 @@ impl Workload {
             self.keys.push(key);
         }
         is_new
+    }
+
+    fn push_or_count(&mut self, key: &[u8]) {
+        if !self.push_if_new(key) {
+            *self.repeated.entry(Digester::DEFAULT.value(key)).or_default() += 1;
+            *self.repeats.get_or_insert(0) += 1;
+        }
     }
 
     /// Takes the keys so far for the first members, and adds a new key for each removal.
@@ -115,6 +125,16 @@ impl Workload {
             Progress::advance(piece.len());
         }
         self
+    }
+
+    pub fn load(&self) -> Load {
+        Load { items: self.items as u64, repeats: self.repeats.unwrap_or(0) }
+    }
+
+    /// How often the key at this place is inserted, and later removed.
+    pub fn copies(&self, place: usize) -> u64 {
+        let digest = Digester::DEFAULT.value(self.keys.get(place % self.items));
+        1 + self.repeated.get(&digest).unwrap_or(&0)
     }
 
     pub fn removals(&self) -> usize {
@@ -188,7 +208,7 @@ mod tests {
 
     use super::*;
 
-    const JOB: Job = Job { rate: 0.01, hits: 0.1, removal_share: 0.0, cost: None };
+    const JOB: Job = Job::EXAMPLE;
 
     fn of(keys: impl IntoIterator<Item = impl AsRef<[u8]>>, job: Job) -> Workload {
         let mut workload = Workload::new(false);

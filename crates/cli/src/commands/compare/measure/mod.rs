@@ -8,33 +8,20 @@ mod contender;
 mod stopwatch;
 
 use anyhow::Result;
-use bloomkit::{Error, Variant};
-use bloomkit_keys::Digester;
+use bloomkit::{Error, Membership, Variant};
 
 use self::contender::Contender;
 use self::stopwatch::Stopwatch;
 use super::calls::{self, Calls};
-use super::figures::Row;
-use super::job::Job;
+use super::figures::{Row, Time};
+use super::job::{Job, Sizing};
 use super::keys::{KeyList, Keys, pieces};
+use super::samples::{self, BYTES_A_TURN, BYTES_OF_NON_MEMBERS, LOOKUP_ROUNDS, LOOKUPS_A_TURN};
 use super::workload::Workload;
 use crate::console::Progress;
 
 /// A job with up to so many keys is too short to time in one pass.
 const SMALL_JOB: usize = 100_000;
-
-/// The keys of a turn at lookups, unless the filter is small.
-const LOOKUPS_A_TURN: usize = 100_000;
-const LOOKUP_ROUNDS: usize = 9;
-
-/// The most keys that are made for timing lookups: three lists for each round, and for the warm-up.
-pub const MOST_LOOKUPS: u64 = (3 * LOOKUPS_A_TURN * (LOOKUP_ROUNDS + 1)) as u64;
-
-/// With very long keys, a turn has fewer of them, so that it has about so many bytes at most.
-pub const BYTES_A_TURN: usize = 16 << 20;
-
-/// The same for all the non-members that measure the rate.
-const BYTES_OF_NON_MEMBERS: usize = 1 << 30;
 
 /// What came of the job.
 #[derive(Debug)]
@@ -45,22 +32,57 @@ pub struct Outcome {
 }
 
 pub fn run(job: Job, workload: &mut Workload) -> Result<Outcome> {
-    let (mut field, mut refused) = (Vec::new(), Vec::new());
-    for &variant in job.variants() {
-        match job.plan(variant, workload.items as u64) {
-            Ok(plan) => field.push(Contender::new(plan.build(Digester::DEFAULT)?)),
-            Err(error) => refused.push((variant, error)),
+    let (mut sizings, mut refused) = (Vec::new(), Vec::new());
+    for choice in job.choices() {
+        match job.sizings(choice, workload.load()) {
+            Ok(to_try) => sizings.extend(to_try),
+            Err(error) => refused.push((choice.variant, error)),
         }
     }
+    if sizings.iter().any(|sizing| sizing.rate < job.rate) {
+        sizings = best_of_each_variant(sizings, job, workload)?;
+    }
+    let mut field = sizings.into_iter().map(Contender::new).collect::<Result<Vec<_>>>()?;
     time_changes(&mut field, job, workload)?;
+    add_repeats(&mut field, workload)?;
     time_lookups(&mut field, job, workload);
     count_errors(&mut field, job, workload);
 
-    let one_percent =
-        job.has_removals().then(|| workload.non_members(workload.items.div_ceil(100)));
-    let new_keys = one_percent.as_ref().map(KeyList::all);
+    let new_keys = job.has_removals().then(|| workload.non_members(workload.items.div_ceil(100)));
     let rows = field.into_iter().map(|contender| contender.into_row(workload, new_keys.as_ref()));
     Ok(Outcome { rows: rows.collect::<Result<_>>()?, refused })
+}
+
+/// Times the lookups of all the `sizings`, and keeps the one of each variant that has the lowest total
+/// time. Of those that are level with it, it keeps the highest rate, which takes the least memory.
+fn best_of_each_variant(
+    sizings: Vec<Sizing>,
+    job: Job,
+    workload: &mut Workload,
+) -> Result<Vec<Sizing>> {
+    let mut field = sizings.into_iter().map(Contender::new).collect::<Result<Vec<_>>>()?;
+    let progress =
+        Progress::start_steps("Trying rates", (field.len() * workload.keys.len()) as u64);
+    for contender in &mut field {
+        contender.take_turn_at_changes(workload, 1)?;
+    }
+    drop(progress);
+    add_repeats(&mut field, workload)?;
+    time_lookups(&mut field, job, workload);
+
+    // Counting false positives at every rate would take too long, so each filter gives its own rate.
+    let total = |contender: &Contender| {
+        let lookup = Time::of(&contender.times.lookup).expect("its lookups were timed");
+        lookup.plus(job.charge(contender.filter.false_positive_rate()))
+    };
+    let best_of = |tried: &[Contender]| {
+        let totals = Vec::from_iter(tried.iter().map(total));
+        let lowest = *totals.iter().min_by(|one, other| one.median.total_cmp(&other.median))?;
+        let place = totals.iter().position(|total| total.is_level_with(lowest))?;
+        Some(tried[place].sizing)
+    };
+    let by_variant = field.chunk_by(|one, other| one.filter.variant() == other.filter.variant());
+    Ok(by_variant.filter_map(best_of).collect())
 }
 
 /// The places of the contenders, in the order of their turns in `round`.
@@ -84,8 +106,21 @@ fn time_changes(field: &mut [Contender], job: Job, workload: &Workload) -> Resul
     let _progress = Progress::start_steps("Timing inserts", steps as u64);
     for round in 0..rounds {
         for place in turns(field.len(), round) {
-            field[place].take_turn_at_changes(job, workload, passes)?;
+            field[place].take_turn_at_changes(workload, passes)?;
         }
+    }
+    Ok(())
+}
+
+/// Leaves each filter as it would be after the input as it was given.
+fn add_repeats(field: &mut [Contender], workload: &Workload) -> Result<()> {
+    if workload.load().repeats == 0 {
+        return Ok(());
+    }
+    let _progress = Progress::start_steps("Inserting repeats", field.len() as u64);
+    for contender in field {
+        contender.redo_with_repeats(workload)?;
+        Progress::advance(1);
     }
     Ok(())
 }
@@ -124,7 +159,8 @@ fn time_lookups(field: &mut [Contender], job: Job, workload: &mut Workload) {
 
 /// Looks up every member, and enough non-members for the false positive rate.
 fn count_errors(field: &mut [Contender], job: Job, workload: &mut Workload) {
-    let wanted = job.non_members(workload.items as u64) as usize;
+    let lowest_rate = field.iter().map(|contender| contender.sizing.rate).fold(job.rate, f64::min);
+    let wanted = samples::non_members(workload.items as u64, lowest_rate) as usize;
     let non_members = wanted.min(workload.keys.count_in(BYTES_OF_NON_MEMBERS));
     let _progress = Progress::start_steps("Counting errors", (workload.items + non_members) as u64);
     for piece in pieces(workload.members(), LOOKUPS_A_TURN) {

@@ -7,8 +7,9 @@ use anyhow::{Context, Result, ensure};
 use bloomkit_front::units::{show_count, show_rate};
 use bloomkit_replace::{folder_of, replace_file};
 
+use super::Report;
 use super::layout::{Area, Axis, BOTTOM, LEFT, Point, RIGHT, TOP, free_area_near};
-use super::{Report, show_time};
+use super::words::show_time;
 use crate::commands::compare::verdict::Verdict;
 use crate::console;
 use crate::load::name;
@@ -75,8 +76,9 @@ impl Report<'_> {
     fn headings(&self) -> [String; 4] {
         let recommended = Verdict::of(&self.rows, self.job).recommended.variant;
         let title = format!(
-            "{} keys at a false positive rate of {}",
+            "{} keys at a false positive rate of {}{}",
             show_count(self.workload.items as u64),
+            if self.job.cost.is_some() { "at most " } else { "" },
             show_rate(self.job.rate)
         );
         let subtitle = format!("Lower and further left is better. Recommended: {recommended}.");

@@ -24,6 +24,8 @@ impl Report<'_> {
         json!({
             "variant": row.variant.name(),
             "items": items,
+            "planned_items": row.sizing.items,
+            "planned_rate": row.sizing.rate,
             "bits_per_key": row.bits_per_key,
             "measured_rate": row.rate.value(),
             "rate_is_upper_bound": row.rate.is_bound(),
@@ -40,8 +42,9 @@ impl Report<'_> {
             "patch_bytes": row.patch_bytes,
             "fastest": verdict.fastest.iter().copied().any(is_this),
             "recommended": is_this(verdict.recommended),
+            "too_noisy": verdict.in_doubt.is_some(),
             "cargo_add": recipe::cargo_add(row.variant),
-            "rust": recipe::rust(row.variant, self.job, items),
+            "rust": recipe::rust(row.sizing),
         })
     }
 }

@@ -1,12 +1,10 @@
-//! The text above and below the table.
+//! The text that describes the job and the table.
 
 use bloomkit::Variant;
-use bloomkit_front::units::{show_count, show_rate};
+use bloomkit_front::units::{show_count, show_list, show_rate};
 
-use super::{Report, WIDTH, show_figure, show_time};
-use crate::commands::compare::figures::Row;
-use crate::commands::compare::recipe;
-use crate::commands::compare::verdict::{MEMORY_ALLOWANCE, Verdict};
+use super::Report;
+use super::words::{counted, show_time, wrap};
 
 /// With fewer keys than this, reading the clock is a noticeable part of the time of a change.
 const FEW_KEYS: usize = 2_000;
@@ -19,7 +17,7 @@ impl Report<'_> {
             None => ", generated".to_owned(),
             Some(0) => " from the input".to_owned(),
             Some(repeats) => {
-                format!(" from the input, not counting {}", counted(repeats, "repeat"))
+                format!(" from the input, with {}", counted(repeats, "repeat"))
             }
         };
         let kind = if workload.keys.are_integers() {
@@ -28,11 +26,18 @@ impl Report<'_> {
             let len = workload.keys.mean_key_len().round() as u64;
             format!("{} on average", counted(len, "byte"))
         };
+        let mut rate = show_rate(job.rate);
+        if job.cost.is_some() {
+            rate += ", or a lower one if that makes its total time shorter";
+        }
         let mut sentences = vec![
             format!("{}{source} ({kind}).", counted(workload.items as u64, "key")),
-            format!("Each filter is sized for a false positive rate of {}.", show_rate(job.rate)),
+            format!("Each filter is sized for a false positive rate of {rate}."),
             format!("{} of lookups are for members.", show_rate(job.hits)),
         ];
+        if let Some(peak) = job.peak {
+            sentences.push(format!("The set may reach {}.", counted(peak, "key")));
+        }
         if job.has_removals() {
             let removals = counted(workload.removals() as u64, "removal");
             sentences.push(format!("There are {removals}, and a new key follows each."));
@@ -65,6 +70,9 @@ impl Report<'_> {
             "The dual filter is sized for every key that is ever inserted or removed. A patch \
              updates a copy of the filter after 1% of the keys have been replaced.",
         );
+        note_if(self.workload.load().repeats > 0, &self.about_repeats());
+        note_if(self.job.peak.is_some(), &self.about_peak());
+        note_if(self.job.cost.is_some(), &self.about_rates());
         note_if(self.workload.items < FEW_KEYS, "With so few keys, the times are only rough.");
         note_if(
             cfg!(debug_assertions),
@@ -78,105 +86,41 @@ impl Report<'_> {
         paragraphs.join("\n")
     }
 
-    /// Names the smallest, the fastest and the recommended variant, and gives the rule for the last.
-    pub(super) fn conclusions(&self) -> String {
-        let Verdict { smallest, fastest, recommended } = Verdict::of(&self.rows, self.job);
-        let (best, level) = (fastest[0], &fastest[1..]);
-        let (speed, measure) = match self.job.cost {
-            Some(_) => ("a lookup in total", "lowest total time"),
-            None => ("for a single lookup", "fastest single lookup"),
-        };
-
-        let bits = show_figure(smallest.bits_per_key);
-        let mut about_smallest = format!("{}, with {bits} bits a key.", smallest.variant);
-        let time = show_time(best.total(self.job).median);
-        let mut about_fastest = format!("{}, with {time} {speed}.", best.variant);
-        let mut about_recommended = format!("{}.{}", recommended.variant, caveat(recommended));
-
-        // Each caveat is given once.
-        if smallest.variant != recommended.variant {
-            about_smallest += &caveat(smallest);
+    fn about_repeats(&self) -> String {
+        let choices = self.rows.iter().map(|row| row.sizing.choice);
+        let needy = choices.filter(|choice| choice.room_for(1, 2) > 1).map(|choice| choice.variant);
+        let mut note = "Every repeat was inserted, but not timed.".to_owned();
+        if needy.clone().next().is_some() {
+            note +=
+                &format!(" Repeats take room in {}, which the sizes allow for.", filters(needy));
         }
-        if ![smallest.variant, recommended.variant].contains(&best.variant) {
-            about_fastest += &caveat(best);
-        }
-        if !level.is_empty() {
-            let names = Vec::from_iter(level.iter().map(|row| row.variant.name()));
-            about_fastest += &format!(" It is level with {}, within the noise.", listed(&names));
-        }
-        let is_mostly_cost = recommended.total(self.job).median > 2.0 * recommended.lookup.median;
-        if is_mostly_cost && !recommended.rate.is_bound() {
-            about_recommended +=
-                " False positives are most of its total time, so try a lower --rate.";
-        }
-
-        let rule = format!(
-            "Of the variants that accept new keys and have no false negatives, keep those within {} \
-             of the smallest in memory. Take the one with the {measure}, or the smallest that is \
-             level with it.",
-            show_rate(MEMORY_ALLOWANCE)
-        );
-        [
-            wrap("Smallest:    ", &about_smallest),
-            wrap("Fastest:     ", &about_fastest),
-            wrap("Recommended: ", &about_recommended),
-            wrap("The rule:    ", &rule),
-        ]
-        .join("\n")
+        note
     }
 
-    /// Shows how to get the recommended filter.
-    pub(super) fn recipe(&self) -> String {
-        let variant = Verdict::of(&self.rows, self.job).recommended.variant;
-        let code = recipe::rust(variant, self.job, self.workload.items as u64);
-        let parts = [
-            "To use it from Rust, with the URL of bloomkit's repository:".to_owned(),
-            recipe::cargo_add(variant),
-            code.replace('\n', "\n    "),
-        ];
-        parts.join("\n\n    ")
+    fn about_peak(&self) -> String {
+        let growing = self.rows.iter().filter(|row| row.sizing.choice.size.grows());
+        let mut note = "Each filter of a fixed size has room for the peak.".to_owned();
+        if growing.clone().next().is_some() {
+            let names = filters(growing.map(|row| row.variant));
+            note += &format!(" The figures of {names} are for the present number of keys.");
+        }
+        note
+    }
+
+    /// Says which rate each variant was sized for.
+    fn about_rates(&self) -> String {
+        let mut sizings = Vec::from_iter(self.rows.iter().map(|row| row.sizing));
+        sizings.sort_by(|one, other| other.rate.total_cmp(&one.rate));
+        let groups = sizings.chunk_by(|one, other| one.rate == other.rate).map(|group| {
+            let names = show_list(group.iter().map(|sizing| sizing.choice.variant));
+            format!("{} for {names}", show_rate(group[0].rate))
+        });
+        format!("The best rate to size for was {}.", Vec::from_iter(groups).join("; "))
     }
 }
 
-/// What a reader must know before choosing this variant. Each sentence starts with a space.
-fn caveat(row: &Row) -> String {
-    let by_design = match row.variant {
-        Variant::Ribbon => " It is built once, and accepts no new keys.",
-        Variant::Dual => " It can have false negatives once keys are removed.",
-        Variant::Sliding => " It forgets its oldest keys when more come.",
-        Variant::Cuckoo => " It must not hold more keys than it is sized for.",
-        _ => "",
-    };
-    match row.false_negatives {
-        0 => by_design.to_owned(),
-        count => format!("{by_design} It had {} here.", counted(count, "false negative")),
-    }
-}
-
-/// Such as "1 key" or "2,000 keys".
-fn counted(count: u64, noun: &str) -> String {
-    format!("{} {noun}{}", show_count(count), if count == 1 { "" } else { "s" })
-}
-
-/// Such as "a, b and c".
-fn listed(names: &[&str]) -> String {
-    match names {
-        [earlier @ .., last] if !earlier.is_empty() => format!("{} and {last}", earlier.join(", ")),
-        _ => names.concat(),
-    }
-}
-
-/// Breaks `text` into lines that fit, the first after `label` and the others below its end.
-fn wrap(label: &str, text: &str) -> String {
-    let mut lines: Vec<String> = Vec::new();
-    for word in text.split(' ') {
-        match lines.last_mut() {
-            Some(line) if label.len() + line.len() + 1 + word.len() <= WIDTH => {
-                line.push(' ');
-                line.push_str(word);
-            }
-            _ => lines.push(word.to_owned()),
-        }
-    }
-    format!("{label}{}", lines.join(&format!("\n{}", " ".repeat(label.len()))))
+/// Such as "the cuckoo filter" or "the cuckoo and sliding filters".
+fn filters(variants: impl Iterator<Item = Variant> + Clone) -> String {
+    let ending = if variants.clone().count() == 1 { "" } else { "s" };
+    format!("the {} filter{ending}", show_list(variants))
 }

@@ -2,7 +2,7 @@
 
 use bloomkit_front::units::{show_bytes, show_count, show_rate};
 
-use super::{show_figure, show_time};
+use super::words::{WIDTH, show_figure, show_time};
 use crate::commands::compare::figures::{MeasuredRate, Row};
 use crate::commands::compare::job::Job;
 
@@ -31,7 +31,7 @@ pub fn table(rows: &[Row], job: Job) -> String {
     };
     let columns = Vec::from_iter(COLUMNS.into_iter().filter_map(cells_of));
     let widths = Vec::from_iter(columns.iter().map(|cells| widest(cells)));
-    let spare = super::WIDTH.saturating_sub(widths.iter().sum());
+    let spare = WIDTH.saturating_sub(widths.iter().sum());
     let gap = (spare / (columns.len() - 1)).clamp(1, 3);
 
     let line = |number: usize| {
@@ -72,8 +72,7 @@ mod tests {
             patch_bytes: Some(999 << 10),
             ..example
         };
-        let job =
-            Job { rate: 1e-9, hits: 0.1, removal_share: 1.0, cost: Some(Duration::from_secs(9)) };
+        let job = Job { cost: Some(Duration::from_secs(9)), ..Job::EXAMPLE };
         let table = table(&[row], job);
         assert!(table.lines().all(|line| line.len() <= 100), "{table}");
     }
