@@ -4,25 +4,25 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::path::Path;
 
-use anyhow::{Result, anyhow, ensure};
+use anyhow::{Result, anyhow, bail, ensure};
 use bloomkit::foreign::Format;
 use bloomkit::text::TextRules;
 use bloomkit::{Error, Patch};
 use bloomkit_front::file::AnyFile;
 use bloomkit_front::held::{FORMATS, now};
-use bloomkit_front::load::{Loaded, Loading, Unlock};
-use bloomkit_front::units::parse_bytes;
+use bloomkit_front::load::{Loaded, Loading, Unlock, start_of};
 use bloomkit_keys::Scheme;
 use clap::Args;
 
-use crate::choices::one_of;
+use crate::choices::{one_of, parse_size};
+use crate::input::Compression;
 use crate::secret::SecretFile;
 
 /// How filters are loaded.
 #[derive(Debug, Args)]
 pub struct LoadOptions {
     /// The most memory that a compressed filter may unpack to.
-    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size)]
     max_unpacked: u64,
 
     /// Read the filter in this format of another library. By default, the format is recognised from
@@ -88,11 +88,6 @@ impl Loader {
         self.load_as_stored(file, path).map(up_to_date)
     }
 
-    /// The same from a `file` whose `start` has been read already.
-    pub fn load_rest(self, start: &[u8], file: File, path: &Path) -> Result<Loaded> {
-        self.0.load_rest(start, file).map(up_to_date).map_err(|error| explain(error, path))
-    }
-
     /// Reads the whole filter, including any keys that have expired.
     pub fn load_as_stored(self, file: io::Result<File>, path: &Path) -> Result<Loaded> {
         let loaded = file.map_err(Error::Io).and_then(|file| self.0.load_file(file));
@@ -101,13 +96,21 @@ impl Loader {
 
     /// Reads as little of the filter as its variant allows.
     pub fn open(self, path: &Path) -> Result<Opened> {
+        Ok(match self.open_on_disk(path)? {
+            Some(file) => Opened::OnDisk(Box::new(file)),
+            None => Opened::Loaded(Box::new(self.load(path)?)),
+        })
+    }
+
+    /// Opens a filter that can answer from its file. It is `None` for any other.
+    pub fn open_on_disk(self, path: &Path) -> Result<Option<AnyFile>> {
         match AnyFile::open(path, self.0.unlock) {
-            Ok(file) if self.0.format.is_none() => Ok(Opened::OnDisk(Box::new(file))),
+            Ok(file) if self.0.format.is_none() => Ok(Some(file)),
             // It is of another variant or library, or a pipe.
             Ok(_)
             | Err(
                 Error::WrongVariant { .. } | Error::NotAFilter | Error::InvalidParameter { .. },
-            ) => Ok(Opened::Loaded(Box::new(self.load(path)?))),
+            ) => Ok(None),
             Err(error) => Err(explain(error, path)),
         }
     }
@@ -120,7 +123,11 @@ fn up_to_date(mut loaded: Loaded) -> Loaded {
 
 /// Reads the patch that is all that `reader` has.
 pub fn read_patch(mut reader: impl Read) -> Result<Patch> {
-    let patch = Patch::read_from(&mut reader)?;
+    let start = start_of(&mut reader)?;
+    if let Some(compression) = Compression::of(&start) {
+        bail!("invalid patch: it is compressed with {compression}; unpack it first");
+    }
+    let patch = Patch::read_from(start.chain(&mut reader))?;
     let extra_bytes = io::copy(&mut reader.take(1), &mut io::sink())?;
     ensure!(extra_bytes == 0, "invalid patch: bytes follow its end; give one patch at a time");
     Ok(patch)
@@ -131,15 +138,26 @@ pub fn explain(error: Error, path: &Path) -> anyhow::Error {
     let explained = match error {
         Error::OverLimit { .. } => anyhow!("{error}; see --max-unpacked"),
         Error::NeedsSecret => anyhow!("{error}; give --secret-file"),
-        Error::NotAFilter => {
-            anyhow!(
+        Error::NotAFilter => match compression_of(path) {
+            Some(compression) => {
+                anyhow!(
+                    "not a bloomkit filter: it is compressed with {compression}; unpack it first"
+                )
+            }
+            None => anyhow!(
                 "not a bloomkit filter; if another library wrote it, name that with --format to see \
                  why it was not recognised"
-            )
-        }
+            ),
+        },
         other => other.into(),
     };
     explained.context(name(path))
+}
+
+/// How a plain file is compressed, if it is. A pipe cannot be read a second time.
+fn compression_of(path: &Path) -> Option<Compression> {
+    let mut file = path.is_file().then(|| File::open(path))?.ok()?;
+    Compression::of(&start_of(&mut file).ok()?)
 }
 
 /// A path, for the start of a message.

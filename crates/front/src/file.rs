@@ -4,7 +4,7 @@ use std::path::Path;
 
 use bloomkit::any::AnyFilter;
 use bloomkit::text::TextRules;
-use bloomkit::{Digest, Error, FileInfo, Membership, PagedFile, RibbonFile, Variant};
+use bloomkit::{Digest, Error, FileInfo, Membership, PagedFile, Patch, RibbonFile, Variant};
 use bloomkit_core::internal::hashing::{Digester, Unlock};
 use bloomkit_core::internal::stored::{Io, Source};
 use bloomkit_disk::{Cursor, RawFile, StoredFile};
@@ -89,6 +89,18 @@ impl AnyFile {
         match self {
             Self::Paged(file) => file.version(),
             Self::Ribbon(file) => Ok(file.stored().checksum()),
+        }
+    }
+
+    /// The checksum by which a patch names the filter. A file that was changed in place does not store it,
+    /// so that filter is loaded. It is `None` if there is no memory for that.
+    pub fn checksum(&self) -> Result<Option<u64>, Error> {
+        if !self.is_in_place()? {
+            return Ok(Some(either!(self, file => file.stored().checksum())));
+        }
+        match self.fits_in_memory(1).then(|| self.load()) {
+            None | Some(Err(Error::OutOfMemory { .. })) => Ok(None),
+            Some(loaded) => Ok(Some(Patch::checksum_of(&loaded?))),
         }
     }
 

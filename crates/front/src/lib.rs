@@ -10,6 +10,7 @@ pub mod held;
 pub mod load;
 #[cfg(any(unix, windows))]
 pub mod memory;
+pub mod overlap;
 pub mod plan;
 pub mod units;
 

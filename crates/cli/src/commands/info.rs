@@ -7,12 +7,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use bloomkit::Patch;
 use bloomkit_front::facts::{self, Fact, Facts};
+use bloomkit_front::held::now;
 use bloomkit_front::load::start_of;
 use clap::Args;
 use serde_json::{Map, Value};
 
 use super::warnings::warn_if_weak;
-use crate::load::{LoadOptions, Opened, name, read_patch};
+use crate::load::{LoadOptions, explain, name, read_patch};
 use crate::stdout;
 
 #[derive(Debug, Args)]
@@ -21,7 +22,7 @@ pub struct Info {
     #[arg(value_name = "FILE")]
     filter: PathBuf,
 
-    /// Print one JSON object.
+    /// Print one JSON object. Its estimated_items is too high if the filter is an intersection.
     #[arg(long)]
     json: bool,
 
@@ -44,25 +45,18 @@ impl Info {
     fn facts(&self) -> Result<Facts> {
         let (path, named) = (&self.filter, || name(&self.filter));
         let loader = self.load.loader()?.to_describe();
+        stdout::check_is_not(path).with_context(named)?;
         let mut file = File::open(path).with_context(named)?;
         let start = start_of(&mut file).with_context(named)?;
         if Patch::is_patch(&start) {
             return Ok(facts_of_patch(&read_patch(start.chain(file)).with_context(named)?));
         }
-        // A pipe cannot be opened a second time.
-        let opened = if path.is_file() {
-            loader.open(path)?
-        } else {
-            Opened::Loaded(Box::new(loader.load_rest(&start, file, path)?))
-        };
-        let facts = match opened {
-            Opened::Loaded(loaded) => {
-                warn_if_weak(&loaded.filter, path);
-                Facts::of(&loaded.filter, loaded.compressed)
-            }
-            Opened::OnDisk(file) => Facts::of_file(&file),
-        };
-        facts.with_context(named)
+        if let Some(file) = loader.open_on_disk(path)? {
+            return Facts::of_file(&file).with_context(named);
+        }
+        let loaded = loader.0.load_rest(&start, file).map_err(|error| explain(error, path))?;
+        warn_if_weak(&loaded.filter, path);
+        Facts::of_stored(loaded.filter, loaded.compressed, now()).with_context(named)
     }
 }
 
@@ -74,10 +68,10 @@ fn facts_of_patch(patch: &Patch) -> Facts {
     facts.size("bytes", patch.stored_len() as u64);
     facts.flag("whole", patch.is_whole());
     match patch.base_checksum() {
-        Some(checksum) => facts.word("base_checksum", format_args!("{checksum:016x}")),
+        Some(checksum) => facts.checksum("base_checksum", checksum),
         None => facts.add("base_checksum", facts::Value::Unknown, "any filter of this variant"),
     }
-    facts.word("result_checksum", format_args!("{:016x}", patch.result_checksum()));
+    facts.checksum("result_checksum", patch.result_checksum());
     facts.size("result_bytes", patch.result_len());
     facts
 }

@@ -30,6 +30,8 @@ fn patches_bring_a_copy_of_any_variant_up_to_date() {
         sandbox.run("patch copy p1", "").ok();
         sandbox.run("patch copy -", sandbox.read("p2")).ok();
         assert!(sandbox.read("copy") == sandbox.read("v2"), "{variant}");
+        let checksum = &sandbox.json("info copy")["checksum"];
+        assert_eq!(*checksum, sandbox.json("info p2")["result_checksum"], "{variant}");
         if variant != "ribbon" {
             assert!(sandbox.read("p1").len() < sandbox.read("v1").len() / 8, "{variant}");
         }
@@ -75,6 +77,7 @@ fn a_patch_keeps_a_file_compressed_and_can_resize_it() {
         let sandbox = with_versions(options);
         sandbox.run("patch copy p1", "").ok();
         assert!(sandbox.read("copy") == sandbox.read("v1"), "{options}");
+        assert_eq!(sandbox.json("info copy")["checksum"], sandbox.json("info p2")["base_checksum"]);
     }
 }
 
@@ -83,6 +86,7 @@ fn a_file_that_was_added_to_in_place_can_be_either_end_of_a_patch() {
     let sandbox = with_versions("--variant paged --items 5k");
     sandbox.run("add --in-place copy", lines(4_000..4_020)).ok();
     assert!(sandbox.run("diff v0 copy -o -", "").out == sandbox.read("p1"));
+    assert_eq!(sandbox.json("info copy")["checksum"], sandbox.json("info p2")["base_checksum"]);
     sandbox.run("patch copy p2", "").ok();
     assert!(sandbox.read("copy") == sandbox.read("v2"));
 }
@@ -98,6 +102,8 @@ fn keys_that_expire_by_the_clock_do_not_change_a_patchs_base() {
         sandbox.write(name, filter.to_bytes());
     }
     sandbox.run("diff old new -o p", "").ok();
+    assert_eq!(sandbox.json("info old")["checksum"], sandbox.json("info p")["base_checksum"]);
+    assert_eq!(sandbox.json("info old")["fill"], 0.0);
     sandbox.run("patch old p", "").ok();
     assert!(sandbox.read("old") == filter.to_bytes());
 }
@@ -135,6 +141,18 @@ fn a_damaged_patch_changes_nothing() {
         sandbox.run("patch copy bad", "").fails("bad: invalid patch");
         assert!(sandbox.read("copy") == sandbox.read("v0"));
     }
+}
+
+#[test]
+fn a_compressed_patch_or_filter_is_named_as_such() {
+    let sandbox = with_versions("--items 5k");
+    sandbox.write("p.gz", gzip(sandbox.read("p1")));
+    sandbox.write("f.gz", gzip(sandbox.read("v0")));
+    sandbox.write("p.zst", zstd::encode_all(&sandbox.read("p1")[..], 1).unwrap());
+    for args in ["patch copy p.gz", "patch copy -", "info p.gz", "patch f.gz p1", "check f.gz"] {
+        sandbox.run(args, sandbox.read("p.gz")).fails("compressed with gzip; unpack it first");
+    }
+    sandbox.run("patch copy p.zst", "").fails("compressed with zstd");
 }
 
 #[test]

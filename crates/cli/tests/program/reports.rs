@@ -88,6 +88,41 @@ fn plan_fills_a_memory_budget_with_items_or_with_strictness() {
 }
 
 #[test]
+fn a_size_may_be_in_bits_and_an_ambiguous_unit_is_named() {
+    let sandbox = Sandbox::new();
+    let plan = |memory: &str| sandbox.run(&format!("plan --rate 1% --memory {memory}"), "");
+    assert_eq!(plan("8Mbit").ok(), plan("1MB").ok());
+    assert_eq!(plan("8Mb").out_with_warning("8Mb is taken as 8,000,000 bytes"), plan("8MB").ok());
+    assert_eq!(plan("8Mib").out_with_warning("or 8Mibit for bits"), plan("8MiB").ok());
+}
+
+#[test]
+fn an_intersection_reports_the_keys_that_are_shared_and_info_doubts_its_own_estimate() {
+    let sandbox = Sandbox::new();
+    for options in ["--variant standard", "--variant cuckoo", "--format guava"] {
+        for (name, keys) in [("a", 0..5_000), ("b", 4_000..9_000), ("c", 4_500..9_500)] {
+            sandbox.run(&format!("build -o {name} -n 5k --keys text {options}"), lines(keys)).ok();
+        }
+        let estimate = |inputs: &str, words: &str| -> f64 {
+            let report = sandbox.run(&format!("merge --intersect -o both {inputs}"), "").ok();
+            report.strip_prefix(words).unwrap().trim().replace(',', "").parse().unwrap()
+        };
+        // The standard deviation is under 50.
+        let of_two = estimate("a b", "keys in every filter: about");
+        assert!((850.0..1_150.0).contains(&of_two), "{options}: {of_two}");
+        let of_three = estimate("a b c", "keys in every filter: at most about");
+        assert!((400.0..=of_two).contains(&of_three), "{options}: {of_three}");
+
+        let doubts =
+            sandbox.run("info both", "").ok().contains("too high if it is an intersection");
+        assert_eq!(doubts, !options.contains("cuckoo"), "{options}");
+    }
+    let piped = sandbox.run("merge --intersect -o - a b c", "");
+    assert!(piped.out == sandbox.read("both"));
+    assert!(piped.err.contains("keys in every filter"), "{}", piped.err);
+}
+
+#[test]
 fn the_figures_that_plan_prints_can_be_typed_back() {
     let sandbox = Sandbox::new();
     for given in ["--items 10M --rate 1e-7", "--memory 1GB --rate 1%", "--items 2e13 --rate 10%"] {

@@ -21,6 +21,37 @@ fn an_input_that_is_also_the_output_is_refused() {
     sandbox.shell("bloomkit check -vc built *.txt > new.txt").ok();
 }
 
+#[cfg(unix)]
+#[test]
+fn no_command_appends_to_a_file_that_it_reads() {
+    let sandbox = Sandbox::new();
+    sandbox.write("keys", "a\n");
+    sandbox.write("secret", "1".repeat(32));
+    sandbox.shell("bloomkit build -o f keys; cp f g; bloomkit diff f g -o p").ok();
+    sandbox.run("dedup --state state keys", "").ok();
+    for (command, file) in [
+        ("compare keys", "keys"),
+        ("compare - < keys", "keys"),
+        ("build -o - keys", "keys"),
+        ("build -o - keys --secret-file secret", "secret"),
+        ("info f", "f"),
+        ("info p", "p"),
+        ("check f keys", "f"),
+        ("check f -c --key a", "f"),
+        ("diff f g -o -", "f"),
+        ("diff f g -o -", "g"),
+        ("merge f g -o -", "g"),
+        ("dedup --state state keys", "state"),
+    ] {
+        let before = sandbox.read(file);
+        sandbox.shell(&format!("bloomkit {command} >> {file}")).fails("is also the output");
+        assert!(sandbox.read(file) == before, "{command}");
+    }
+    // Its estimate goes to standard error instead.
+    sandbox.shell("bloomkit merge --intersect f g -o both >> g");
+    assert!(sandbox.read("g") == sandbox.read("f"));
+}
+
 #[test]
 fn rows_printed_under_another_files_header_get_a_warning() {
     let sandbox = Sandbox::new();

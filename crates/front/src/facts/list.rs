@@ -56,6 +56,11 @@ impl Facts {
         self.add(name, Value::Count(bytes), shown);
     }
 
+    /// Adds a checksum, in hexadecimal.
+    pub fn checksum(&mut self, name: &'static str, checksum: u64) {
+        self.word(name, format_args!("{checksum:016x}"));
+    }
+
     /// Adds a yes or a no.
     pub fn flag(&mut self, name: &'static str, flag: bool) {
         self.add(name, Value::Flag(flag), if flag { "yes" } else { "no" });

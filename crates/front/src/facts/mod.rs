@@ -3,8 +3,10 @@
 mod list;
 mod settings;
 
-use bloomkit::Error;
+use std::time::Duration;
+
 use bloomkit::text::TextRules;
+use bloomkit::{Error, Patch};
 use bloomkit_any::each;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_keys::Scheme;
@@ -14,10 +16,28 @@ use {crate::file::AnyFile, bloomkit::Membership, bloomkit::Occupancy};
 pub use self::list::{Fact, Facts, Value};
 use self::settings::Describe;
 use crate::held::Held;
+use crate::overlap::overcounts_intersections;
+use crate::units::show_count;
 
 impl Facts {
     /// Describes a loaded filter, whose file may have been `compressed`.
     pub fn of(filter: &Held, compressed: bool) -> Result<Self, Error> {
+        Self::with_checksum(filter, compressed, checksum_of(filter))
+    }
+
+    /// Describes a filter that is as it was stored, once it has forgotten what has expired by `now`. The
+    /// checksum is still that of the stored filter, since that is what a patch applies to.
+    pub fn of_stored(mut filter: Held, compressed: bool, now: Duration) -> Result<Self, Error> {
+        let checksum = checksum_of(&filter);
+        filter.advance_to(now);
+        Self::with_checksum(&filter, compressed, checksum)
+    }
+
+    fn with_checksum(
+        filter: &Held,
+        compressed: bool,
+        checksum: Option<u64>,
+    ) -> Result<Self, Error> {
         let bytes = filter.size_in_bytes() as u64;
         let mut facts =
             Self::start(filter.name(), filter.rules()?, filter.scheme(), bytes, compressed);
@@ -25,11 +45,19 @@ impl Facts {
             Held::Own(filter) => each!(filter, filter => filter.describe(&mut facts)),
             Held::Foreign(filter) => filter.describe(&mut facts),
         }
-        facts.add_state(filter.fill_stats(), filter.error_rates());
+        facts.add_state(
+            filter.fill_stats(),
+            overcounts_intersections(filter),
+            filter.error_rates(),
+        );
+        if let Some(checksum) = checksum {
+            facts.checksum("checksum", checksum);
+        }
         Ok(facts)
     }
 
-    /// Describes a file as if it were loaded, holding a few of its pieces at a time.
+    /// Describes a file as if it were loaded, holding a few of its pieces at a time. Only the
+    /// [checksum](AnyFile::checksum) may need more.
     #[cfg(any(unix, windows))]
     pub fn of_file(file: &AnyFile) -> Result<Self, Error> {
         file.verify()?;
@@ -38,12 +66,16 @@ impl Facts {
         match file {
             AnyFile::Paged(file) => {
                 file.params().describe(&mut facts);
-                facts.add_state(Some(file.fill_stats()), (file.false_positive_rate(), 0.0));
+                facts.add_state(Some(file.fill_stats()), true, (file.false_positive_rate(), 0.0));
             }
             AnyFile::Ribbon(file) => {
                 (file.params(), file.items()).describe(&mut facts);
-                facts.add_state(None, (file.false_positive_rate(), 0.0));
+                facts.add_state(None, false, (file.false_positive_rate(), 0.0));
             }
+        }
+        match file.checksum()? {
+            Some(checksum) => facts.checksum("checksum", checksum),
+            None => facts.add("checksum", Value::Unknown, "unknown without loading the filter"),
         }
         Ok(facts)
     }
@@ -65,16 +97,35 @@ impl Facts {
         facts
     }
 
-    fn add_state(&mut self, stats: Option<FillStats>, (positives, negatives): (f64, f64)) {
+    fn add_state(
+        &mut self,
+        stats: Option<FillStats>,
+        overcounts: bool,
+        (positives, negatives): (f64, f64),
+    ) {
         if let Some(stats) = stats {
             self.rate("fill", stats.fill);
             match stats.items {
-                items if items.is_finite() => self.count("estimated_items", items.round() as u64),
+                items if items.is_finite() => {
+                    let items = items.round() as u64;
+                    // Nothing in a file says whether it is an intersection.
+                    let caveat =
+                        if overcounts { " (too high if it is an intersection)" } else { "" };
+                    self.add("estimated_items", Value::Count(items), show_count(items) + caveat);
+                }
                 _ => self.add("estimated_items", Value::Unknown, "too many to tell"),
             }
             self.flag("overfull", stats.overfull);
         }
         self.rate("false_positive_rate", positives);
         self.rate("false_negative_rate", negatives);
+    }
+}
+
+/// The checksum by which a patch names the filter. Other libraries' filters have none.
+fn checksum_of(filter: &Held) -> Option<u64> {
+    match filter {
+        Held::Own(filter) => Some(Patch::checksum_of(filter)),
+        Held::Foreign(_) => None,
     }
 }
