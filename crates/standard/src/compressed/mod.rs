@@ -15,7 +15,6 @@ use bloomkit_core::{Error, LoadOptions, Membership, Store, Variant};
 
 use crate::StandardFilter;
 use crate::filter::{bits, from_table};
-use crate::fold::positions_of;
 
 use self::coder::{Decoder, Encoder};
 use self::gaps::GapModel;
@@ -128,4 +127,18 @@ pub(crate) fn load(
         next = position + 1;
     }
     if decoder.is_finished() { Ok(from_table(table)) } else { Err(damaged()) }
+}
+
+/// The positions of the bits that equal `value`, in rising order. The padding after the last slot
+/// is included.
+fn positions_of(value: bool, bytes: &[u8]) -> impl Iterator<Item = u64> {
+    let flip = if value { 0 } else { u64::MAX };
+    (0..).zip(bytes.as_chunks().0).flat_map(move |(index, &word): (u64, _)| {
+        let mut rest = u64::from_le_bytes(word) ^ flip;
+        (0..rest.count_ones()).map(move |_| {
+            let lowest = rest.trailing_zeros();
+            rest &= rest - 1;
+            index * 64 + u64::from(lowest)
+        })
+    })
 }

@@ -1,5 +1,5 @@
 use bloomkit::prelude::*;
-use bloomkit::{BlockedFilter, BlockedParams, BlockedView, Params};
+use bloomkit::{BlockedFilter, BlockedParams, BlockedView, Params, Secret};
 
 use crate::support::allocator::watch;
 use crate::support::subject::Subject;
@@ -92,4 +92,55 @@ fn a_merged_filter_keeps_the_larger_capacity() {
     filter.union_with(&sized(810).unwrap()).unwrap();
     assert_eq!(filter.params().capacity(), 810);
     assert_refused(sized(0), "items");
+}
+
+fn holding(params: BlockedParams, keys: &[u64]) -> BlockedFilter {
+    let mut filter = BlockedFilter::new(params).unwrap();
+    filter.insert_many(keys);
+    filter
+}
+
+#[test]
+fn shrinking_loses_no_key_and_keeps_the_rate() {
+    fn property(blocks: u8, strictness: u8, seed: u64, keys: Vec<u64>) {
+        let params = BlockedParams::exact(u64::from(blocks) + 1).unwrap();
+        let filter = holding(params.with_seed(seed), &keys);
+        let rate = 0.9 / f64::from(1 << (strictness % 24));
+        if filter.false_positive_rate() > rate {
+            return assert_refused(filter.shrink_to_rate(rate), "that the filter already has");
+        }
+        let shrunk = filter.shrink_to_rate(rate).unwrap();
+        assert_at_most(shrunk.false_positive_rate(), rate);
+        assert!(shrunk.size_in_bytes() <= filter.size_in_bytes());
+        assert!(!shrunk.is_overfull());
+        assert!(finds_all(&shrunk, keys));
+    }
+    check(300, property as fn(_, _, _, _));
+}
+
+#[test]
+fn shrinking_gets_as_far_as_its_page_says_whatever_divides_the_size() {
+    const PRIME: u64 = 2_003;
+    for (blocks, room, factor) in
+        [(PRIME, 1.8, 1.0), (PRIME, 3.5, 2.5), (PRIME, 8.5, 7.5), (2_048, 2.6, 2.0)]
+    {
+        let params = BlockedParams::exact(blocks).unwrap();
+        let items = params.items_at(0.01).unwrap() as f64 / room;
+        let shrunk = holding(params, &numbers(0..items as u64)).shrink_to_rate(0.01).unwrap();
+        assert_near(blocks as f64 / shrunk.params().blocks() as f64, factor, factor * 0.08);
+        assert_at_most(measured_rate(&shrunk, 100_000), 0.01 + noise(0.01, 100_000));
+    }
+}
+
+#[test]
+fn shrinking_by_a_divisor_gives_the_filter_of_that_size_with_its_secret_and_metadata() {
+    let keyed = |blocks| BlockedParams::exact(blocks).unwrap().with_secret(Secret::new([1; 16]));
+    let mut filter = holding(keyed(200), &numbers(0..1_000));
+    filter.set_metadata(b"note").unwrap();
+    let expected = holding(keyed(50), &numbers(0..1_000));
+
+    let shrunk = filter.shrink_to_rate(expected.false_positive_rate()).unwrap();
+    assert_eq!(shrunk.as_bits(), expected.as_bits());
+    assert_eq!(shrunk.digest("brian"), filter.digest("brian"));
+    assert_eq!(shrunk.metadata(), b"note");
 }

@@ -191,3 +191,33 @@ fn a_bit_set_that_is_not_whole_blocks_is_asked_as_parquet_java_asks_it() {
         assert!(ours.to_bytes() == bytes);
     }
 }
+
+#[test]
+fn a_shrunk_filter_is_the_smallest_that_its_values_would_have_built() {
+    for count in [0, 1, 30, 1_000, 20_000] {
+        let holding = |bytes| {
+            let mut filter = ParquetFilter::with_bytes(bytes).unwrap();
+            filter.extend((0..count).map(Int64));
+            filter
+        };
+        let mut rising = (5..=15).map(|power| holding(1 << power));
+        let expected = rising.find(|filter| filter.false_positive_rate() <= 0.01).unwrap();
+        assert!(holding(1 << 15).shrink_to_rate(0.01).unwrap() == expected, "{count} values");
+    }
+}
+
+#[test]
+fn a_bit_set_of_any_length_shrinks_to_a_power_of_two_that_the_parquet_crate_reads() {
+    let header = [&[0x15, 0xa0, 0x9c, 0x01][..], &b"\x1c\x1c\0\0".repeat(3), &[0]].concat();
+    let mut ours = ParquetFilter::from_bytes(&[header, vec![0; 10_000]].concat()).unwrap();
+    ours.extend((0..1_000).map(Int64));
+
+    let shrunk = ours.shrink_to_rate(0.01).unwrap();
+    assert_eq!(shrunk.size_in_bytes(), 2_048);
+    let theirs = Sbbf::from_bytes(&shrunk.to_bytes()).unwrap();
+    assert!((0..1_000i64).all(|value| theirs.check(&value)));
+
+    let own_rate = ours.false_positive_rate();
+    assert!(ours.shrink_to_rate(own_rate).unwrap() == ours);
+    assert_refused(ours.shrink_to_rate(own_rate / 2.0), "that the filter already has");
+}

@@ -59,6 +59,7 @@
 //! | `params.rs` | sizing, and the formula for the false positive rate |
 //! | `blocks.rs` | the array of blocks, which the filter, its view and the Parquet filter all use |
 //! | `kernel/` | setting and testing a key's eight bits, with each instruction set |
+//! | `shrink.rs` | shrinking a filter without its keys |
 //! | `view.rs` | lookups in borrowed bytes |
 //! | `store.rs` | the stored form |
 //! | `shared.rs` | how the filter works inside a `Shared` |
@@ -78,6 +79,7 @@ mod params;
 pub mod parquet;
 #[cfg(all(feature = "std", target_has_atomic = "64"))]
 mod shared;
+mod shrink;
 mod store;
 mod view;
 

@@ -7,6 +7,7 @@ use bloomkit_core::internal::batch::{
     Hashing, MIN_BATCH, answer_batches, collect_batches, hash_batches, hash_each,
 };
 use bloomkit_core::internal::checks::check_range;
+use bloomkit_core::internal::derive::shrink::check_shrinkable;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_cpu::Simd;
 
@@ -71,8 +72,11 @@ impl ParquetFilter {
     /// not `BLOCK`, `XXHASH`, `UNCOMPRESSED`.
     pub fn from_bytes(bytes: &[u8]) -> Result<Self, Error> {
         let (len, rest) = header::read(bytes)?;
-        let bit_set = rest.get(..len).ok_or(Error::Truncated)?;
-        let mut buffer = Buffer::zeroed(len as u64)?;
+        Self::from_bit_set(rest.get(..len).ok_or(Error::Truncated)?)
+    }
+
+    fn from_bit_set(bit_set: &[u8]) -> Result<Self, Error> {
+        let mut buffer = Buffer::zeroed(bit_set.len() as u64)?;
         buffer.copy_from_slice(bit_set);
         Ok(Self { blocks: Blocks::new(buffer) })
     }
@@ -132,6 +136,48 @@ impl ParquetFilter {
     #[must_use]
     pub fn size_in_bytes(&self) -> usize {
         self.blocks.bytes.len()
+    }
+
+    /// The smallest copy of this filter whose [`false_positive_rate`](Self::false_positive_rate) is at
+    /// most `rate`. It needs no values, and loses none.
+    ///
+    /// A smaller copy has a size that [`with_bytes`](Self::with_bytes) could give: a power of two, which
+    /// some readers require. If this filter's size is a power of two as well, the copy is bit for bit
+    /// the filter that the values would have built. If no smaller size keeps the rate, the copy equals
+    /// this filter.
+    ///
+    /// ```
+    /// use bloomkit::parquet::{Int64, ParquetFilter};
+    ///
+    /// let mut ids = ParquetFilter::with_bytes(1 << 16)?;
+    /// ids.extend((0..1_000).map(Int64));
+    ///
+    /// let snug = ids.shrink_to_rate(0.01)?;
+    /// assert_eq!(snug.size_in_bytes(), 2_048);
+    /// assert!(snug.contains(&Int64(999)));
+    /// # Ok::<(), bloomkit::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    ///
+    /// [`Error::InvalidParameter`] if the filter's false positive rate is already above `rate`, or if
+    /// `rate` is not strictly between 0 and 1. [`Error::OutOfMemory`] if the copy cannot be allocated.
+    pub fn shrink_to_rate(&self, rate: f64) -> Result<Self, Error> {
+        check_shrinkable(self.false_positive_rate(), rate)?;
+
+        // Each power of two divides the one before, so folding in steps costs no accuracy.
+        let mut best: Option<Blocks<Buffer>> = None;
+        let mut bytes = (self.size_in_bytes() as u64).next_power_of_two().min(2 * MAX_BYTES) / 2;
+        while bytes >= BLOCK_BYTES as u64 {
+            let larger = best.as_ref().unwrap_or(&self.blocks);
+            let smaller = larger.folded_to(bytes / BLOCK_BYTES as u64)?;
+            if smaller.false_positive_rate() > rate {
+                break;
+            }
+            best = Some(smaller);
+            bytes /= 2;
+        }
+        best.map_or_else(|| Self::from_bit_set(&self.blocks.bytes), |blocks| Ok(Self { blocks }))
     }
 }
 
