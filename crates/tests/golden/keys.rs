@@ -1,10 +1,10 @@
 //! The bytes of every kind of key. They are part of the format, and the same on every CPU.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet, VecDeque};
 use std::net::{IpAddr, SocketAddr, SocketAddrV6};
 use std::num::NonZero;
 use std::path::{Path, PathBuf};
-use std::time::Duration;
+use std::time::{Duration, UNIX_EPOCH};
 
 use bloomkit::{Digest, Key, Secret};
 use bytes::{Bytes, BytesMut};
@@ -56,6 +56,13 @@ fn numbers() {
     pin(NonZero::new(3u128 << 64).unwrap(), "=0 =3");
     pin(Duration::new(2, 5), "=2000000005");
     pin(Duration::MAX, "ffffffffffffffff =999999999");
+}
+
+#[test]
+fn times() {
+    pin(UNIX_EPOCH + Duration::new(2, 500), "=2000000500");
+    pin(UNIX_EPOCH - Duration::from_nanos(200), "38ffffffffffffff");
+    pin(UNIX_EPOCH + Duration::from_secs(20_000_000_000), "=1553255926290448384 =1");
 }
 
 #[test]
@@ -156,6 +163,15 @@ fn lists_in_derived_types() {
     #[derive(Key)]
     struct Set<T>(BTreeSet<T>);
 
+    #[derive(Key)]
+    struct Queue<T>(VecDeque<T>);
+
+    #[derive(Key)]
+    struct Map<K, V>(BTreeMap<K, V>);
+
+    pin(Queue([1u8, 2].into()), "0102");
+    pin(Queue([1u16, 2].into()), "=1 =8 =2 =8");
+    pin(Map([("b", 2u8), ("a", 1)].into()), "'a =1 =1 =8 =25 'b =1 =2 =8 =25");
     pin(List::<u16>(vec![]), "");
     pin(List(vec![1u8, 2]), "0102");
     pin(List(vec![1u16, 2]), "=1 =8 =2 =8");

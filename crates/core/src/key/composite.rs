@@ -4,6 +4,7 @@
 use super::scan::{Scan, hash_scanned};
 use super::{Key, KeyWriter, write_field};
 use crate::Secret;
+use crate::xxh3::SHORT_KEY;
 
 macro_rules! tuples {
     ($(($($field:ident $index:tt),*))*) => {$(
@@ -49,6 +50,12 @@ tuples! {
 /// A type each of whose values is the same key as a value of another type, which may differ from
 /// value to value. `composite_key_methods!` then writes its [`Key`].
 pub trait Composite {
+    /// Whether it has so few fields that its scan can be copied into the scan of a key that holds it.
+    const HAS_FEW_FIELDS: bool = true;
+
+    /// Whether finding its key runs a user's function, which costs more than a prefetch can save.
+    const CALLS_USER: bool = false;
+
     /// Hands `visitor` the key that this value stands for.
     fn visit_key<V: Visitor>(&self, visitor: V) -> V::Output;
 }
@@ -89,39 +96,62 @@ visitors! {
     CallPrefetch prefetch_bytes() -> ();
 }
 
+/// Scans a composite that is a field of another key.
+///
+/// Inlining lets the compiler work out where each field lies. It is forced only for small types,
+/// because the code otherwise multiplies with each level of nesting.
+#[inline(always)]
+pub fn scan_composite<C: Composite + ?Sized>(key: &C, scan: &mut Scan) {
+    if const { C::HAS_FEW_FIELDS && !cfg!(debug_assertions) } && size_of_val(key) <= SHORT_KEY {
+        key.visit_key(CallScan(scan));
+    } else {
+        scan_apart(key, scan);
+    }
+}
+
+#[inline]
+fn scan_apart<C: Composite + ?Sized>(key: &C, scan: &mut Scan) {
+    key.visit_key(CallScan(scan));
+}
+
 /// The body of `impl Key` for a [`Composite`].
+///
+/// The arguments have odd names because a user's constant of the same name would turn them into
+/// patterns.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! composite_key_methods {
     () => {
         #[inline]
-        fn write_key(&self, out: &mut $crate::KeyWriter) {
-            $crate::composite_key_methods!(self, CallWrite(out));
+        fn write_key(&self, __out: &mut $crate::KeyWriter) {
+            $crate::composite_key_methods!(self, CallWrite(__out));
         }
 
         #[inline(always)]
-        fn scan_key(&self, scan: &mut $crate::internal::derive::Scan) {
-            $crate::composite_key_methods!(self, CallScan(scan));
+        fn scan_key(&self, __scan: &mut $crate::internal::derive::Scan) {
+            $crate::internal::derive::scan_composite(self, __scan);
         }
 
         #[inline(always)]
-        fn digest_value(&self, seed: ::core::primitive::u64) -> ::core::primitive::u64 {
-            $crate::composite_key_methods!(self, CallDigest(seed))
+        fn digest_value(&self, __seed: ::core::primitive::u64) -> ::core::primitive::u64 {
+            $crate::composite_key_methods!(self, CallDigest(__seed))
         }
 
         #[inline(always)]
-        fn digest_in_vector(&self, seed: ::core::primitive::u64) -> ::core::primitive::u64 {
-            $crate::composite_key_methods!(self, CallDigestInVector(seed))
+        fn digest_in_vector(&self, __seed: ::core::primitive::u64) -> ::core::primitive::u64 {
+            $crate::composite_key_methods!(self, CallDigestInVector(__seed))
         }
 
         #[inline]
-        fn keyed_value(&self, secret: $crate::Secret) -> ::core::primitive::u64 {
-            $crate::composite_key_methods!(self, CallKeyed(secret))
+        fn keyed_value(&self, __secret: $crate::Secret) -> ::core::primitive::u64 {
+            $crate::composite_key_methods!(self, CallKeyed(__secret))
         }
 
         #[inline]
         fn prefetch_bytes(&self) {
-            $crate::composite_key_methods!(self, CallPrefetch());
+            if !<Self as $crate::internal::derive::Composite>::CALLS_USER {
+                $crate::composite_key_methods!(self, CallPrefetch());
+            }
         }
     };
     // The body of one of those methods.

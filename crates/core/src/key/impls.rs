@@ -220,6 +220,22 @@ delegate! {
     [] i128 => |value| &value.to_le_bytes()[..width(*value)];
 }
 
+#[cfg(feature = "std")]
+delegate! {
+    prefetch: false;
+    [] std::time::SystemTime => |time| &unix_nanos(*time);
+}
+
+/// The nanoseconds since the start of 1970, which are negative before it.
+#[cfg(feature = "std")]
+#[inline]
+fn unix_nanos(time: std::time::SystemTime) -> i128 {
+    match time.duration_since(std::time::UNIX_EPOCH) {
+        Ok(after) => after.as_nanos() as i128,
+        Err(before) => -(before.duration().as_nanos() as i128),
+    }
+}
+
 /// The number of bytes that a 128-bit integer needs as a key.
 #[inline]
 fn width(value: impl TryInto<u64> + TryInto<i64> + Copy) -> usize {

@@ -32,6 +32,7 @@ use crate::xxh3::{SHORT_KEY, hash_bytes};
 /// | integers, also `NonZero` | the value: 8 little-endian bytes from `i64::MIN` to `u64::MAX`, else 16 |
 /// | `bool` | the integer 0 or 1 |
 /// | `Duration` | its nanoseconds, as an integer |
+/// | `SystemTime` | its nanoseconds since the Unix epoch, as an `i128` |
 /// | `Uuid`, with the feature `uuid` | its 16 bytes |
 /// | IP addresses | 4 or 16 octets |
 /// | socket addresses | the tuple `(ip, port)`; for IPv6, `(ip, port, flowinfo, scope_id)` unless the last two are 0 |
@@ -41,8 +42,8 @@ use crate::xxh3::{SHORT_KEY, hash_bytes};
 /// | references, `Box`, `Rc`, `Arc`, `Cow` | what they point to |
 ///
 /// Values that are `==` are one key, and different values of one type are different keys. The one
-/// exception is in `i128` and its `NonZero`, where -1 is the same key as 2<sup>64</sup> - 1, and so
-/// on down to `i64::MIN`.
+/// exception is in `i128`, its `NonZero` and `SystemTime`, where -1 is the same key as
+/// 2<sup>64</sup> - 1, and so on down to `i64::MIN`.
 ///
 /// Equal bytes are one key whatever the type: `5u8` is `5i64`, and `-1` is `u64::MAX`. `Some(5)` is
 /// not `5`, though, and neither is [`Prehashed(5)`](Prehashed).
@@ -76,6 +77,7 @@ use crate::xxh3::{SHORT_KEY, hash_bytes};
     message = "`{Self}` cannot be a filter's key, because it does not implement `Key`",
     label = "not a `Key`",
     note = "for a struct or an enum of your own, turn on bloomkit's feature `derive` and write `#[derive(Key)]`",
+    note = "for a field whose type is not yours, write `#[key(with = function)]`, where the function returns a key",
     note = "for a slice, an array or a `Vec` of keys, call `insert_many` or `contains_many`; to make one key of a list, put it in a struct that derives `Key`",
     note = "for a float, round it to an integer, or use `to_bits()` and mind that 0.0 and -0.0 then differ",
     note = "`Uuid` and `Bytes` need the features `uuid` and `bytes`; any other `Hash` type can be wrapped in `ByHash`, if the filter stays in one program"

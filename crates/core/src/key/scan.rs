@@ -56,9 +56,12 @@ pub struct Scan {
     back: [u64; 4],
     /// The offset at which `back` starts. For a short key it wraps around to below 0.
     back_start: usize,
+    /// The number of fields that have been started, at any depth.
+    fields: usize,
     has_given_up: bool,
 }
 
+// A debug build calls one copy of `word` and `bytes`, which keeps its code and its stack small.
 impl Scan {
     #[inline(always)]
     fn of(key: &impl Key, front_start: usize, back_end: usize) -> Self {
@@ -69,6 +72,7 @@ impl Scan {
             front_start,
             back: [0; 4],
             back_start: back_end.wrapping_sub(32),
+            fields: 0,
             has_given_up: false,
         };
         key.scan_key(&mut scan);
@@ -82,7 +86,7 @@ impl Scan {
     }
 
     /// Appends the eight little-endian bytes of `word`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn word(&mut self, word: u64) {
         self.pick_from_start(word);
         self.tail = word;
@@ -90,7 +94,7 @@ impl Scan {
     }
 
     /// Appends `bytes`.
-    #[inline(always)]
+    #[cfg_attr(not(debug_assertions), inline(always))]
     pub(super) fn bytes(&mut self, bytes: &[u8]) {
         let len = bytes.len();
         if len > SHORT_KEY {
@@ -110,6 +114,11 @@ impl Scan {
     /// Appends what [`write_field`](super::write_field) writes.
     #[inline(always)]
     pub(super) fn field(&mut self, field: &impl Key) {
+        // Each field's length takes eight bytes. Counting them ends the walk of a deep key early.
+        self.fields += 1;
+        if self.fields > SHORT_KEY / 8 {
+            return self.give_up();
+        }
         let start = self.len;
         field.scan_key(self);
         self.word(self.len.wrapping_sub(start) as u64);

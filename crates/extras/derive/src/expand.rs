@@ -3,14 +3,14 @@
 //! The code only says which key a value stands for, such as the tuple of its fields. What it refers
 //! to is in the module `key::derive` of `bloomkit-core`, which also has the methods of `Key`.
 
-use proc_macro_crate::{FoundCrate, crate_name};
 use proc_macro2::{Span, TokenStream};
-use quote::{format_ident, quote, quote_spanned};
+use quote::{ToTokens, format_ident, quote, quote_spanned};
 use syn::spanned::Spanned;
-use syn::{Ident, Type, parse_quote};
+use syn::{Expr, Ident, parse_quote};
 
 use crate::bounds::generic_types;
-use crate::input::{Form, KeyType};
+use crate::input::{Field, Form, KeyType};
+use crate::library::library_path;
 
 /// The most fields that a tuple which is a key can have.
 const LONGEST_TUPLE: usize = 12;
@@ -21,8 +21,12 @@ const DEEPEST_FIELD: usize = 8;
 /// An enum with more variants than this has too much code to copy into every lookup.
 const INLINED_VARIANTS: usize = 8;
 
+/// A type with more fields and names of variants than this has too much code to copy into every key
+/// that holds it.
+const INLINED_FIELDS: usize = 4;
+
 pub fn implement(key_type: &KeyType<'_>) -> TokenStream {
-    let library = library_path();
+    let library = key_type.library.as_ref().map_or_else(library_path, ToTokens::to_token_stream);
     let mut generics = key_type.generics.clone();
     for generic_type in generic_types(key_type) {
         let bounds = &mut generics.make_where_clause().predicates;
@@ -37,6 +41,10 @@ pub fn implement(key_type: &KeyType<'_>) -> TokenStream {
     let body = visit_value(key_type);
     let is_small = key_type.forms.len() <= INLINED_VARIANTS;
     let inline = if is_small { quote!(#[inline(always)]) } else { quote!(#[inline]) };
+    let names = key_type.forms.iter().filter(|form| form.variant.is_some()).count();
+    let fields = key_type.fields().count();
+    let has_few_fields = fields == 0 || names + fields <= INLINED_FIELDS;
+    let calls_user = key_type.fields().any(|field| field.with.is_some());
     quote! {
         const _: () = {
             use #library::__derive as __bloomkit;
@@ -44,6 +52,9 @@ pub fn implement(key_type: &KeyType<'_>) -> TokenStream {
 
             #[automatically_derived]
             impl #parameters __bloomkit::Composite for #name #arguments #bounds {
+                const HAS_FEW_FIELDS: ::core::primitive::bool = #has_few_fields;
+                const CALLS_USER: ::core::primitive::bool = #calls_user;
+
                 #inline
                 fn visit_key<__V: __bloomkit::Visitor>(&self, __visitor: __V) -> __V::Output {
                     #body
@@ -55,18 +66,6 @@ pub fn implement(key_type: &KeyType<'_>) -> TokenStream {
                 __bloomkit::composite_key_methods!();
             }
         };
-    }
-}
-
-/// The path of the `bloomkit` crate, which the user's manifest may have renamed.
-fn library_path() -> TokenStream {
-    match crate_name("bloomkit") {
-        Ok(FoundCrate::Name(name)) => {
-            let name = format_ident!("r#{name}");
-            quote!(::#name)
-        }
-        // Without the leading `::`, this also finds a re-export that the user has imported.
-        Ok(FoundCrate::Itself) | Err(_) => quote!(bloomkit),
     }
 }
 
@@ -90,28 +89,43 @@ fn visit_form(form: &Form<'_>, is_packed: bool) -> TokenStream {
         Some((variant, name)) => (quote!(Self::#variant), vec![quote!(#name)]),
         None => (quote!(Self), Vec::new()),
     };
-    let mut patterns = Vec::new();
-    for (index, (member, field_type)) in form.fields.iter().enumerate() {
-        let binding = Ident::new(&format!("__field_{index}"), span_of(field_type));
+    let (mut patterns, mut conversions) = (Vec::new(), Vec::new());
+    for (index, field) in form.fields.iter().enumerate() {
+        let (member, span) = (&field.member, span_of(field));
+        let binding = format_ident!("__field_{index}", span = span);
         if is_packed {
             patterns.push(quote!(#member: #binding));
-            parts.push(key_of_field(&quote!(&#binding), field_type));
+            conversions.push(quote!(let #binding = &#binding;));
         } else {
             patterns.push(quote!(#member: ref #binding));
-            parts.push(key_of_field(&quote!(#binding), field_type));
         }
+        if let Some(function) = &field.with {
+            let converted = match function {
+                Expr::Closure(_) => {
+                    quote_spanned!(span=> __bloomkit::call_closure(#binding, #function))
+                }
+                // A direct call lets a function of `&str` take a `String`.
+                _ => quote_spanned!(span=> (#function)(#binding)),
+            };
+            conversions.push(quote!(let #binding = &#converted;));
+        }
+        parts.push(key_of_field(&binding, span));
     }
     let key = match parts.as_slice() {
         [] => quote!(""),
         [only] => only.clone(),
         several => tuple_of(several),
     };
-    quote!(#path { #(#patterns,)* .. } => __bloomkit::Visitor::visit(__visitor, &#key),)
+    quote! {
+        #path { #(#patterns,)* .. } => {
+            #(#conversions)*
+            __bloomkit::Visitor::visit(__visitor, &#key)
+        }
+    }
 }
 
 /// The key of the field that `borrowed` refers to.
-fn key_of_field(borrowed: &TokenStream, field_type: &Type) -> TokenStream {
-    let span = span_of(field_type);
+fn key_of_field(borrowed: &Ident, span: Span) -> TokenStream {
     let steps = vec![quote_spanned!(span=> .open_container()); DEEPEST_FIELD];
     quote_spanned!(span=> __bloomkit::FieldType::of(#borrowed) #(#steps)* .key_of_field(#borrowed))
 }
@@ -126,6 +140,7 @@ fn tuple_of(parts: &[TokenStream]) -> TokenStream {
 }
 
 /// Errors in code with this span point at the field, and lints still see it as a macro's code.
-fn span_of(field_type: &Type) -> Span {
-    Span::call_site().located_at(field_type.span())
+fn span_of(field: &Field<'_>) -> Span {
+    let place = field.with.as_ref().map_or(field.declared_type.span(), Spanned::span);
+    Span::call_site().located_at(place)
 }

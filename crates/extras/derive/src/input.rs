@@ -3,15 +3,18 @@
 use proc_macro2::{Span, TokenTree};
 use syn::ext::IdentExt;
 use syn::meta::ParseNestedMeta;
+use syn::parse::Parse;
 use syn::{
-    Attribute, Data, DeriveInput, Error, Fields, Generics, Ident, LitStr, Member, Meta, Result,
-    Token, Type, Variant,
+    Attribute, Data, DeriveInput, Error, Expr, Fields, Generics, Ident, LitStr, Member, Meta, Path,
+    Result, Token, Type, Variant,
 };
 
 /// A struct or an enum that derives `Key`.
 pub struct KeyType<'a> {
     pub name: &'a Ident,
     pub generics: &'a Generics,
+    /// The path of bloomkit, if `#[key(crate = …)]` gives it.
+    pub library: Option<Path>,
     /// The fields of a packed struct may be unaligned, and so cannot be borrowed.
     pub is_packed: bool,
     /// One for a struct, and one for each variant of an enum.
@@ -23,17 +26,20 @@ pub struct Form<'a> {
     /// A variant's identifier, and the name that it has in the key.
     pub variant: Option<(&'a Ident, String)>,
     /// The fields that are not skipped.
-    pub fields: Vec<(Member, &'a Type)>,
+    pub fields: Vec<Field<'a>>,
+}
+
+/// A field that is part of the key.
+pub struct Field<'a> {
+    pub member: Member,
+    pub declared_type: &'a Type,
+    /// The function that makes its key, if it has `#[key(with = …)]`.
+    pub with: Option<Expr>,
 }
 
 impl<'a> KeyType<'a> {
     pub fn read(input: &'a DeriveInput) -> Result<Self> {
-        for_each_option(&input.attrs, |option| {
-            Err(option.error(
-                "`#[key]` does not apply to a whole type: write `#[key(skip)]` on a field, or \
-                 `#[key(rename = \"…\")]` on a variant",
-            ))
-        })?;
+        let library = read_library(&input.attrs)?;
         let forms = match &input.data {
             Data::Struct(data) => vec![Form { variant: None, fields: read_fields(&data.fields)? }],
             Data::Enum(data) => read_variants(&data.variants)?,
@@ -46,8 +52,31 @@ impl<'a> KeyType<'a> {
             }
         };
         let is_packed = input.attrs.iter().any(is_repr_packed);
-        Ok(Self { name: &input.ident, generics: &input.generics, is_packed, forms })
+        Ok(Self { name: &input.ident, generics: &input.generics, library, is_packed, forms })
     }
+
+    /// The fields of all its forms.
+    pub fn fields(&self) -> impl Iterator<Item = &Field<'a>> {
+        self.forms.iter().flat_map(|form| &form.fields)
+    }
+}
+
+fn read_library(attributes: &[Attribute]) -> Result<Option<Path>> {
+    let mut library = None;
+    for_each_option(attributes, |option| {
+        if !option.path.is_ident("crate") || !option.input.peek(Token![=]) {
+            return Err(option.error(
+                "this option does not apply to a whole type, which takes only `#[key(crate = path)]`: \
+                 write `#[key(skip)]` or `#[key(with = function)]` on a field, or \
+                 `#[key(rename = \"…\")]` on a variant",
+            ));
+        }
+        if library.replace(read_value(&option)?).is_some() {
+            return Err(option.error("the crate is given twice: keep one of the paths"));
+        }
+        Ok(())
+    })?;
+    Ok(library)
 }
 
 fn read_variants<'a>(variants: impl IntoIterator<Item = &'a Variant>) -> Result<Vec<Form<'a>>> {
@@ -93,25 +122,49 @@ fn read_name(variant: &Variant) -> Result<(String, Span)> {
     }
 }
 
-fn read_fields(fields: &Fields) -> Result<Vec<(Member, &Type)>> {
+fn read_fields(fields: &Fields) -> Result<Vec<Field<'_>>> {
     let mut kept = Vec::new();
     for (member, field) in fields.members().zip(fields) {
-        let mut is_skipped = false;
+        let (mut is_skipped, mut with) = (false, None);
         for_each_option(&field.attrs, |option| {
             let has_value = !option.input.is_empty() && !option.input.peek(Token![,]);
-            if !option.path.is_ident("skip") || has_value {
+            if option.path.is_ident("skip") && !has_value {
+                is_skipped = true;
+            } else if option.path.is_ident("with") && option.input.peek(Token![=]) {
+                if with.replace(read_value(&option)?).is_some() {
+                    return Err(option.error("this field has two functions: keep one of them"));
+                }
+            } else {
                 return Err(option.error(
-                    "a field takes only `#[key(skip)]`; the names of fields are not part of the key",
+                    "a field takes only `#[key(skip)]` or `#[key(with = function)]`; the names of \
+                     fields are not part of the key",
                 ));
             }
-            is_skipped = true;
+            if is_skipped && with.is_some() {
+                return Err(option.error("a skipped field has no key: keep `skip` or `with`"));
+            }
             Ok(())
         })?;
-        if !is_skipped {
-            kept.push((member, &field.ty));
+        if with.is_some() || !(is_skipped || is_phantom(&field.ty)) {
+            kept.push(Field { member, declared_type: &field.ty, with });
         }
     }
     Ok(kept)
+}
+
+fn is_phantom(field_type: &Type) -> bool {
+    match field_type {
+        Type::Path(path) => path.path.segments.last().is_some_and(|it| it.ident == "PhantomData"),
+        // A macro wraps each type that it is given.
+        Type::Group(group) => is_phantom(&group.elem),
+        _ => false,
+    }
+}
+
+/// The code after an option's `=`. It may stand in quotes, as serde's does.
+fn read_value<T: Parse>(option: &ParseNestedMeta<'_>) -> Result<T> {
+    let value = option.value()?;
+    if value.peek(LitStr) { value.parse::<LitStr>()?.parse() } else { value.parse() }
 }
 
 /// Calls `read` for each option within the `#[key(…)]` attributes.

@@ -1,12 +1,12 @@
 //! The keys of fields that are lists, or that hold lists.
 //!
-//! A list is the tuple of its items, and a list of `u8` is those bytes. Lists cannot implement
-//! [`Key`] themselves: `insert(&["a", "b"])` must not compile, and `insert(&vec![1, 2])` must go on
-//! meaning a `Vec<u8>`.
+//! A list is the tuple of its items, and a list of `u8` is those bytes. A map is the list of its
+//! pairs. Lists cannot implement [`Key`] themselves: `insert(&["a", "b"])` must not compile, and
+//! `insert(&vec![1, 2])` must go on meaning a `Vec<u8>`.
 
 use alloc::borrow::{Cow, ToOwned};
 use alloc::boxed::Box;
-use alloc::collections::BTreeSet;
+use alloc::collections::{BTreeMap, BTreeSet, VecDeque};
 use alloc::rc::Rc;
 use alloc::vec::Vec;
 use core::marker::PhantomData;
@@ -55,9 +55,9 @@ impl<K: Key + ?Sized> Nested<Zero> for K {
     }
 }
 
-/// A list, a pointer or an `Option`.
+/// A list, a map, a pointer or an `Option`.
 pub trait Container {
-    /// What it holds.
+    /// What it holds. For a map that is its values, since its keys must implement [`Key`].
     type Item: ?Sized;
 }
 
@@ -85,6 +85,7 @@ containers! {
     [T] Vec<T> => |items| SliceKey::<T, D>(items, PhantomData);
     [T, const N: usize] [T; N] => |items| SliceKey::<T, D>(items, PhantomData);
     [T] BTreeSet<T> => |items| Items::<_, D>(items.iter(), PhantomData);
+    [T] VecDeque<T> => |items| Items::<_, D>(items.iter(), PhantomData);
     [T] Option<T> => |option| option.as_ref().map(T::to_key);
     [T: ?Sized] &T => |pointer| T::to_key(pointer);
     [T: ?Sized] &mut T => |pointer| T::to_key(pointer);
@@ -96,6 +97,17 @@ containers! {
 #[cfg(target_has_atomic = "ptr")]
 containers! {
     [T: ?Sized] alloc::sync::Arc<T> => |pointer| T::to_key(pointer);
+}
+
+impl<K, V> Container for BTreeMap<K, V> {
+    type Item = V;
+}
+
+impl<D, K: Key, V: Nested<D>> Nested<Deeper<D>> for BTreeMap<K, V> {
+    #[inline(always)]
+    fn to_key(&self) -> impl Key {
+        Items::<_, D>(self.iter(), PhantomData)
+    }
 }
 
 /// A slice, which is hashed in one piece if it turns out to be of bytes.
@@ -115,20 +127,46 @@ impl<T: Nested<D>, D> Key for SliceKey<'_, T, D> {
     composite_key_methods!();
 }
 
-/// The items of a list.
+/// What iterating over a list or a map gives.
+trait Item<D> {
+    fn key(&self) -> impl Key;
+
+    /// The item as one byte, if it is a `u8`.
+    #[inline(always)]
+    fn as_byte(&self) -> Option<&[u8]> {
+        None
+    }
+}
+
+impl<T: Nested<D>, D> Item<D> for &T {
+    #[inline(always)]
+    fn key(&self) -> impl Key {
+        T::to_key(self)
+    }
+
+    #[inline(always)]
+    fn as_byte(&self) -> Option<&[u8]> {
+        T::as_bytes(slice::from_ref(self))
+    }
+}
+
+impl<K: Key, V: Nested<D>, D> Item<D> for (&K, &V) {
+    #[inline(always)]
+    fn key(&self) -> impl Key {
+        (self.0, V::to_key(self.1))
+    }
+}
+
+/// The items of a list or a map.
 struct Items<I, D>(I, PhantomData<D>);
 
-impl<'a, I, T, D> Key for Items<I, D>
-where
-    I: Iterator<Item = &'a T> + Clone,
-    T: Nested<D> + 'a,
-{
+impl<I: Iterator<Item: Item<D>> + Clone, D> Key for Items<I, D> {
     #[inline]
     fn write_key(&self, out: &mut KeyWriter) {
         for item in self.0.clone() {
-            match T::as_bytes(slice::from_ref(item)) {
+            match item.as_byte() {
                 Some(byte) => out.write(byte),
-                None => write_field(out, &item.to_key()),
+                None => write_field(out, &item.key()),
             }
         }
     }
@@ -140,9 +178,9 @@ where
             return scan.give_up();
         }
         for item in self.0.clone() {
-            match T::as_bytes(slice::from_ref(item)) {
+            match item.as_byte() {
                 Some(byte) => scan.bytes(byte),
-                None => scan.field(&item.to_key()),
+                None => scan.field(&item.key()),
             }
         }
     }

@@ -79,12 +79,18 @@ pub trait Unsupported<T: ?Sized, D>: Sized {
 
 impl<T: ?Sized, D> Unsupported<T, D> for &FieldType<T, D> {}
 
+/// Calls the closure of a `#[key(with = …)]`. Passing it here tells the compiler its argument's type.
+#[inline(always)]
+pub fn call_closure<'a, T: ?Sized, K>(field: &'a T, closure: impl FnOnce(&'a T) -> K) -> K {
+    closure(field)
+}
+
 /// Nothing implements this trait, which carries the message for floats.
 #[diagnostic::on_unimplemented(
     message = "a float cannot be part of a key",
     label = "this field has the type `{Self}`",
     note = "0.0 equals -0.0 although their bits differ, NaN equals nothing, and two ways to compute one number can round differently",
-    note = "store the value as an integer, such as whole cents or the result of `to_bits()`, or leave the field out with `#[key(skip)]`"
+    note = "store the value as an integer, such as whole cents, or convert it with `#[key(with = |float| float.to_bits())]`, or leave the field out with `#[key(skip)]`"
 )]
 pub trait FloatInKey {}
 
@@ -94,7 +100,7 @@ pub trait FloatInKey {}
     message = "a `HashSet` or a `HashMap` cannot be part of a key",
     label = "this field has the type `{Self}`",
     note = "two equal hash tables can list their items in different orders, and would then be different keys",
-    note = "use a `BTreeSet` or a sorted `Vec` of the items, or leave the field out with `#[key(skip)]`"
+    note = "use a `BTreeSet`, a `BTreeMap` or a sorted `Vec` of the items, or leave the field out with `#[key(skip)]`"
 )]
 pub trait HashTableInKey {}
 

@@ -8,11 +8,15 @@ mod field;
 #[cfg(feature = "derive")]
 pub use self::{
     containers::Joined,
-    field::{FieldType, OpenContainer, Unsupported},
+    field::{FieldType, OpenContainer, Unsupported, call_closure},
 };
 pub use super::composite::{
-    CallDigest, CallDigestInVector, CallKeyed, CallPrefetch, CallScan, CallWrite, Composite,
-    Visitor,
+    CallDigest, CallDigestInVector, CallKeyed, CallPrefetch, CallWrite, Composite, Visitor,
+    scan_composite,
 };
 pub use super::scan::Scan;
 pub use crate::composite_key_methods;
+
+/// Moving a filter into fewer cells.
+#[path = "../../shrink.rs"]
+pub mod shrink;

@@ -11,13 +11,20 @@ use std::{env, fs};
 
 /// The compiler's errors for `source`, in a crate whose manifest calls the library `name`.
 pub fn check(name: &str, source: &str) -> Result<(), String> {
+    check_with_manifest(name, "", source)
+}
+
+/// The same, with `more` at the end of the manifest.
+pub fn check_with_manifest(name: &str, more: &str, source: &str) -> Result<(), String> {
     static LIBRARY: LazyLock<&Path> = LazyLock::new(|| {
         // Builds with other features, or by other compilers, may lie beside the right one.
         let trial = "use bloomkit::Key; #[derive(Key)] pub struct Trial(pub std::path::PathBuf);";
         let mut builds = LIBRARIES.iter().filter(|path| is_bloomkit(path));
-        builds.find(|path| run(path, "bloomkit", trial).is_ok()).expect("a build can derive `Key`")
+        builds
+            .find(|path| run(path, "bloomkit", "", trial).is_ok())
+            .expect("a build can derive `Key`")
     });
-    run(&LIBRARY, name, source)
+    run(&LIBRARY, name, more, source)
 }
 
 /// The libraries that have been built with the profile of this test, the newest first.
@@ -46,11 +53,11 @@ fn is_bloomkit(path: &Path) -> bool {
     path.file_name().unwrap().to_string_lossy().starts_with("libbloomkit-")
 }
 
-fn run(library: &Path, name: &str, source: &str) -> Result<(), String> {
+fn run(library: &Path, name: &str, more: &str, source: &str) -> Result<(), String> {
     let project = tempfile::tempdir().unwrap();
     let manifest = format!(
         "[package]\nname = 'user'\n[workspace]\n\
-         [dependencies]\n{name} = {{ package = 'bloomkit', version = '*' }}\n"
+         [dependencies]\n{name} = {{ package = 'bloomkit', version = '*' }}\n{more}"
     );
     fs::write(project.path().join("Cargo.toml"), manifest).unwrap();
     fs::create_dir(project.path().join("src")).unwrap();

@@ -55,6 +55,13 @@ fn any_other_type_in_a_field() {
 }
 
 #[test]
+fn a_function_that_returns_no_key_or_is_not_alone() {
+    assert_field_refused("#[key(with = |x| x * 2.0)] x: f64", &["a float cannot be part of a key"]);
+    assert_field_refused("#[key(with = str::len, skip)] x: String", &["keep `skip` or `with`"]);
+    assert_field_refused("#[key(with = str::len, with = str::trim)] x: String", &["two functions"]);
+}
+
+#[test]
 fn a_union() {
     let source = "#[derive(Key)]\n union Bits { // here\n whole: u32, bytes: [u8; 4] }";
     assert_refused(source, &["a union cannot derive `Key`", "which of its fields", "use an enum"]);

@@ -142,6 +142,75 @@ fn only_the_generic_types_in_the_key_must_be_keys() {
 }
 
 #[test]
+fn a_generic_type_is_a_key_if_its_fields_are() {
+    struct NoKey;
+
+    #[derive(Key)]
+    struct Id<T>(u32, PhantomData<fn() -> T>);
+
+    #[derive(Key)]
+    struct Edge<T, W> {
+        from: Id<T>,
+        to: Vec<Option<Id<T>>>,
+        weight: W,
+        next: Option<Box<Edge<T, W>>>,
+    }
+
+    let id = |number| Id::<NoKey>(number, PhantomData);
+    assert_same(id(1), 1);
+    let edge = Edge { from: id(1), to: vec![Some(id(2))], weight: 3, next: None };
+    assert_same(edge, (1, (Some(2),), 3, None::<u8>));
+}
+
+#[test]
+fn generic_types_may_hold_each_other_and_alias_a_list() {
+    #[derive(Key)]
+    struct Tree<T>(T, Forest<T>);
+
+    #[derive(Key)]
+    struct Forest<T>(Vec<Tree<T>>);
+
+    type List<T> = Vec<T>;
+
+    #[derive(Key)]
+    struct Even<T: Key>(List<T>, Option<Box<Odd<T>>>);
+
+    #[derive(Key)]
+    struct Odd<T>(Even<T>)
+    where
+        T: Key;
+
+    assert_same(Forest(vec![Tree(1, Forest(vec![]))]), ((1, ""),));
+    assert_same(Odd(Even(vec![1u16], None)), ((1,), None::<u8>));
+}
+
+#[test]
+fn a_field_with_a_function_is_what_the_function_returns() {
+    struct Foreign<T>(T, &'static str);
+
+    fn name<T>(foreign: &Foreign<T>) -> &str {
+        foreign.1
+    }
+
+    #[derive(Key)]
+    enum Converted<T> {
+        Borrowed(#[key(with = name)] Foreign<T>, #[key(with = |it| &it.1[..1])] Foreign<T>),
+        Owned(#[key(with = "str::to_lowercase")] String),
+        List(#[key(with = |pair| pair.map(f64::to_bits))] [f64; 2]),
+    }
+
+    #[derive(Key)]
+    #[repr(C, packed)]
+    struct Packed(u8, #[key(with = |float| float.to_bits())] f64);
+
+    let borrowed = Converted::Borrowed(Foreign(0.5, "ab"), Foreign(0.5, "cd"));
+    assert_same(borrowed, ("Borrowed", "ab", "c"));
+    assert_same(Converted::<f64>::Owned("AB".into()), ("Owned", "ab"));
+    assert_same(Converted::<f64>::List([0.0, -0.0]), ("List", (0, 1u64 << 63)));
+    assert_same(Packed(1, 0.0), (1, 0));
+}
+
+#[test]
 fn a_packed_struct_is_read_by_copy() {
     #[derive(Key)]
     #[repr(C, packed(2))]

@@ -1,7 +1,7 @@
 //! Fields that are lists.
 
 use std::borrow::Cow;
-use std::collections::{BTreeSet, HashMap};
+use std::collections::{BTreeMap, BTreeSet, HashMap, VecDeque};
 use std::rc::Rc;
 use std::sync::Arc;
 
@@ -32,6 +32,27 @@ fn every_kind_of_list_is_the_tuple_of_its_items() {
     assert_field!(Vec<Written<u8>> = vec![Written(1)] => (1,));
     assert_field!(Option<Vec<u16>> = Some(vec![1, 2]) => Some((1, 2)));
     assert_field!(Option<Vec<u16>> = None => None::<u8>);
+}
+
+#[test]
+fn a_queue_is_its_items_however_they_wrap_around() {
+    fn wrapped<T>(first: T, second: T) -> VecDeque<T> {
+        let mut queue = VecDeque::from([second]);
+        queue.reserve(4);
+        queue.push_front(first);
+        assert_eq!(queue.as_slices().1.len(), 1);
+        queue
+    }
+
+    assert_field!(VecDeque<u16> = wrapped(1, 2) => (1, 2));
+    assert_field!(VecDeque<u8> = wrapped(1, 2) => [1u8, 2]);
+}
+
+#[test]
+fn a_map_is_the_list_of_its_pairs() {
+    assert_field!(BTreeMap<u8, u8> = [].into() => "");
+    assert_field!(BTreeMap<u8, u8> = [(3, 4), (1, 2)].into() => ((1, 2), (3, 4)));
+    assert_field!(Vec<BTreeMap<char, Vec<u16>>> = vec![[('a', vec![1])].into()] => ((("a", (1,)),),));
 }
 
 #[test]

@@ -5,6 +5,7 @@ mod compiler;
 mod errors;
 mod keys;
 mod lists;
+mod nesting;
 
 use bloomkit::{Digest, Key, KeyWriter, Secret};
 
