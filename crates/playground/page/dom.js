@@ -57,12 +57,39 @@ export function choose(name, value) {
   }
 }
 
+/** The pixels that are kept free between an element and the edge of the screen. */
+const EDGE = 8;
+
 /**
- * Scrolls just far enough to show the element with this id.
+ * Returns whether the first lines of the element with this id are on the screen.
  * @param {string} id
  */
-export function reveal(id) {
-  byId(id).scrollIntoView({ block: "nearest" });
+export function isInSight(id) {
+  const { top, height } = byId(id).getBoundingClientRect();
+  return top >= 0 && top + Math.min(height, 40) <= innerHeight;
+}
+
+/**
+ * Scrolls just far enough to show the element with this id, but never so far that `kept` leaves the
+ * screen.
+ * @param {string} id
+ * @param {Element} kept
+ */
+export function reveal(id, kept = byId(id)) {
+  const hidden = byId(id).getBoundingClientRect().bottom + EDGE - innerHeight;
+  const room = kept.getBoundingClientRect().top - EDGE;
+  scrollBy(0, Math.min(Math.max(hidden, 0), room));
+}
+
+/**
+ * Runs `work`, and keeps a control at its place on the screen even if what is above it changes.
+ * @param {Element} control
+ * @param {() => void} work
+ */
+export function holdingStill(control, work) {
+  const before = control.getBoundingClientRect().top;
+  work();
+  scrollBy(0, control.getBoundingClientRect().top - before);
 }
 
 /**

@@ -38,36 +38,41 @@ function drawFile(name, { facts, parts, takesIntegers }) {
   byId("parts").replaceChildren(...fields);
   byId("as-integer").hidden = !takesIntegers;
   input("#integer").checked = false;
-  byId("answer").replaceChildren();
-  byId("key-error").replaceChildren();
+  clearAnswer();
   byId("opened").hidden = false;
 }
 
-function askKey() {
+function clearAnswer() {
   byId("answer").replaceChildren();
-  const parts = Array.from(byId("parts").querySelectorAll("input"), (field) => field.value);
-  const { present } = askLibrary("key", { parts, integer: input("#integer").checked });
+  byId("key-error").replaceChildren();
+}
+
+function askKey() {
+  clearAnswer();
+  const fields = Array.from(byId("parts").querySelectorAll("input"));
+  const parts = fields.map((field) => field.value);
+  // The next key can be typed at once.
+  fields[0].focus({ preventScroll: true });
+  fields[0].select();
+  if (parts.every((part) => part === "")) {
+    throw new Error("Type a key first.");
+  }
+
+  const { present, caveat } = askLibrary("key", { parts, integer: input("#integer").checked });
   const key = parts.map((part) => `“${part}”`).join(", ");
   const answer = present ? "probably present" : "absent";
   byId("answer").append(make("strong", {}, `The filter says ${key} is ${answer}`));
-}
-
-/**
- * Runs `work`, and brings its result or its error into view.
- * @param {() => void | Promise<void>} work
- * @param {string} resultId
- * @param {string} errorId
- */
-async function showOutcome(work, resultId, errorId) {
-  await reporting(errorId, work);
-  reveal(byId(errorId).textContent ? errorId : resultId);
+  if (caveat) {
+    byId("answer").append(make("p", {}, caveat));
+  }
 }
 
 /** @param {FileList | null | undefined} files */
-function loadFirst(files) {
+async function loadFirst(files) {
   const file = files?.[0];
   if (file) {
-    showOutcome(() => load(file), "opened", "open-error");
+    await reporting("open-error", () => load(file));
+    reveal(byId("opened").hidden ? "open-error" : "opened", byId("drop"));
   }
 }
 
@@ -92,6 +97,10 @@ export function startOpen() {
   });
   byId("question").addEventListener("submit", (event) => {
     event.preventDefault();
-    showOutcome(askKey, "answer", "key-error");
+    reporting("key-error", askKey);
+  });
+  byId("question").addEventListener("input", () => {
+    clearAnswer();
+    reveal("reply", byId("question"));
   });
 }

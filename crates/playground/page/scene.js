@@ -86,7 +86,7 @@ function drawVerdict(verdict) {
   if (!verdict) {
     box.replaceChildren(
       make("strong", {}, "Add a few words, and then check some others"),
-      make("p", {}, "Each answer is explained here. Or try an example under “Make it fail”."),
+      make("p", {}, "Each answer is explained here. Or choose an example from “Make it fail”."),
     );
     return;
   }

@@ -1,7 +1,7 @@
 // Size: works out the third of keys, false positive rate and memory. The address keeps the choice.
 
 import { chart, countLabel } from "./chart.js";
-import { byId, choose, input, make, reporting, reveal } from "./dom.js";
+import { byId, choose, holdingStill, input, make, reporting, reveal } from "./dom.js";
 import { askLibrary } from "./library.js";
 
 /** @typedef {Record<string, string> & {exact?: Record<string, string>}} Row */
@@ -55,10 +55,13 @@ function resizeAndRecord() {
   history.replaceState(null, "", `#${state}`);
 }
 
-/** Sizes again after a figure has changed, and brings the answer or the error into view. */
-function changeFigures() {
+/**
+ * Sizes again after a figure was typed, and brings the answer or the error into view.
+ * @param {Event} event
+ */
+function changeFigure({ target }) {
   resizeAndRecord();
-  reveal(byId("sized").hidden ? "size-error" : "summary");
+  reveal(byId("sized").hidden ? "size-error" : "summary", /** @type {Element} */ (target));
 }
 
 /** Switches the figure to work out. The last result becomes an input, so it must not be rounded. */
@@ -66,7 +69,7 @@ function changeUnknown() {
   if (result) {
     input(`#${result.name}`).value = result.exact;
   }
-  changeFigures();
+  resizeAndRecord();
 }
 
 /**
@@ -80,7 +83,7 @@ function drawPlans({ rows, variant: picked, chosen, unit, notice }, unknown) {
   const hadFocus = byId("plans").contains(document.activeElement);
   byId("plans").replaceChildren(...rows.map(drawRow));
   if (hadFocus) {
-    input("[name=variant]:checked").focus();
+    input("[name=variant]:checked").focus({ preventScroll: true });
   }
   // A narrow screen has room only for the figure that was worked out.
   for (const cell of document.querySelectorAll("[data-of]")) {
@@ -121,15 +124,13 @@ function drawRow(row) {
  */
 function drawCharts({ keys, memory, hashes }, unit) {
   const title = (/** @type {string} */ axis) => `False positive rate by ${axis}`;
-  const amount = (/** @type {number} */ value) =>
-    value.toLocaleString("en", { maximumSignificantDigits: 3 });
   return [
     chart(title("keys"), `as this ${variant} filter fills up`, keys, countLabel),
     chart(
       title("memory"),
-      `in ${unit.name}, for a ${variant} filter of these keys`,
+      `in ${unit.name}, for these keys in the ${variant} filter`,
       memory,
-      amount,
+      countLabel,
       1 / unit.bytes,
     ),
     chart(title("hashes"), "for the standard filter’s keys and memory", hashes, String),
@@ -174,11 +175,11 @@ function followAddress() {
 
 /** Connects the controls of this part of the page. */
 export function startSize() {
-  byId("wish").addEventListener("input", changeFigures);
+  byId("wish").addEventListener("input", changeFigure);
   byId("unknown").addEventListener("change", changeUnknown);
   byId("plans").addEventListener("change", () => {
     variant = input("[name=variant]:checked").value;
-    resizeAndRecord();
+    holdingStill(byId("plans"), resizeAndRecord);
   });
   addEventListener("hashchange", followAddress);
   followAddress();

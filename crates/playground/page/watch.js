@@ -1,6 +1,6 @@
 // The controls of Watch, where words go into a small filter and each answer is judged.
 
-import { byId, choose, input, make, reporting, reveal } from "./dom.js";
+import { byId, choose, holdingStill, input, isInSight, make, reporting, reveal } from "./dom.js";
 import { askLibrary } from "./library.js";
 import { drawScene } from "./scene.js";
 
@@ -45,8 +45,8 @@ function tell(next) {
     input(`#${name}`).valueAsNumber = story[name];
   }
   byId("bits-name").textContent = story.kind === "counting" ? "Counters" : "Bits";
-  for (const line of byId("how").querySelectorAll("p")) {
-    line.hidden = line.dataset.kind !== story.kind;
+  for (const line of byId("how").querySelectorAll("[data-kind]")) {
+    line.toggleAttribute("hidden", line.getAttribute("data-kind") !== story.kind);
   }
 
   const canRemove = story.kind !== "standard";
@@ -82,10 +82,32 @@ function previewParameter(name) {
   }
 }
 
-/** Brings the verdict into view, with as much of the filter as fits. */
-function revealVerdict() {
-  reveal("stage");
-  reveal("outcome");
+/**
+ * Does the work of a control above the verdict. The control stays where it is, unless the answer
+ * would be out of sight.
+ * @param {() => void} work
+ */
+function press(work) {
+  holdingStill(byId("entry"), () => {
+    byId("shape-error").replaceChildren();
+    reporting("watch-error", work);
+  });
+  if (!isInSight("outcome")) {
+    reveal("outcome", byId("entry"));
+  }
+}
+
+/** Makes room for the answer while a word is typed, so that nothing has to move under a finger. */
+function makeRoom() {
+  if (byId("verdict").getBoundingClientRect().bottom > innerHeight) {
+    reveal("arrays", byId("entry"));
+  }
+}
+
+/** Moves the focus to the verdict, from a control that is gone or is far from it. */
+function focusVerdict() {
+  byId("verdict").focus({ preventScroll: true });
+  reveal("verdict");
 }
 
 /**
@@ -94,13 +116,10 @@ function revealVerdict() {
  * @param {string} word
  */
 function act(action, word) {
-  reporting("watch-error", () => {
-    if (word === "") {
-      throw new Error("Type a word first.");
-    }
-    tell({ ...withTypedParameters(), steps: [...story.steps, [action, word]] });
-    revealVerdict();
-  });
+  if (word === "") {
+    throw new Error("Type a word first.");
+  }
+  tell({ ...withTypedParameters(), steps: [...story.steps, [action, word]] });
 }
 
 /**
@@ -139,7 +158,6 @@ function showExample(failure) {
   tell(example.story);
   input("#word").value = "";
   byId("verdict").prepend(make("small", { id: "introduction" }, example.introduction));
-  revealVerdict();
 }
 
 function bringBack() {
@@ -149,27 +167,34 @@ function bringBack() {
     setAside.unshift(...worthKeeping());
     exampleSteps = latest.exampleSteps;
     tell(latest.story);
-    revealVerdict();
   }
+  focusVerdict();
 }
 
 function discard() {
   setAside.pop();
   drawSetAside();
+  focusVerdict();
 }
 
 function startOver() {
+  setAside.push(...worthKeeping());
   exampleSteps = 0;
   tell({ ...withTypedParameters(), steps: [] });
 }
 
 /** @param {Event} event */
 function checkMember({ target }) {
-  if (target instanceof HTMLButtonElement) {
-    act("check", target.value);
+  if (!(target instanceof HTMLButtonElement)) {
+    return;
+  }
+  holdingStill(byId("members"), () => reporting("watch-error", () => act("check", target.value)));
+  if (isInSight("verdict")) {
     // The buttons have been drawn again, so the focus must move to the new one.
     const chips = Array.from(byId("members").querySelectorAll("button"));
     chips.find((chip) => chip.value === target.value)?.focus({ preventScroll: true });
+  } else {
+    focusVerdict();
   }
 }
 
@@ -185,24 +210,18 @@ export function startWatch() {
   });
   byId("entry").addEventListener("submit", (event) => {
     event.preventDefault();
-    byId("shape-error").replaceChildren();
     // Words that look the same are the same word.
     const word = input("#word").value.trim().normalize();
-    act(event.submitter?.getAttribute("value") ?? "add", word);
+    press(() => act(event.submitter?.getAttribute("value") ?? "add", word));
     input("#word").select();
   });
-  byId("members").addEventListener("click", checkMember);
-
-  const onClick = (/** @type {HTMLElement} */ button, /** @type {() => void} */ work) =>
-    button.addEventListener("click", () => {
-      byId("shape-error").replaceChildren();
-      reporting("watch-error", work);
-    });
-  onClick(byId("clear"), startOver);
-  onClick(byId("bring-back"), bringBack);
-  onClick(byId("discard"), discard);
+  byId("word").addEventListener("input", makeRoom);
+  byId("clear").addEventListener("click", () => press(startOver));
   for (const button of byId("failures").querySelectorAll("button")) {
-    onClick(button, () => showExample(button.value));
+    button.addEventListener("click", () => press(() => showExample(button.value)));
   }
+  byId("bring-back").addEventListener("click", () => reporting("watch-error", bringBack));
+  byId("discard").addEventListener("click", discard);
+  byId("members").addEventListener("click", checkMember);
   tell(story);
 }

@@ -67,6 +67,23 @@ export function newlyLost(model, step) {
   return step.reportedBefore.filter((word) => model.timesOf(word) > 0 && !model.reports(word));
 }
 
+/** Whether the last step took counts that the filter did not hold for its word. */
+const isWrongRemoval = (model, step) => step.timesBefore === 0 && model.leftovers(step.word) < 0;
+
+/** The words that are blamed must be those whose wrong removals took from the lost words' zeros. */
+function checkEarlierBlame(model, step, names, blamed) {
+  const lost = newlyLost(model, step);
+  deepEqual(new Set(wordsIn(names)), new Set(lost));
+  ok(model.kind === "counting" && !isWrongRemoval(model, step), "this removal is to blame");
+
+  const zeros = lost
+    .flatMap((word) => model.positions(word))
+    .filter((at) => step.after[0][at] === 0);
+  const removed = zeros.flatMap((at) => model.stepsAt("remove", at)).map((it) => it.word);
+  const culprits = removed.filter((word) => model.leftovers(word) < 0);
+  deepEqual(new Set(wordsIn(blamed)), new Set(culprits));
+}
+
 const HEADLINES = [
   [
     "Added “(.+)”",
@@ -120,7 +137,7 @@ const ABOUT_CELLS = [
     checkStuck,
   ),
   [
-    String.raw`Counter (\d+) is only (\d+), but (\d+) of the word’s hashes pick it, so one insert would have added \3.`,
+    String.raw`Counter (\d+) is only (\d+), but (\d+) of the word’s hashes pick it, so the removal would subtract \3.`,
     (model, { word }, at, value, probes) => {
       equal(model.arrays[0][at], Number(value));
       equal(count(model.probes.get(word), Number(at)), Number(probes));
@@ -150,14 +167,21 @@ const ABOUT_REMOVALS = [
     "A standard filter cannot remove words, so this step is skipped.",
     (model) => equal(model.kind, "standard"),
   ],
-  ["The filter refuses to remove a word that looks absent.", (_, step) => ok(!step.isAccepted)],
+  [
+    "The filter refuses to remove a word that it reports absent.",
+    (model, step) => deepEqual([step.isAccepted, model.reports(step.word)], [false, false]),
+  ],
+  [
+    "A check reports it present, but the filter refuses a removal that would take a counter below 0.",
+    (model, step) => deepEqual([step.isAccepted, model.reports(step.word)], [false, true]),
+  ],
   [
     "It was a false positive, so the filter accepted the removal.",
     (_, step) => deepEqual([step.timesBefore, step.isAccepted], [0, true]),
   ],
   ["The filter still reports it present.", (model, { word }) => ok(model.reports(word))],
   [
-    "The filter refused to remove “(.+)” when it looked absent, so its counts were left over.",
+    "The filter refused to remove “(.+)” because a counter was too low, so its counts were left over.",
     (model, _, word) => ok(model.leftovers(word) > 0),
   ],
   [
@@ -166,7 +190,21 @@ const ABOUT_REMOVALS = [
   ],
   [
     "This removal has made (.+) (?:a false negative|false negatives).",
-    (model, step, names) => deepEqual(new Set(wordsIn(names)), new Set(newlyLost(model, step))),
+    (model, step, names) => {
+      deepEqual(new Set(wordsIn(names)), new Set(newlyLost(model, step)));
+      ok(model.kind === "dual" || isWrongRemoval(model, step), "this removal is not to blame");
+    },
+  ],
+  [
+    "(.+) (?:is now a false negative|are now false negatives). The cause is not this removal, but the earlier removal of (.+).",
+    checkEarlierBlame,
+  ],
+  [
+    "Deletion bits never go back to 0. So “(.+)” can never be added now, and other words .+",
+    (model, step, word) => {
+      deepEqual([model.kind, word, step.timesBefore], ["dual", step.word, 0]);
+      ok(model.isAllSet(1, word));
+    },
   ],
   [
     "Deletion bits never go back to 0, so a removed word cannot come back.",

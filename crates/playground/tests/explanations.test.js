@@ -9,6 +9,7 @@ const SEQUENCES = 50;
 const MOVES = 50;
 const KINDS = ["standard", "counting", "dual"];
 const WORDS = "apple cat heron lemur zebra otter finch moth wren ibis newt yak".split(" ");
+const HARM = /false negative|belong to other words|counts were left over|never goes down again/;
 
 /** Returns a seeded function that picks one of some items. */
 function picker(seed) {
@@ -110,7 +111,10 @@ function checkCompleteness(model, shown) {
     }
     if (newlyLost(model, step).length > 0) {
       assert.equal(shown.judgement, "harm");
-      assert.match(shown.sentences.join(" "), /This removal has made/);
+      assert.match(shown.sentences.join(" "), /This removal has made|The cause is not/);
+    }
+    if (shown.judgement === "harm") {
+      assert.match(shown.sentences.join(" "), HARM, "a warning must say what the harm is");
     }
     return;
   }

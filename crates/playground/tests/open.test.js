@@ -42,6 +42,31 @@ pageTest("a dropped file is checked under its own rules", async (page) => {
   assert.ok(await page.isHidden("#integer"));
 });
 
+pageTest("an answer of “absent” says so if the filter can lose keys", async (page) => {
+  for (const [name, caveat] of [
+    ["standard.bloom", /is absent$/],
+    ["ribbon.bloom", /is absent$/],
+    ["dual.bloom", /has false negatives, at a rate of about \d/],
+    ["retouched.bloom", /has false negatives, at a rate of about \d/],
+    ["sliding.bloom", /forgets its older keys/],
+    ["cuckoo.bloom", /never added has been removed/],
+  ]) {
+    await page.setInputFiles("#file", golden(name));
+    await says(page, "#file-name", name);
+    assert.match(await ask(page, "a non-member"), caveat, name);
+  }
+});
+
+pageTest("one key follows another, and an empty box gets no answer", async (page) => {
+  await page.setInputFiles("#file", golden("standard.bloom"));
+  assert.match(await ask(page, "brian"), /probably present/);
+  await page.keyboard.type("reg");
+  assert.equal(await page.inputValue("#parts input"), "reg");
+  assert.equal(await page.innerText("#answer"), "");
+  assert.equal(await ask(page, ""), "");
+  await says(page, "#key-error", "Type a key first");
+});
+
 pageTest("the rules for keys are put in words", async (page) => {
   const file = join(folder, "rules");
   for (const [options, keys, words] of [
@@ -51,6 +76,7 @@ pageTest("the rules for keys are put in words", async (page) => {
     [["--keys", "int"], "1\n", /^Keys are whole numbers/],
     [["--keys", "hex"], "ff\n", /^Keys are bytes, written in hexadecimal/],
     [["--column", "a", "--column", "b"], "a,b\nx,y\n", /Each key has 2 parts.$/],
+    ["--keys text,int --column a --column b".split(" "), "a,b\nx,1\n", /these types: text, int\./],
   ]) {
     rmSync(file, { force: true });
     program(["build", "-o", file, ...options], keys);

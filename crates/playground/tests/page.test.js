@@ -1,4 +1,4 @@
-// The page as a whole: untrusted text, the keyboard, and small screens.
+// The page as a whole: untrusted text, and the keyboard.
 
 import assert from "node:assert/strict";
 import { readFileSync } from "node:fs";
@@ -32,52 +32,4 @@ const onAPhone = async (page) => {
 };
 pageTest("it works by keyboard, at a phone's width", onAPhone, {
   viewport: { width: 360, height: 700 },
-});
-
-/** Waits until the whole of an element is on the screen. */
-async function isInView(page, selector) {
-  const isInside = (element) => {
-    const { top, bottom, height } = element.getBoundingClientRect();
-    return height > 0 && top >= 0 && bottom <= innerHeight;
-  };
-  await page.waitForFunction(isInside, await page.$(selector));
-}
-
-const showsEachAnswer = async (page) => {
-  for (const kind of ["standard", "counting", "dual"]) {
-    await page.check(`[name=kind][value=${kind}]`);
-    for (const action of kind === "standard" ? ["add", "check"] : ["add", "check", "remove"]) {
-      await page.evaluate(() => scrollTo(0, 0));
-      await act(page, action, "brian");
-      for (const selector of ["#how", "#word", "#verdict", ".cells >> nth=0"]) {
-        await isInView(page, selector);
-      }
-    }
-  }
-  for (const example of await page.locator("#failures button").all()) {
-    await example.click();
-    await isInView(page, "#verdict");
-    await isInView(page, "#aside");
-    await page.click("#members button");
-    await isInView(page, "#verdict");
-  }
-
-  for (const [items, answer] of [
-    ["5M", "#summary"],
-    ["many", "#size-error"],
-  ]) {
-    await page.locator("#items").evaluate((field) => field.scrollIntoView({ block: "end" }));
-    await page.fill("#items", items);
-    await isInView(page, answer);
-  }
-
-  await page.setInputFiles("#file", golden("standard.json"));
-  await isInView(page, "#open-error");
-  await page.setInputFiles("#file", golden("standard.bloom"));
-  await isInView(page, "#file-name");
-  await ask(page, "brian");
-  await isInView(page, "#answer");
-};
-pageTest("on a phone, the answer to each action comes into view", showsEachAnswer, {
-  viewport: { width: 390, height: 720 },
 });

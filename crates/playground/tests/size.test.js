@@ -41,6 +41,11 @@ pageTest("every variant is described", async (page) => {
   }
 });
 
+pageTest("a number of keys may be written in words", async (page) => {
+  await page.fill("#items", "10 million");
+  await says(page, "#summary", "10,000,000 keys");
+});
+
 pageTest("a result that becomes an input loses nothing to rounding", async (page) => {
   const bytes = () => page.locator("#plans [data-of=memory]").first().getAttribute("title");
   const before = await bytes();

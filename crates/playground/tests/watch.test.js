@@ -58,7 +58,7 @@ for (const [failure, kind, pattern] of [
     await says(page, "#verdict", pattern);
     assert.ok(await page.isChecked(`[name=kind][value=${kind}]`));
     assert.equal(await page.inputValue("#bits"), "40");
-    assert.equal(await page.locator("#how p:visible").getAttribute("data-kind"), kind);
+    assert.equal(await page.locator("#how [data-kind]:visible").getAttribute("data-kind"), kind);
     const word = (await page.innerText("#verdict strong")).match(/“(\w+)”/)[1];
     const isMember = (await page.innerText("#members")).includes(word);
     assert.equal(isMember, pattern.source.includes("false negative"));
@@ -84,6 +84,16 @@ pageTest("the counts that a refused removal leaves behind are named as a cause",
   await act(page, "check", "heron");
   await says(page, "#verdict", /Counters? [^:]*22[^:]* 1: \+1 left over from “heron”/);
   assert.doesNotMatch(await page.innerText("#verdict"), /stuck/);
+});
+
+pageTest("a member that is lost later is blamed on the wrong removal", async (page) => {
+  await page.check("[value=counting]");
+  for (const word of ["apple", "dog", "cat", "tree"]) {
+    await act(page, "add", word);
+  }
+  await act(page, "remove", "moon");
+  await act(page, "remove", "tree");
+  await says(page, "#verdict", /“dog” is now a false negative.*the earlier removal of “moon”/);
 });
 
 pageTest("a removal says which counter is stuck, and which went down", async (page) => {
@@ -148,6 +158,17 @@ pageTest("examples set the user's words aside, and they can be brought back", as
   await says(page, "#aside", "“judith” is set aside");
   await page.click("#discard");
   assert.ok(await page.isHidden("#aside"));
+});
+
+pageTest("starting over can be undone", async (page) => {
+  await page.check("[value=counting]");
+  await act(page, "add", "brian");
+  const cells = await cellsOf(page);
+  await page.click("#clear");
+  assert.deepEqual(await membersOf(page), []);
+  await page.click("#bring-back");
+  assert.deepEqual(await membersOf(page), ["brian"]);
+  assert.deepEqual(await cellsOf(page), cells);
 });
 
 pageTest("words that look the same are the same word, and a blank is none", async (page) => {

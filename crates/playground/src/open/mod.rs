@@ -10,7 +10,7 @@ use bloomkit_keys::{Integer, Keyer, Kind, Refusal, is_open};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
-use self::wording::{describe_fact, explain_failure};
+use self::wording::{describe_fact, doubt_absence, explain_failure};
 use crate::Outcome;
 use crate::prose::sentence;
 
@@ -78,7 +78,9 @@ impl Opened {
         }
         let mut answers = vec![false; spellings.len()];
         self.filter.contains(&spellings, &mut answers).map_err(sentence)?;
-        Ok(json!({ "present": answers.contains(&true) }))
+        let is_present = answers.contains(&true);
+        let caveat = if is_present { None } else { doubt_absence(&self.filter) };
+        Ok(json!({ "present": is_present, "caveat": caveat }))
     }
 
     /// Returns whether the filter leaves it to the user to say if digits are text or a number.

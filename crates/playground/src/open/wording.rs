@@ -1,10 +1,13 @@
 //! A stored filter's facts and faults, in words for someone who has not read the manual.
 
-use bloomkit::Error;
+use bloomkit::any::AnyFilter;
+use bloomkit::{Error, Overflow};
+use bloomkit_any::Capability;
 use bloomkit_core::internal::stored::{check_not_bincode, is_patch};
 use bloomkit_front::facts::{Fact, Value};
-use bloomkit_front::units::show_count;
-use bloomkit_keys::{Keyer, is_open};
+use bloomkit_front::held::Held;
+use bloomkit_front::units::{show_count, show_rate};
+use bloomkit_keys::{Keyer, is_mixed, is_open, type_names};
 use serde_json::json;
 
 use crate::prose::{capitalised, sentence};
@@ -70,7 +73,11 @@ fn describe_setting(name: &str, word: &str) -> Option<&'static str> {
 /// Says what the filter does to a key before hashing it.
 fn describe_keys(keyer: &Keyer) -> String {
     let rules = keyer.rules();
-    let form = if rules.is_as_typed() {
+    let mixed =
+        format!("The parts of a key have these types: {}.", type_names(rules).replace(',', ", "));
+    let form = if is_mixed(rules) {
+        &mixed
+    } else if rules.is_as_typed() {
         "The file records no rules for keys, so type a key exactly as it was added."
     } else if is_open(rules) {
         "Keys are text. Each is looked up as typed, and with its accents composed (Unicode NFC)."
@@ -97,6 +104,30 @@ fn describe_keys(keyer: &Keyer) -> String {
         text += &format!(" Each key has {} parts.", rules.parts());
     }
     text
+}
+
+/// Says how this filter can report a key absent although it was added, if it can.
+pub fn doubt_absence(filter: &Held) -> Option<String> {
+    let Held::Own(filter) = filter else { return None };
+    let rate = filter.false_negative_rate();
+    let reason = match filter {
+        _ if rate > 0.0 => {
+            format!("this filter has false negatives, at a rate of about {}", show_rate(rate))
+        }
+        AnyFilter::Sliding(_) => "this filter forgets its older keys".to_owned(),
+        AnyFilter::Counting(counting) if counting.overflow() == Overflow::Decrement => {
+            "this filter lowers counters that have overflowed, so any removal can hide another key"
+                .to_owned()
+        }
+        _ if Capability::FalseNegatives.is_of(filter.variant()) => return None,
+        _ if Capability::Remove.is_of(filter.variant())
+            || matches!(filter, AnyFilter::StateMap(_)) =>
+        {
+            "if a key that was never added has been removed, that can hide another key".to_owned()
+        }
+        _ => return None,
+    };
+    Some(format!("The key may still have been added: {reason}."))
 }
 
 /// Says why a file could not be opened.

@@ -3,6 +3,7 @@
 mod unit;
 
 use bloomkit::{Error, Params, Variant};
+use bloomkit_any::Capability;
 use bloomkit_front::plan::{CHOICES, Plan};
 use bloomkit_front::units::{parse_bytes, parse_count, parse_rate, show_count};
 use serde::Deserialize;
@@ -53,7 +54,8 @@ impl Wish {
         let rates = RateStyle::suiting(plans.iter().flatten().map(|plan| plan.rate));
 
         let (mut rows, mut chosen) = (Vec::new(), Value::Null);
-        for (variant, plan) in variants.into_iter().zip(plans) {
+        for (choice, plan) in CHOICES.into_iter().zip(plans) {
+            let variant = choice.variant;
             let mut row = match plan {
                 Ok(plan) => {
                     if variant == picked {
@@ -68,7 +70,7 @@ impl Wish {
                 Err(message) => json!({ "error": message }),
             };
             row["variant"] = variant.to_string().into();
-            row["description"] = description(variant).into();
+            row["description"] = sentence(choice.summary).into();
             rows.push(row);
         }
         Ok(json!({
@@ -82,7 +84,8 @@ impl Wish {
 
     fn figures(&self) -> Outcome<Figures> {
         let items = self.items.as_deref().map(parse_count).transpose().map_err(|_| {
-            "The number of keys must be a whole number from 1 to 2^64 − 1, such as 5000, 10M or 1e9."
+            "The number of keys must be a whole number, such as 5000, 10 million or 1e9. It must be \
+             at least 1, and have at most 19 digits."
         })?;
         let rate = self.rate.as_deref().map(parse_rate).transpose().map_err(|_| {
             "The false positive rate must be above 0% and below 100%, such as 1%, 0.001 or 1e-6."
@@ -101,7 +104,7 @@ impl Figures {
         Plan::solve(variant, items, rate, memory).map_err(|error| {
             let too_little = |bytes, keys: &str| {
                 let bytes = counted(bytes, "byte");
-                format!("A {variant} filter cannot hold {keys} in {bytes}. Give it more memory.")
+                format!("The {variant} filter cannot hold {keys} in {bytes}. Give it more memory.")
             };
             match (items, rate, memory) {
                 (Some(items), None, Some(bytes)) => too_little(bytes, &counted(items, "key")),
@@ -119,32 +122,20 @@ impl Figures {
 fn explain(variant: Variant, error: Error) -> String {
     match error {
         Error::RateUnreachable { .. } => format!(
-            "This false positive rate is out of reach for a {variant} filter: its hashes cannot \
+            "This false positive rate is out of reach for the {variant} filter: its hashes cannot \
              tell enough keys apart, or it would be too large. Allow a higher rate or fewer keys."
         ),
         error => sentence(error),
     }
 }
 
-/// Says in a line what a variant is for.
-fn description(variant: Variant) -> &'static str {
-    match variant {
-        Variant::Standard => "The classic Bloom filter. It adds keys, but cannot remove them.",
-        Variant::Blocked => "Keeps a key’s bits together: faster, but larger.",
-        Variant::Counting => "Can remove keys, since it has counters in place of bits.",
-        Variant::Dual => "Can remove a tenth of these keys, but has false negatives.",
-        Variant::Scalable => "Grows when more keys arrive. This is its size at the start.",
-        Variant::Sliding => "Remembers this many of the latest keys, and forgets older ones.",
-        Variant::Paged => "Can be checked and added to on disk, without being loaded.",
-        Variant::Cuckoo => "Can remove keys in little memory, but must not be overfilled.",
-        Variant::Ribbon => "The smallest. It is built once, and can never change.",
-        _ => "",
-    }
-}
-
 fn summary(variant: Variant, plan: &Plan, unit: Unit, rates: RateStyle) -> String {
+    let removals = match variant {
+        Variant::Dual => " It has room to remove a tenth of them.",
+        _ => "",
+    };
     format!(
-        "A {variant} filter of {} has room for {} at a false positive rate of {}.",
+        "The {variant} filter needs {} for {} at a false positive rate of {}.{removals}",
         unit.show(plan.size_in_bytes()),
         counted(plan.items, "key"),
         rates.show(plan.rate)
@@ -199,7 +190,7 @@ fn charts(variant: Variant, plan: &Plan, standard: &Plan, unit: Unit) -> Value {
 /// Returns the line that builds this filter in Rust, in Python and in a shell.
 fn code(variant: Variant, &Plan { items, rate, .. }: &Plan) -> Value {
     let (class, count) = (format!("{variant:?}Filter"), show_count(items).replace(',', "_"));
-    if variant == Variant::Ribbon {
+    if !Capability::Insert.is_of(variant) {
         return json!({
             "rust": format!("let seen = {class}::with_rate(keys, {rate:?})?;"),
             "python": format!("seen = bloomkit.{class}(keys, {rate:?})"),

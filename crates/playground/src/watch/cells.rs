@@ -66,11 +66,7 @@ impl Scene {
                 sentences.push(format!("{subject} {value}: {}.", listed(shares)));
             }
         }
-        for word in &self.words {
-            if working.iter().any(|position| word.probes.contains(position)) {
-                sentences.extend(explain_surplus(word));
-            }
-        }
+        sentences.extend(self.words_at(&working).filter_map(explain_surplus));
         for (history, group) in grouped(&stuck, |position| self.history_of_stuck(position)) {
             let subject = counters.subject(&group, "is", "are");
             sentences.push(format!("{subject} stuck at 15 after {history}."));
@@ -116,17 +112,24 @@ impl Scene {
 }
 
 /// Says why the counters disagree with the real set about this word, if they do.
-pub fn explain_surplus(word: &Word) -> Option<String> {
-    let name = quoted(&word.text);
+fn explain_surplus(word: &Word) -> Option<String> {
     match word.surplus() {
         0 => None,
         1.. => Some(format!(
-            "The filter refused to remove {name} when it looked absent, so its counts were left over."
+            "The filter refused to remove {} because a counter was too low, so its counts were \
+             left over.",
+            quoted(&word.text)
         )),
-        _ => Some(format!(
-            "Removing {name} when it was not in the real set took counts that belong to other words."
-        )),
+        _ => Some(taken_from_others(word)),
     }
+}
+
+/// Says what harm the removal of this non-member did to a counting filter.
+pub fn taken_from_others(word: &Word) -> String {
+    let name = quoted(&word.text);
+    format!(
+        "Removing {name} when it was not in the real set took counts that belong to other words."
+    )
 }
 
 /// Gathers the positions that have the same key, so that one sentence can cover them.

@@ -125,6 +125,11 @@ impl Scene {
         self.words.iter().filter(|word| word.times > 0)
     }
 
+    /// Returns the words that have any of these positions.
+    pub fn words_at(&self, positions: &[usize]) -> impl Iterator<Item = &Word> {
+        self.words.iter().filter(|word| word.probes.iter().any(|at| positions.contains(at)))
+    }
+
     /// Returns the position that each hash picks for a word.
     pub fn probes_of(&self, word: &str) -> Vec<usize> {
         positions_of(self.params, word).into_iter().map(|position| position as usize).collect()

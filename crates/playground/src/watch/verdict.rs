@@ -3,7 +3,7 @@
 use bloomkit::Removal;
 use serde::Serialize;
 
-use super::cells::{STICKING, explain_surplus};
+use super::cells::{STICKING, taken_from_others};
 use super::scene::{FULL, Scene, Step, Word};
 use super::{Action, Kind};
 use crate::prose::{listed, quoted};
@@ -70,7 +70,7 @@ impl Verdict {
     }
 }
 
-impl Judge<'_> {
+impl<'a> Judge<'a> {
     fn say(&mut self, sentence: impl Into<String>) {
         self.verdict.summary.push(sentence.into());
     }
@@ -129,68 +129,105 @@ impl Judge<'_> {
     }
 
     fn refused_removal(&mut self) {
-        self.say("The filter refuses to remove a word that looks absent.");
-        if self.scene.kind == Kind::Counting {
+        if self.scene.reports(&self.word.text) {
+            self.say(
+                "A check reports it present, but the filter refuses a removal that would take a \
+                 counter below 0.",
+            );
             self.explain_short_counters();
         } else {
+            self.say("The filter refuses to remove a word that it reports absent.");
             self.explain_absence();
         }
         self.say(UNCHANGED);
+
+        if self.scene.kind == Kind::Counting && self.step.times_before > 0 {
+            self.verdict.judgement = Judgement::Harm;
+            self.verdict.causes = self.scene.account_for(&self.short_counters());
+        }
     }
 
-    /// A counter refuses a removal if it holds less than one insert of the word would have added.
-    fn explain_short_counters(&mut self) {
+    /// Returns the word's counters that hold less than a removal would subtract.
+    fn short_counters(&self) -> Vec<usize> {
         let counters = &self.scene.arrays[0];
         let mut short = self.word.positions();
         short.retain(|&at| i64::from(counters.cells[at]) < self.word.probes_at(at));
-        if !self.point_to_zeros() {
-            for &position in &short {
-                let (value, probes) = (counters.cells[position], self.word.probes_at(position));
-                self.say(format!(
-                    "Counter {position} is only {value}, but {probes} of the word’s hashes pick it, \
-                     so one insert would have added {probes}."
-                ));
-            }
-        }
-        if self.step.times_before > 0 {
-            self.verdict.judgement = Judgement::Harm;
-            self.verdict.causes = self.scene.account_for(&short);
+        short
+    }
+
+    fn explain_short_counters(&mut self) {
+        for position in self.short_counters() {
+            let value = self.scene.arrays[0].cells[position];
+            let probes = self.word.probes_at(position);
+            self.say(format!(
+                "Counter {position} is only {value}, but {probes} of the word’s hashes pick it, so \
+                 the removal would subtract {probes}."
+            ));
         }
     }
 
     fn accepted_removal(&mut self, removal: Removal) {
         let is_dual = self.scene.kind == Kind::Dual;
-        let mut is_harmful = removal == Removal::Stuck;
-        if self.step.times_before == 0 && self.has_changed_cells() {
+        let is_of_non_member = self.step.times_before == 0 && self.has_changed_cells();
+        if is_of_non_member {
             self.say("It was a false positive, so the filter accepted the removal.");
-            // A removal that only takes the word's own leftover counts does no harm.
-            let takes_from_others = !is_dual && self.word.surplus() < 0;
-            if takes_from_others {
-                self.verdict.causes.extend(explain_surplus(self.word));
-            }
-            is_harmful |= is_dual || takes_from_others;
         }
         self.describe_changes(usize::from(is_dual));
         if self.word.times == 0 && self.scene.reports(&self.word.text) {
             self.say("The filter still reports it present.");
         }
-
-        let lost = self.newly_lost_members();
-        if !lost.is_empty() {
-            let noun = if lost.len() == 1 { "a false negative" } else { "false negatives" };
-            self.verdict.causes.push(format!("This removal has made {} {noun}.", listed(&lost)));
-            is_harmful = true;
-        }
-        if is_harmful {
+        if removal == Removal::Stuck {
             self.verdict.judgement = Judgement::Harm;
         }
+
+        // A removal that only takes the word's own leftover counts does no harm.
+        let takes_from_others = is_of_non_member && self.word.surplus() < 0;
+        if is_dual && is_of_non_member {
+            self.warn(format!(
+                "Deletion bits never go back to 0. So {} can never be added now, and other words \
+                 that share these bits are more likely to become false negatives.",
+                self.name
+            ));
+        } else if takes_from_others {
+            self.warn(taken_from_others(self.word));
+        }
+        self.report_losses(is_dual || takes_from_others);
     }
 
-    /// Names the members that the filter reported present before this step, and no longer does.
-    fn newly_lost_members(&self) -> Vec<String> {
+    fn warn(&mut self, harm: String) {
+        self.verdict.judgement = Judgement::Harm;
+        self.verdict.causes.push(harm);
+    }
+
+    /// Names the members that this removal has turned into false negatives, and what is to blame.
+    fn report_losses(&mut self, is_to_blame: bool) {
+        let lost = self.newly_lost_members();
+        let (verb, noun) = match lost.len() {
+            0 => return,
+            1 => ("is", "a false negative"),
+            _ => ("are", "false negatives"),
+        };
+        let names = listed(lost.iter().map(|word| quoted(&word.text)));
+        if is_to_blame {
+            return self.warn(format!("This removal has made {names} {noun}."));
+        }
+
+        // The removal took only its own counts, so an earlier one has taken those of the lost words.
+        let mut emptied = self.scene.arrays[0].positions_where(self.word, |value| value == 0);
+        emptied.retain(|position| lost.iter().any(|word| word.probes.contains(position)));
+        let culprits = self.scene.words_at(&emptied).filter(|word| word.surplus() < 0);
+        let culprits = listed(culprits.map(|word| quoted(&word.text)));
+        self.warn(format!(
+            "{names} {verb} now {noun}. The cause is not this removal, but the earlier removal of \
+             {culprits}."
+        ));
+        self.verdict.causes.extend(self.scene.account_for(&emptied));
+    }
+
+    /// Returns the members that the filter reported present before this step, and no longer does.
+    fn newly_lost_members(&self) -> Vec<&'a Word> {
         let words = self.step.reported_before.iter().map(|&index| &self.scene.words[index]);
-        let lost = words.filter(|word| word.times > 0 && !self.scene.reports(&word.text));
-        lost.map(|word| quoted(&word.text)).collect()
+        words.filter(|word| word.times > 0 && !self.scene.reports(&word.text)).collect()
     }
 
     /// Says what the step did to the array with this index.
