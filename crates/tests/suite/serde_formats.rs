@@ -105,6 +105,21 @@ fn the_stored_form_loads_from_a_byte_string() {
 }
 
 #[test]
+fn hexadecimal_text_loads_from_a_byte_string() {
+    let filter = StandardFilter::of(&numbers(0..50));
+    let text: String = serde_json::from_value(serde_json::json!(filter)).unwrap();
+    for loaded in from_byte_string(text.as_bytes()) {
+        assert_eq!(loaded, Ok((filter.clone(), 7)));
+    }
+    for loaded in from_byte_string::<StandardFilter>(&text.as_bytes()[..text.len() - 1]) {
+        assert_refused(loaded, "hexadecimal");
+    }
+
+    let message = rmp_serde::to_vec(&(ByteString(text.into()), 7u8)).unwrap();
+    assert_eq!(rmp_serde::from_slice::<AsHex>(&message).unwrap().seen, filter);
+}
+
+#[test]
 fn a_byte_string_is_checked_as_much_as_words_are() {
     let bytes = StandardFilter::of(&numbers(0..50)).to_bytes();
     let cases = [
@@ -148,6 +163,49 @@ fn params_travel_in_every_format() {
         let named = rmp_serde::to_vec_named(&params).unwrap();
         assert_eq!(rmp_serde::from_slice::<Params>(&named).unwrap(), params);
     }
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+struct ParamsAsHex {
+    #[serde(with = "bloomkit::serde_hex")]
+    params: Params,
+}
+
+#[test]
+fn params_travel_as_hexadecimal_in_bson_and_json_without_an_allocator() {
+    for seed in [0, 7, 1 << 53, (1 << 63) - 1, 1 << 63, u64::MAX] {
+        let message = ParamsAsHex { params: Params::for_rate(50, 0.01).unwrap().with_seed(seed) };
+        let bson = bson::serialize_to_vec(&message).unwrap();
+        assert_eq!(bson::deserialize_from_slice::<ParamsAsHex>(&bson).unwrap(), message);
+
+        let mut room = [0; 100];
+        let len = serde_json_core::to_slice(&message, &mut room).unwrap();
+        assert_eq!(serde_json_core::from_slice::<ParamsAsHex>(&room[..len]).unwrap().0, message);
+    }
+}
+
+#[test]
+fn params_in_hexadecimal_are_their_four_words_and_are_checked() {
+    let params = Params::for_rate(50, 0.01).unwrap().with_seed(9);
+    let text = "0002000000000000070000000000000032000000000000000900000000000000";
+    let json = |text: &str| serde_json::json!({ "params": text });
+    assert_eq!(serde_json::json!(ParamsAsHex { params }), json(text));
+
+    let load = |text: &str| serde_json::from_value::<ParamsAsHex>(json(text));
+    for wrong in ["", &text[1..], &text[16..], &text.repeat(2), &text.replace('9', "g")] {
+        assert_refused(load(wrong), "64 hexadecimal digits");
+    }
+    assert_refused(load(&"0".repeat(64)), "slots must be");
+    let keyed = ParamsAsHex { params: params.with_secret(Secret::new([5; 16])) };
+    assert_refused(serde_json::to_string(&keyed), "call `with_secret` at each end");
+}
+
+#[test]
+fn bson_from_before_a_field_was_marked_as_hexadecimal_still_loads() {
+    let fields = bson::doc! { "slots": 512i64, "hashes": 7i64, "capacity": 50i64, "seed": 9i64 };
+    let bson = bson::serialize_to_vec(&bson::doc! { "params": fields }).unwrap();
+    let params = Params::for_rate(50, 0.01).unwrap().with_seed(9);
+    assert_eq!(bson::deserialize_from_slice::<ParamsAsHex>(&bson).unwrap().params, params);
 }
 
 #[test]

@@ -43,7 +43,7 @@ pub use write::{Sink, append, write_parts};
 #[cfg(feature = "bincode")]
 pub use self::bincode::{decode, encode, from_bincode, to_bincode};
 #[cfg(feature = "serde")]
-pub(crate) use self::serde::{Hex, Loader};
+pub(crate) use self::serde::Loader;
 #[cfg(feature = "serde")]
 pub use self::serde::{deserialize, serialize};
 

@@ -4,11 +4,13 @@
 //! a peer would then build a filter that is not keyed.
 
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt;
 
 use serde::de::{self, Deserialize, Deserializer, MapAccess, SeqAccess, Visitor};
 use serde::ser::{self, Serialize, SerializeStruct, Serializer};
 
+use super::serde::{HexForm, deserialize_text, text_of_element, words_in_hex};
 use crate::digester::Digester;
 use crate::params::{params_from_fields, params_to_fields};
 use crate::{Error, Params};
@@ -33,7 +35,8 @@ fn from_numbers([fields @ .., seed]: [u64; 4]) -> Result<Params, String> {
     })
 }
 
-/// Writes `slots`, `hashes`, `capacity` and `seed`. Parameters with a secret are an error.
+/// Writes `slots`, `hashes`, `capacity` and `seed`. Parameters with a secret are an error. For BSON and
+/// serde-json-core, mark the field with [`serde_hex`](crate::serde_hex).
 impl Serialize for Params {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let numbers = to_numbers(*self).map_err(ser::Error::custom)?;
@@ -54,6 +57,20 @@ impl<'de> Deserialize<'de> for Params {
     }
 }
 
+/// The four numbers as 32 little-endian bytes, in hexadecimal.
+impl HexForm for Params {
+    fn serialize_hex<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let numbers = to_numbers(*self).map_err(ser::Error::custom)?;
+        let [a, b, c, d] = numbers.map(u64::swap_bytes);
+        serializer.collect_str(&format_args!("{a:016x}{b:016x}{c:016x}{d:016x}"))
+    }
+
+    fn deserialize_hex<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let numbers = deserialize_text(deserializer, NumbersVisitor)?;
+        from_numbers(numbers).map_err(de::Error::custom)
+    }
+}
+
 struct NumbersVisitor;
 
 impl<'de> Visitor<'de> for NumbersVisitor {
@@ -61,6 +78,16 @@ impl<'de> Visitor<'de> for NumbersVisitor {
 
     fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str("a filter's slots, hashes, capacity and seed")
+    }
+
+    fn visit_str<E: de::Error>(self, text: &str) -> Result<[u64; 4], E> {
+        self.visit_bytes(text.as_bytes())
+    }
+
+    fn visit_bytes<E: de::Error>(self, text: &[u8]) -> Result<[u64; 4], E> {
+        let numbers: Option<Vec<u64>> = words_in_hex(text).take(NAMES.len() + 1).collect();
+        let numbers = numbers.and_then(|numbers| numbers.try_into().ok());
+        numbers.ok_or_else(|| E::custom("invalid parameters: they are not 64 hexadecimal digits"))
     }
 
     fn visit_seq<A: SeqAccess<'de>>(self, mut sequence: A) -> Result<[u64; 4], A::Error> {
@@ -170,7 +197,7 @@ impl<'de> Visitor<'de> for NumberVisitor {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, map: A) -> Result<Number, A::Error> {
-        let text = super::serde::text_of_element(map, &self)?;
+        let text = text_of_element(map, &self)?;
         self.visit_str(&text)
     }
 }

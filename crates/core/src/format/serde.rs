@@ -1,8 +1,9 @@
 //! serde: a sequence of words in binary formats, and a hexadecimal string in text ones, many of
 //! which cannot hold a 64-bit integer. The stored form is also read from a byte string, which is how a
-//! peer in another language would send it.
+//! peer in another language would send it, and so is its hexadecimal text.
 
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt;
 use core::marker::PhantomData;
 
@@ -14,8 +15,12 @@ use super::read::{read_slice, worded_for};
 use super::words::{Failure, message_of, receive, send, word_count, words};
 use super::{RawStore, Writable};
 use crate::Error;
+use crate::buffer::try_push;
 use crate::digester::Unlock;
 use crate::error::corrupt;
+
+/// How the hexadecimal text of a stored form starts. The stored form itself never does.
+const FIRST_DIGIT: u8 = b'0' + (MAGIC[0] >> 4);
 
 /// `Serialize::serialize` for any variant.
 pub fn serialize<T: RawStore, S: Serializer>(filter: &T, serializer: S) -> Result<S::Ok, S::Error> {
@@ -43,7 +48,42 @@ pub fn deserialize<'de, T: RawStore, D: Deserializer<'de>>(deserializer: D) -> R
     Loader::new(Unlock::Unkeyed).deserialize(deserializer)
 }
 
-pub(crate) struct Hex<'a>(pub(crate) &'a dyn Writable);
+/// What `serde_hex` carries: filters, patches and parameters.
+#[diagnostic::on_unimplemented(
+    message = "`serde_hex` takes a filter, a patch or `Params`, not `{Self}`"
+)]
+pub trait HexForm: Sized {
+    /// Writes it as one hexadecimal string.
+    fn serialize_hex<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error>;
+
+    /// Reads that string.
+    fn deserialize_hex<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error>;
+}
+
+impl<T: RawStore> HexForm for T {
+    fn serialize_hex<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        self.with_consistent_view(|filter| serializer.collect_str(&Hex(filter)))
+    }
+
+    fn deserialize_hex<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        deserialize_text(deserializer, Loader::new(Unlock::Unkeyed))
+    }
+}
+
+/// Asks for a string in the way that the format can give one.
+pub(super) fn deserialize_text<'de, D: Deserializer<'de>, V: Visitor<'de>>(
+    deserializer: D,
+    visitor: V,
+) -> Result<V::Value, D::Error> {
+    // serde-json-core can only lend a string, and ciborium can only lend one of up to 4 KiB.
+    if deserializer.is_human_readable() {
+        deserializer.deserialize_str(visitor)
+    } else {
+        deserializer.deserialize_string(visitor)
+    }
+}
+
+struct Hex<'a>(&'a dyn Writable);
 
 impl fmt::Display for Hex<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
@@ -102,11 +142,21 @@ impl<'de, T: RawStore> Visitor<'de> for Loader<T> {
             let next = || Ok(sequence.next_element::<u8>()?.map(|byte| [byte]));
             return load(self.0, Some([MAGIC[0]]), next);
         }
+        if first == Some(FIRST_DIGIT.into()) {
+            let mut text = Vec::from([FIRST_DIGIT]);
+            while let Some(digit) = sequence.next_element()? {
+                try_push(&mut text, digit).map_err(de::Error::custom)?;
+            }
+            return self.visit_bytes(&text);
+        }
         let next = || Ok(sequence.next_element()?.map(u64::to_le_bytes));
         load(self.0, first.map(u64::to_le_bytes), next)
     }
 
     fn visit_bytes<E: de::Error>(self, bytes: &[u8]) -> Result<T, E> {
+        if bytes.first() == Some(&FIRST_DIGIT) {
+            return load_hex(self.0, bytes);
+        }
         read_slice(bytes, None, self.0).map_err(|error| E::custom(message_of(&error)))
     }
 
@@ -116,19 +166,24 @@ impl<'de, T: RawStore> Visitor<'de> for Loader<T> {
     }
 
     fn visit_str<E: de::Error>(self, text: &str) -> Result<T, E> {
-        let parse = |digits: &[u8]| {
-            let digits: &[u8; 16] = digits.try_into().ok()?;
-            digits.iter().try_fold(0, |word, &digit| {
-                Some(word << 4 | u64::from(char::from(digit).to_digit(16)?))
-            })
-        };
-        let malformed =
-            || E::custom(worded_for::<T>(corrupt("it is not whole words in hexadecimal")));
-        let mut words =
-            text.as_bytes().chunks(16).map(|digits| parse(digits).ok_or_else(malformed));
-        let mut next = || Ok(words.next().transpose()?.map(u64::to_be_bytes));
-        load(self.0, next()?, next)
+        load_hex(self.0, text.as_bytes())
     }
+}
+
+/// The little-endian words whose bytes `text` spells, with `None` for each that is not 16 hexadecimal digits.
+pub(super) fn words_in_hex(text: &[u8]) -> impl Iterator<Item = Option<u64>> {
+    text.chunks(16).map(|digits| {
+        let digits: &[u8; 16] = digits.try_into().ok()?;
+        let append = |word, &digit| Some(word << 4 | u64::from(char::from(digit).to_digit(16)?));
+        digits.iter().try_fold(0, append).map(u64::swap_bytes)
+    })
+}
+
+fn load_hex<T: RawStore, E: de::Error>(unlock: Unlock, text: &[u8]) -> Result<T, E> {
+    let malformed = || E::custom(worded_for::<T>(corrupt("it is not whole words in hexadecimal")));
+    let mut words = words_in_hex(text).map(|word| word.ok_or_else(malformed));
+    let mut next = || Ok(words.next().transpose()?.map(u64::to_le_bytes));
+    load(unlock, next()?, next)
 }
 
 /// XML offers an element's text as the one entry of a map.
