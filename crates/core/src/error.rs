@@ -183,6 +183,38 @@ impl From<std::io::Error> for Error {
     }
 }
 
+/// So that `?` works in a function that returns `io::Result`. An [`Error::Io`] gives back the error that it
+/// holds. Any other is wrapped with the nearest kind, and `downcast` gets it out again.
+#[cfg(feature = "std")]
+impl From<Error> for std::io::Error {
+    fn from(error: Error) -> Self {
+        use std::io::ErrorKind;
+
+        let kind = match error {
+            Error::Io(error) => return error,
+            Error::Truncated => ErrorKind::UnexpectedEof,
+            Error::OutOfMemory { .. } => ErrorKind::OutOfMemory,
+            Error::NotAFilter
+            | Error::Unsupported { .. }
+            | Error::WrongVariant { .. }
+            | Error::Corrupt { .. }
+            | Error::WrongBase
+            | Error::InvalidPatch { .. } => ErrorKind::InvalidData,
+            Error::InvalidParameter { .. }
+            | Error::RateUnreachable { .. }
+            | Error::Mismatch { .. }
+            | Error::NeedsSecret
+            | Error::WrongSecret { .. }
+            | Error::ConflictingValues { .. }
+            | Error::Incapable { .. } => ErrorKind::InvalidInput,
+            Error::OverLimit { .. } | Error::CounterFull | Error::Deleted | Error::Full => {
+                ErrorKind::Other
+            }
+        };
+        Self::new(kind, error)
+    }
+}
+
 /// An [`Error::InvalidParameter`].
 pub fn invalid(name: &'static str, value: impl fmt::Debug, expected: impl ToString) -> Error {
     Error::InvalidParameter { name, value: format!("{value:?}"), expected: expected.to_string() }

@@ -135,3 +135,19 @@ fn a_keyed_filter_in_a_message_gets_advice_that_works() {
     let (_, field): (u8, Vec<u8>) = bincode1::deserialize(&message).unwrap();
     assert_eq!(StandardFilter::from_bytes_with_secret(&field, SECRET).unwrap(), keyed());
 }
+
+#[test]
+fn an_error_converts_to_an_io_error_and_back() {
+    use std::io::{self, ErrorKind};
+
+    let load = |bytes: &[u8]| -> io::Result<_> { Ok(StandardFilter::from_bytes(bytes)?) };
+    let bytes = StandardFilter::with_rate(10, 0.01).unwrap().to_bytes();
+    assert_eq!(load(b"no filter at all").unwrap_err().kind(), ErrorKind::InvalidData);
+
+    let cut_short = load(&bytes[..bytes.len() - 8]).unwrap_err();
+    assert_eq!(cut_short.kind(), ErrorKind::UnexpectedEof);
+    assert!(matches!(cut_short.downcast(), Ok(Error::Truncated)));
+
+    let of_the_system = Error::Io(io::Error::from_raw_os_error(2));
+    assert_eq!(io::Error::from(of_the_system).raw_os_error(), Some(2));
+}

@@ -384,3 +384,50 @@ fn a_scalable_filter_without_memory_backs_off_and_then_recovers() {
         }
     }
 }
+
+#[test]
+fn it_gives_the_parameters_of_its_variant_even_after_a_union() {
+    macro_rules! same {
+        ($($type:ty),*) => {$(
+            let plain = <$type>::with_rate(100, 0.01).unwrap();
+            assert_eq!(Shared::new(plain.clone()).params(), plain.params());
+        )*};
+    }
+    same!(StandardFilter, BlockedFilter, PagedFilter, CountingFilter, DualFilter);
+    same!(CuckooFilter, SlidingFilter, ScalableFilter);
+
+    let [small, large] = [50, 51].map(|items| StandardFilter::with_rate(items, 0.01).unwrap());
+    let shared = Shared::new(small);
+    shared.union_with(&large).unwrap();
+    assert_eq!(shared.params().capacity(), 51);
+}
+
+#[test]
+fn describing_it_never_waits_for_inspect() {
+    fn check<F: Shareable + WithRate + Debug>() {
+        let shared = Shared::<F>::with_rate(100, 0.01).unwrap();
+        shared.insert("brian");
+        // If a call did wait, the test would never end.
+        shared.inspect(|plain| {
+            assert_eq!(format!("{shared:?}"), "Shared(<locked>)");
+            assert_eq!(shared.size_in_bytes(), plain.size_in_bytes());
+            _ = shared.params();
+        });
+        assert_eq!(format!("{shared:?}"), format!("Shared({:?})", shared.snapshot()));
+    }
+    check::<StandardFilter>();
+    check::<CuckooFilter>();
+    check::<ScalableFilter>();
+}
+
+#[test]
+fn generic_code_removes_and_merges_with_the_plain_filters_bounds() {
+    fn check<F: Shareable + WithRate + Remove + Merge>() {
+        let shared = Shared::<F>::with_rate(1, 0.01).unwrap();
+        shared.union_with(&F::from_keys(&["brian"], 0.01).unwrap()).unwrap();
+        assert_eq!(shared.remove("brian"), Removal::Removed);
+    }
+    check::<CountingFilter>();
+    check::<CuckooFilter>();
+    check::<DualFilter>();
+}
