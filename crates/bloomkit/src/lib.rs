@@ -39,6 +39,9 @@
 //! # Ok::<(), bloomkit::Error>(())
 //! ```
 //!
+//! A filter takes keys of any type. To have the compiler check that they are all of one, as a `HashSet`
+//! does, wrap the filter in [`Typed`].
+//!
 //! [`Prehashed`] takes a hash that you have already computed. If an attacker can choose the keys, give
 //! the filter a [`Secret`].
 //!
@@ -48,19 +51,20 @@
 //!
 //! | Feature | Types | Use it for |
 //! |---|---|---|
-//! | `standard` (default) | `StandardFilter`, `StandardView`, `AtomicFilter`, `RetouchedFilter` | the plain Bloom filter |
-//! | `counting` | `CountingFilter` | removing keys, and counts up to 15 |
-//! | `dual` | `DualFilter` | removals that replicas merge in any order |
-//! | `blocked` | `BlockedFilter`, `BlockedView` | the fastest inserts and lookups |
-//! | `paged` | `PagedFilter`, `PagedView`, `PagedFile`, `PagedWriter`, `PagedPart` | very low false positive rates, and files larger than memory |
-//! | `ribbon` | `RibbonFilter`, `RibbonView`, `RibbonFile` | a fixed set, in the least memory |
-//! | `cuckoo` | `CuckooFilter`, `StateMap` | removing keys in little memory; a state for each key |
-//! | `scalable` | `ScalableFilter` | an unknown number of keys |
-//! | `sliding` | `SlidingFilter` | the latest keys of a stream, by count or by time |
-//! | `countmin` | `CountMin` | counts beyond 15 |
-//! | `bloomier` | `BloomierMap` | a small value for each key of a fixed set |
-//! | `parquet` | `ParquetFilter` | the filters inside Parquet files |
-//! | `foreign` | `foreign::ForeignFilter` | the files of Spark, Guava and DCSO's `bloom` |
+//! | `standard` (default) | [`StandardFilter`], [`StandardView`], [`AtomicFilter`], [`RetouchedFilter`] | the plain Bloom filter |
+//! | `counting` | [`CountingFilter`] | removing keys, and counts up to 15 |
+//! | `dual` | [`DualFilter`] | replicas that each insert and remove keys, and later merge |
+//! | `blocked` | [`BlockedFilter`], [`BlockedView`] | the fastest inserts and lookups |
+//! | `paged` | [`PagedFilter`], [`PagedView`], [`PagedFile`], [`PagedWriter`], [`PagedPart`] | very low false positive rates, and files larger than memory |
+//! | `ribbon` | [`RibbonFilter`], [`RibbonView`], [`RibbonFile`] | a fixed set, in the least memory |
+//! | `cuckoo` | [`CuckooFilter`], [`StateMap`] | removing keys in little memory; a state for each key |
+//! | `elastic` | [`ElasticFilter`] | an unknown number of keys that come and go, as in a `HashSet` |
+//! | `scalable` | [`ScalableFilter`] | an unknown number of keys that are never removed |
+//! | `sliding` | [`SlidingFilter`] | the latest keys of a stream, by count or by time |
+//! | `countmin` | [`CountMin`] | counts beyond 15 |
+//! | `bloomier` | [`BloomierMap`] | a small value for each key of a fixed set |
+//! | `parquet` | [`ParquetFilter`] | the filters inside Parquet files |
+//! | `foreign` | [`foreign::ForeignFilter`] | the files of Spark, Guava and DCSO's `bloom` |
 //!
 //! # Other features
 //!
@@ -76,7 +80,7 @@
 //! | `patch` | `Patch`, which carries only what has changed in a filter to its copies |
 //! | `save` | `save` and `save_reporting`, which write a filter to a path so that a crash never leaves half a file |
 //! | `rayon` | `par_contains_many`; `par_insert_many` on `AtomicFilter` and `PagedFilter`; `RibbonFilter::par_new` |
-//! | `text` | `text::TextRules`, which turns text into the same keys as the `bloomkit` program does |
+//! | `text` | `text::TextRules`, which turns text into the same keys as the `bloomkit` command does |
 //! | `any` | `any::AnyFilter`, which loads a file of any variant. It turns on `text` and every stored variant |
 //! | `full` | every feature |
 //!
@@ -121,6 +125,8 @@
 
 #![no_std]
 #![forbid(unsafe_code)]
+// The table above links to every variant, including those whose features are off.
+#![cfg_attr(not(feature = "full"), allow(rustdoc::broken_intra_doc_links))]
 
 /// A filter whose variant is known only at run time. Needs the feature `any`.
 // Not at the top: programs that import `bloomkit::*` have an `AnyFilter` of their own.
@@ -145,10 +151,42 @@ pub mod foreign {
 
 /// The traits, whose methods are most of the API.
 pub mod prelude {
+    #[cfg(all(feature = "std", target_has_atomic = "64"))]
+    #[doc(hidden)]
+    pub use bloomkit_core::internal::shared::TypedShared as _;
     pub use bloomkit_core::{Insert, Key, Membership, Merge, Occupancy, Remove, Store, WithRate};
     #[cfg(feature = "derive")]
     pub use bloomkit_derive::Key;
 }
+
+/// A filter for keys of the type `K` alone: a key of another type does not compile. The filter inside is a
+/// standard one, unless `F` names another.
+///
+/// ```
+/// use bloomkit::Typed;
+///
+/// let mut names: Typed<String> = Typed::with_rate(1_000, 0.01)?;
+/// names.insert("reg"); // a borrowed form, as in a `HashSet`
+/// assert!(names.contains("reg"));
+/// # Ok::<(), bloomkit::Error>(())
+/// ```
+///
+/// ```compile_fail
+/// # let names: bloomkit::Typed<String> = bloomkit::Typed::with_rate(1_000, 0.01).unwrap();
+/// names.contains(&7);
+/// ```
+///
+/// [The type that this names](bloomkit_core::Typed) says which borrowed forms it takes, and how it works
+/// with `Shared`.
+#[cfg(feature = "standard")]
+pub type Typed<K, F = StandardFilter> = bloomkit_core::Typed<K, F>;
+#[cfg(not(feature = "standard"))]
+pub use bloomkit_core::Typed;
+
+// For programs that import `bloomkit::*` in place of the prelude.
+#[cfg(all(feature = "std", target_has_atomic = "64"))]
+#[doc(hidden)]
+pub use bloomkit_core::internal::shared::TypedShared as _;
 
 #[cfg(feature = "parquet")]
 #[doc(inline)]

@@ -28,6 +28,7 @@
 //! | `batch`, `traits` | hashing keys in batches; [`Membership`] and its companions |
 //! | `format` | the stored form, [`Store`], serde and bincode |
 //! | `sync`, `shared` | `Shared`, for threads |
+//! | `typed` | [`Typed`], for keys of one type |
 //!
 //! Code for particular CPUs is below this crate, in `bloomkit-cpu`. The tables of bits and counters
 //! and the code for files are above it, in `bloomkit-cells` and `bloomkit-disk`.
@@ -73,6 +74,8 @@ mod sync;
 #[cfg(all(feature = "std", target_has_atomic = "64"))]
 mod shared;
 
+mod typed;
+
 #[cfg(test)]
 mod layers;
 
@@ -92,6 +95,7 @@ pub use shared::{Shareable, Shared};
 pub use traits::{
     ContainsEach, Count, Insert, Membership, Merge, Occupancy, Removal, Removals, Remove, WithRate,
 };
+pub use typed::Typed;
 pub use variant::Variant;
 
 /// What a variant needs in order to implement this crate's traits. It may change in any release.
@@ -146,6 +150,7 @@ pub mod internal {
     pub mod shared {
         pub use crate::shared::handle::*;
         pub use crate::shared::locks::{Exclusive, Locks, Padded, Stripe};
+        pub use crate::typed::shared::TypedShared;
     }
 
     /// What a variant implements to be stored, and serde and bincode over that.

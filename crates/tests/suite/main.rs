@@ -17,4 +17,5 @@ mod sizing;
 mod support;
 mod text;
 mod traits;
+mod typed;
 mod variants;

@@ -2,11 +2,11 @@
 
 #![allow(unsafe_code)]
 
+mod pairs;
 #[cfg(all(target_arch = "x86_64", target_feature = "sse2"))]
 #[cfg_attr(target_feature = "avx2", path = "wide.rs")]
 #[cfg_attr(not(target_feature = "avx2"), path = "inline.rs")]
 mod single;
-mod pairs;
 
 use bloomkit_core::internal::batch::Batch;
 use bloomkit_cpu::{CACHED_BYTES, Simd, on_x86, with_isa};
