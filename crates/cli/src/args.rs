@@ -7,7 +7,7 @@ use bloomkit_any::Capability;
 use clap::{CommandFactory, Parser, Subcommand};
 use clap_complete::Shell;
 
-use crate::commands::{build, check, compare, dedup, info, merge, patch, plan, update};
+use crate::commands::{build, check, compare, dedup, info, merge, patch, plan, shrink, update};
 use crate::stdout;
 
 /// Build and query Bloom filters: compact sets that answer "have I seen this line?".
@@ -40,6 +40,7 @@ pub enum Command {
 Examples:
   bloomkit build -o words.bloom words.txt
   bloomkit build -o users.bloom --variant counting --items 10M --rate 0.1% users.txt.gz
+  bloomkit build -o sessions.bloom --variant elastic sessions.txt
   bloomkit build -o mail.bloom --column email --ignore-case --trim customers.csv
   bloomkit build -o urls.bloom --variant paged --rate 1e-6 --field doc.url crawl.jsonl.zst
   bloomkit build -o ads.bloom --column 2- --delimiter whitespace --comment '#' hosts
@@ -87,6 +88,15 @@ Examples:
   bloomkit merge -o week.bloom monday.bloom tuesday.bloom
   bloomkit merge -o both.bloom --intersect ours.bloom theirs.bloom", Capability::Merge.names()))]
     Merge(merge::Merge),
+
+    /// Make the smallest copy of a filter that keeps a false positive rate.
+    #[command(after_help = "\
+The copy holds every key, and has little room for more. If the filter's rate is already above --rate,
+that is an error.
+
+Example:
+  bloomkit shrink roomy.bloom --rate 1% -o small.bloom")]
+    Shrink(shrink::Shrink),
 
     /// Make a patch that turns one version of a filter into another.
     #[command(after_help = "\
@@ -163,6 +173,7 @@ impl Command {
             Self::Add(add) => add.run()?,
             Self::Remove(remove) => remove.run()?,
             Self::Merge(merge) => merge.run()?,
+            Self::Shrink(shrink) => shrink.run()?,
             Self::Diff(diff) => diff.run()?,
             Self::Patch(patch) => patch.run()?,
             Self::Dedup(dedup) => dedup.run()?,

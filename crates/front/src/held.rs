@@ -214,6 +214,20 @@ impl Held {
         })
     }
 
+    /// The smallest copy of it that holds the same keys, and whose false positive rate is at most `rate`.
+    pub fn shrink_to_rate(&self, rate: f64) -> Result<Self, Error> {
+        const SHRINK: &str = "shrink to a rate; the variants that can are standard and blocked";
+        match self {
+            Self::Own(AnyFilter::Standard(filter)) => filter.shrink_to_rate(rate).map(Self::from),
+            Self::Own(AnyFilter::Blocked(filter)) => filter.shrink_to_rate(rate).map(Self::from),
+            Self::Own(other) => Err(Error::Incapable { variant: other.variant(), action: SHRINK }),
+            Self::Foreign(filter) => {
+                let format = filter.format();
+                Err(invalid("a filter that shrinks", format_args!("{format}"), "bloomkit's own"))
+            }
+        }
+    }
+
     /// Whether it has a compressed form.
     #[must_use]
     pub fn can_compress(&self) -> bool {

@@ -8,5 +8,6 @@ pub mod info;
 pub mod merge;
 pub mod patch;
 pub mod plan;
+pub mod shrink;
 pub mod update;
 mod warnings;

@@ -19,6 +19,7 @@ mod quotes;
 mod reports;
 mod safety;
 mod sandbox;
+mod shrink;
 mod state;
 mod streams;
 mod tables;

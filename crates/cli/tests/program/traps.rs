@@ -41,6 +41,7 @@ fn no_command_appends_to_a_file_that_it_reads() {
         ("diff f g -o -", "f"),
         ("diff f g -o -", "g"),
         ("merge f g -o -", "g"),
+        ("shrink f --rate 50% -o -", "f"),
         ("dedup --state state keys", "state"),
     ] {
         let before = sandbox.read(file);
