@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 
 use anyhow::{Context, Result, anyhow, bail};
 use bloomkit::any::AnyFilter;
-use bloomkit::{Error, Patch};
+use bloomkit::{Error, Membership, Patch};
 use bloomkit_front::held::Held;
 use bloomkit_front::load::Loaded;
 use clap::Args;
@@ -89,7 +89,7 @@ impl Apply {
         let checksum = Patch::checksum_of(&filter);
         patch
             .apply_to_with(&mut filter, loader.0.options())
-            .map_err(|error| self.explain(error, &patch, checksum))?;
+            .map_err(|error| self.explain(error, &patch, &filter))?;
         if checksum == patch.result_checksum() {
             return Ok(());
         }
@@ -104,17 +104,23 @@ impl Apply {
         read_patch(file).with_context(|| name(&self.patch))
     }
 
-    /// Says why the patch does not apply to the filter, which has this `checksum`.
-    fn explain(&self, error: Error, patch: &Patch, checksum: u64) -> anyhow::Error {
+    /// Says why the patch does not apply to the filter.
+    fn explain(&self, error: Error, patch: &Patch, filter: &AnyFilter) -> anyhow::Error {
         let explained = match (error, patch.base_checksum()) {
             (Error::WrongBase, Some(base)) => anyhow!(
                 "{}: this is not the patch's base: the patch was made from a filter with checksum \
-                 {base:016x}, and this one has {checksum:016x}. Apply any earlier patches first, or \
+                 {base:016x}, and this one has {:016x}. Apply any earlier patches first, or \
                  copy the whole filter",
-                name(&self.filter)
+                name(&self.filter),
+                Patch::checksum_of(filter)
             ),
             (Error::NeedsSecret | Error::WrongSecret { is_keyed: true }, _) => anyhow!(
                 "{}: the patch's result has another secret; give that one with --secret-file",
+                name(&self.filter)
+            ),
+            (Error::WrongSecret { is_keyed: false }, _) if filter.digester().is_keyed() => anyhow!(
+                "{}: the patch would remove the filter's secret, which no patch may do. If you mean \
+                 that, copy the whole filter",
                 name(&self.filter)
             ),
             (error, _) => explain(error, &self.filter),

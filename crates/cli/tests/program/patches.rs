@@ -126,6 +126,10 @@ fn a_keyed_filter_needs_a_secret_only_for_a_patch_that_changes_it() {
     sandbox.run("patch copy p", "").fails("--secret-file");
     sandbox.run("patch copy p --secret-file second", "").ok();
     assert!(sandbox.read("copy") == sandbox.read("v2"));
+
+    sandbox.run("build -o open -n 1k", "c").ok();
+    sandbox.run("diff v2 open -o p", "").ok();
+    sandbox.run("patch copy p", "").fails("would remove the filter's secret");
 }
 
 #[test]
