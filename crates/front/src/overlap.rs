@@ -44,7 +44,8 @@ impl Census {
 }
 
 /// Whether the filter's own estimate would be far too high if it were an intersection.
-pub(crate) fn overcounts_intersections(filter: &Held) -> bool {
+#[must_use]
+pub fn overcounts_intersections(filter: &Held) -> bool {
     match filter {
         Held::Own(own) => Capability::Merge.is_of(own.variant()) && !has_fingerprints(filter),
         Held::Foreign(_) => true,
@@ -52,7 +53,7 @@ pub(crate) fn overcounts_intersections(filter: &Held) -> bool {
 }
 
 fn has_fingerprints(filter: &Held) -> bool {
-    matches!(filter, Held::Own(AnyFilter::Cuckoo(_)))
+    matches!(filter, Held::Own(AnyFilter::Cuckoo(_) | AnyFilter::Elastic(_)))
 }
 
 impl Overlap {

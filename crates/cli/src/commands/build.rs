@@ -11,7 +11,8 @@ use bloomkit_keys::{Digester, Hasher, Scheme};
 use clap::Args;
 use clap::builder::PossibleValue;
 
-use super::warnings::{CANNOT_COMPRESS, warn_if_weak, warn_of_overfill};
+use super::update::insert_all;
+use super::warnings::{CANNOT_COMPRESS, warn_if_overfull, warn_if_weak, warn_of_overfill};
 use crate::choices::one_of;
 use crate::console;
 use crate::input::{Input, Reading, in_order};
@@ -39,7 +40,8 @@ pub struct Build {
     #[arg(short, long, default_value = "0.01", value_parser = parse_rate)]
     rate: f64,
 
-    /// The number of keys to size the filter for. By default, the number in the input.
+    /// The number of keys to size the filter for. By default, the number in the input. An elastic
+    /// filter needs none.
     #[arg(short = 'n', long, value_name = "N", value_parser = parse_count)]
     items: Option<u64>,
 
@@ -70,6 +72,9 @@ impl Build {
         let (mut filter, lines) = match self.items {
             _ if self.variant() == Variant::Ribbon => self.solve(reading, digester)?,
             Some(items) => self.fill(self.empty(items, digester)?, reading)?,
+            None if self.choice.size == Size::Hint => {
+                self.fill(self.empty(1, digester)?, reading)?
+            }
             None => self.size_and_fill(reading, digester)?,
         };
         if let Held::Own(filter) = &mut filter {
@@ -105,6 +110,7 @@ impl Build {
     fn warn_of(&self, filter: &Held, lines: u64) {
         warn_if_weak(filter, &self.output.output);
         match self.items {
+            _ if self.choice.size == Size::Hint => warn_if_overfull(filter, &self.output.output),
             None if lines == 0 => {
                 console::warn("the input has no keys, so the filter is sized for one key")
             }
@@ -135,7 +141,7 @@ impl Build {
     fn fill(&self, empty: Held, reading: Reading) -> Result<(Held, u64)> {
         let insert = in_order(|(filter, keys): &mut (Held, u64), batch| {
             *keys += batch.digests().len() as u64;
-            Ok(filter.insert(batch.digests(), &mut [])?)
+            insert_all(filter, batch.digests())
         });
         self.input.read(reading, insert, (empty, 0))
     }

@@ -25,7 +25,7 @@ pub struct Merge {
     first: PathBuf,
 
     /// The other filters. All must have been built with the same --variant, --items, --rate, --seed
-    /// and options for keys.
+    /// and options for keys. For elastic filters, --items may differ.
     #[arg(value_name = "B")]
     others: Vec<PathBuf>,
 

@@ -63,7 +63,7 @@ impl Plan {
         }
         stdout::print(format_args!(
             "\nThe last three columns give the false positive rate with 1.5, 2 and 4 times as many keys.\n\
-             Then {} filters grow, {} ones forget old keys, and {} ones accept no more.",
+             Then {} filters grow, {} ones forget old keys, and {} ones take no more.",
             variants_whose(Size::grows),
             variants_whose(|size| size == Size::Window),
             variants_whose(|size| size == Size::Exact),

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, bail, ensure};
 use bloomkit::any::AnyFilter;
 use bloomkit::text::TextRules;
-use bloomkit::{Digest, Error, PagedWriter};
+use bloomkit::{Digest, Error, Membership, PagedWriter};
 use bloomkit_front::file::AnyFile;
 use bloomkit_front::held::{Held, now};
 use bloomkit_front::load::Unlock;
@@ -73,7 +73,7 @@ impl Update {
     fn add(self) -> Result<()> {
         let (mut refused, mut found) = (0, Vec::new());
         self.apply(|filter, digests| {
-            filter.insert(digests, &mut [])?;
+            insert_all(filter, digests)?;
             if matches!(filter, Held::Own(AnyFilter::Dual(_))) {
                 found.resize(digests.len(), false);
                 filter.contains(digests, &mut found)?;
@@ -195,6 +195,19 @@ impl Update {
         check_plain_file(&self.filter)?;
         self.load.loader()
     }
+}
+
+/// Inserts the keys. An elastic filter that finds no memory for one would go on, and report every key
+/// present. Nobody wants that saved, so it is an error.
+pub(super) fn insert_all(filter: &mut Held, digests: &[Digest]) -> Result<()> {
+    let is_exhausted = |filter: &Held| match filter {
+        Held::Own(AnyFilter::Elastic(filter)) => filter.false_positive_rate() >= 1.0,
+        _ => false,
+    };
+    let was_exhausted = is_exhausted(filter);
+    filter.insert(digests, &mut [])?;
+    ensure!(was_exhausted || !is_exhausted(filter), "there is no memory for the filter to grow");
+    Ok(())
 }
 
 fn flush(writer: &mut PagedWriter, path: &Path) -> Result<(), Error> {

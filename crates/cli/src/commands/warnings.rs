@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use bloomkit::any::AnyFilter;
 use bloomkit_front::held::Held;
 use bloomkit_front::units::show_rate;
 
@@ -20,8 +21,15 @@ pub fn warn_of_overfill(filter: &Held, path: &Path) {
     let (positives, negatives) = filter.error_rates();
     let negatives =
         (negatives > 0.0).then(|| format!(" and its false negative rate {}", show_rate(negatives)));
+    let remedy = match filter {
+        Held::Own(AnyFilter::Elastic(_)) => {
+            "A union adds up the rates of its parts, so build those with a lower --rate, or build one \
+             filter from all the keys"
+        }
+        _ => "Build it again with a larger --items",
+    };
     console::warn(format_args!(
-        "{} is overfull: its false positive rate is now {}{}. Build it again with a larger --items",
+        "{} is overfull: its false positive rate is now {}{}. {remedy}",
         path.display(),
         show_rate(positives),
         negatives.unwrap_or_default()

@@ -42,7 +42,9 @@ fn each_row_describes_the_filter_that_build_makes_of_the_same_keys() {
         let info = sandbox.json("info f");
         assert_eq!(row["items"], 3_000);
         let bits_per_key = number(&info, "bytes") * 8.0 / 3_000.0;
-        assert!((number(row, "bits_per_key") - bits_per_key).abs() < 1e-9, "{row}");
+        // An elastic filter that has grown has more spare room in its pages than one that is loaded.
+        let tolerance = if variant == "elastic" { 0.25 * bits_per_key } else { 1e-9 };
+        assert!((number(row, "bits_per_key") - bits_per_key).abs() < tolerance, "{row}");
 
         // The file also records its rules for keys, which a filter made in Rust does not.
         let mut filter = AnyFilter::from_bytes(&sandbox.read("f")).unwrap();
@@ -61,18 +63,19 @@ fn each_row_describes_the_filter_that_build_makes_of_the_same_keys() {
 }
 
 #[test]
-fn removals_leave_three_variants_and_the_dual_one_is_sized_for_them_all() {
+fn removals_leave_the_variants_that_remove_and_the_dual_one_is_sized_for_them_all() {
     let sandbox = Sandbox::new();
     let rows = rows(&sandbox, "--items 5k --keys int --rate 10% --removals 300%");
-    assert_eq!(variants(&rows), ["counting", "dual", "cuckoo"]);
+    assert_eq!(variants(&rows), ["counting", "dual", "cuckoo", "elastic"]);
     for row in &rows {
         assert!(number(row, "remove_ns") > 0.0);
         // The standard error is 0.2%.
         assert!(number(row, "measured_rate") < 0.11, "{row}");
     }
-    let [counting, dual, cuckoo] = &rows[..] else { unreachable!() };
+    let [counting, dual, cuckoo, elastic] = &rows[..] else { unreachable!() };
     assert_eq!(counting["false_negatives"], 0);
     assert_eq!(cuckoo["false_negatives"], 0);
+    assert_eq!(elastic["false_negatives"], 0);
     // A hundredth of the rate, among 5,000 members, makes 5 likely.
     assert!((1.0..15.0).contains(&number(dual, "false_negatives")), "{dual}");
     assert_eq!(dual["recommended"], false);
@@ -143,7 +146,8 @@ fn a_fixed_size_is_named_as_a_risk() {
     assert!(fixed.contains("The risk: Its size is fixed"), "{fixed}");
     assert!(fixed.contains("give --peak, or take the scalable"), "{fixed}");
 
-    let growing = advice("compare --items 2k --peak 200k --rate 20%");
+    let growing = advice("compare --items 2k --peak 200k --rate 20% --removals 10%");
+    assert!(growing.contains("Recommended: elastic."), "{growing}");
     assert!(!growing.contains("The risk:"), "{growing}");
 }
 
@@ -186,9 +190,9 @@ fn a_rate_too_low_to_measure_is_a_bound_and_a_variant_that_cannot_reach_it_says_
 fn a_few_keys_give_a_table_a_recommendation_and_a_chart() {
     let sandbox = Sandbox::new();
     for (keys, options, variant_count) in [
-        ("a\nb\nc\na\n", "", 9),
-        ("7\n", "--keys int --removals 10% --cost 5ms --hits 100%", 3),
-        ("a\nb\nc\n", "--removals 1000% --hits 0", 3),
+        ("a\nb\nc\na\n", "", 10),
+        ("7\n", "--keys int --removals 10% --cost 5ms --hits 100%", 4),
+        ("a\nb\nc\n", "--removals 1000% --hits 0", 4),
     ] {
         let text = sandbox.run(&format!("compare - -r 10% --chart c.svg {options}"), keys).ok();
         assert!(text.lines().all(|line| line.len() <= 100), "{text}");

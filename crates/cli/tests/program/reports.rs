@@ -43,7 +43,7 @@ fn info_gives_a_dual_filters_false_negative_rate_and_copes_with_a_full_filter() 
 fn plan_gives_the_sizes_that_build_then_uses() {
     let sandbox = Sandbox::new();
     let plan = sandbox.json("plan --items 10k --rate 0.1%");
-    assert_eq!(plan.as_array().unwrap().len(), 9);
+    assert_eq!(plan.as_array().unwrap().len(), 10);
     for row in plan.as_array().unwrap() {
         let variant = row["variant"].as_str().unwrap();
         let bytes_with = |options: &str, input: &str| {
@@ -54,6 +54,8 @@ fn plan_gives_the_sizes_that_build_then_uses() {
         let planned = row["bytes"].as_f64().unwrap();
         if variant == "ribbon" {
             assert!((bytes_with("", &lines(0..10_000)) / planned - 1.0).abs() < 0.02);
+        } else if variant == "elastic" {
+            assert!((bytes_with("", &lines(0..10_000)) / planned - 1.0).abs() < 0.1);
         } else {
             assert_eq!(bytes_with("--items 10k", ""), planned, "{variant}");
         }
@@ -72,10 +74,10 @@ fn plan_fills_a_memory_budget_with_items_or_with_strictness() {
     for given in ["--rate 1%", "--items 10M"] {
         for row in sandbox.json(&format!("plan --memory 64MiB {given}")).as_array().unwrap() {
             let used = row["bytes"].as_f64().unwrap() / f64::from(64 << 20);
-            // A fingerprint grows by whole bits, and a ribbon stops at a rate of 2^-32.
+            // A fingerprint grows by whole bits, and ribbon and elastic filters have a lowest rate.
             let least = match row["variant"].as_str().unwrap() {
                 "cuckoo" => 0.97,
-                "ribbon" if given.contains("items") => 0.6,
+                "ribbon" | "elastic" if given.contains("items") => 0.6,
                 _ => 0.99,
             };
             assert!((least..=1.0).contains(&used), "{row}");
@@ -166,7 +168,7 @@ fn every_command_has_an_example_and_completions() {
     let script = sandbox.run("completions bash", "").ok();
     for command in [
         "build", "check", "add", "remove", "merge", "diff", "patch", "dedup", "info", "plan",
-        "compare",
+        "compare", "shrink",
     ] {
         let help = sandbox.run(&format!("{command} --help"), "").ok();
         assert!(help.split_once("Example").unwrap().1.contains(&format!("bloomkit {command} ")));

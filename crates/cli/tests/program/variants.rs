@@ -1,7 +1,7 @@
-//! Cuckoo and ribbon filters, and state maps.
+//! Cuckoo, elastic and ribbon filters, and state maps.
 
 use bloomkit::prelude::*;
-use bloomkit::{CuckooFilter, DualFilter, Params, RibbonFilter, StateMap};
+use bloomkit::{CuckooFilter, DualFilter, ElasticFilter, Params, RibbonFilter, StateMap};
 
 use crate::sandbox::*;
 
@@ -30,6 +30,45 @@ fn a_cuckoo_filter_is_sized_for_repeats_too() {
         sandbox.run("remove built", &input).ok();
         assert_eq!(sandbox.json("info built")["fill"], 0.0);
     }
+}
+
+#[test]
+fn an_elastic_filter_is_the_librarys_and_needs_no_size() {
+    let sandbox = Sandbox::new();
+    for count in [0, 1, 3_000] {
+        let mut expected = ElasticFilter::with_rate(1, 1e-9).unwrap();
+        expected.extend((0..count).map(|n| n.to_string()));
+        expected.set_metadata(b"bloomkit-keys nfc").unwrap();
+        for options in ["--variant elastic", "--variant elastic --items 7"] {
+            assert!(sandbox.filter_of(options, lines(0..count)) == expected.to_bytes(), "{count}");
+        }
+    }
+}
+
+#[test]
+fn an_elastic_filter_grows_merges_and_shrinks_and_a_copy_follows_by_patches() {
+    let sandbox = Sandbox::new();
+    sandbox.run("build -o f --variant elastic", lines(0..100)).ok();
+    sandbox.run("build -o other --variant elastic", lines(50..150)).ok();
+    sandbox.write("copy", sandbox.read("f"));
+    let follow = || {
+        sandbox.run("diff copy f -o p", "").ok();
+        sandbox.run("patch copy p", "").ok();
+        assert!(sandbox.read("copy") == sandbox.read("f"));
+        sandbox.json("info copy")
+    };
+    sandbox.run("add f", lines(1_000..11_000)).ok();
+    sandbox.run("merge -o f f other", "").ok();
+    let grown = follow();
+    assert_eq!(grown["items"], 10_200);
+    assert_eq!(grown["rate"], 0.01);
+    assert_eq!(grown["overfull"], false);
+
+    // The keys from 50 to 99 are in it twice.
+    sandbox.run("remove f", lines((0..100).chain(1_000..11_000))).ok();
+    let shrunk = follow();
+    assert_eq!(sandbox.run("check copy", lines(0..2_000)).ok(), lines(50..150));
+    assert!(shrunk["bytes"].as_u64().unwrap() * 10 < grown["bytes"].as_u64().unwrap());
 }
 
 #[test]

@@ -55,6 +55,7 @@ describe! { |it, facts|
         facts.count("saturated_buckets", it.saturated_buckets());
     };
     ElasticFilter => {
+        facts.rate("rate", it.params().rate());
         facts.count("items", it.len());
     };
     StateMap => {

@@ -22,13 +22,15 @@ pub enum Size {
     Fixed,
     /// It is the size to start with. With more keys, the filter grows.
     Initial,
+    /// It changes nothing, since the filter grows and shrinks with its keys.
+    Hint,
     /// It is the number of inserts that the filter remembers. With more, it forgets the oldest.
     Window,
     /// It is the number of keys that the filter is built from. It accepts no more.
     Exact,
 }
 
-/// A repeated key takes no more room.
+/// A repeated key needs no more room.
 const ONCE: u64 = 1;
 /// In a cuckoo filter, a key fills at most its eight cells. With as much again, such keys seldom meet.
 const TWO_BUCKETS: u64 = 16;
@@ -37,7 +39,7 @@ const EVERY_TIME: u64 = u64::MAX;
 
 /// The variants that can be planned, in the order of the rows of `bloomkit plan`, which must not change.
 #[rustfmt::skip]
-pub const CHOICES: [Choice; 9] = [
+pub const CHOICES: [Choice; 10] = [
     choice(Standard, Size::Fixed, ONCE, "The classic Bloom filter, which cannot remove keys"),
     choice(Blocked, Size::Fixed, ONCE, "The fastest, in about a tenth more memory"),
     choice(Counting, Size::Fixed, ONCE, "Can remove keys and tolerates overfilling, in four times the memory"),
@@ -47,6 +49,7 @@ pub const CHOICES: [Choice; 9] = [
     choice(Paged, Size::Fixed, ONCE, "Fast even at low rates, and can be queried and added to without being loaded"),
     choice(Cuckoo, Size::Fixed, TWO_BUCKETS, "Can remove keys in about a standard filter's memory; must not be overfilled"),
     choice(Ribbon, Size::Exact, ONCE, "The smallest, and can be queried without being loaded; cannot change"),
+    choice(Elastic, Size::Hint, ONCE, "Can remove keys and needs no size: it grows and shrinks with them"),
 ];
 
 const fn choice(variant: Variant, size: Size, most_room: u64, summary: &'static str) -> Choice {
@@ -72,7 +75,7 @@ impl Size {
     #[must_use]
     pub fn grows(self) -> bool {
         match self {
-            Self::Initial => true,
+            Self::Initial | Self::Hint => true,
             Self::Fixed | Self::Window | Self::Exact => false,
         }
     }

@@ -81,7 +81,7 @@ impl Plan {
         (self.shape.build)(digester)
     }
 
-    /// The memory of the filter.
+    /// The memory of the filter, once it holds the keys that it is sized for.
     #[must_use]
     pub fn size_in_bytes(&self) -> u64 {
         self.shape.bytes

@@ -6,6 +6,7 @@ use bloomkit::StandardFilter;
 use bloomkit::any::AnyFilter;
 use bloomkit::{BlockedFilter, BlockedParams};
 use bloomkit::{CuckooFilter, CuckooParams};
+use bloomkit::{ElasticFilter, ElasticParams};
 use bloomkit::{PagedFilter, PagedParams};
 use bloomkit::{RibbonFilter, RibbonParams};
 use bloomkit::{ScalableFilter, ScalableParams};
@@ -78,6 +79,12 @@ pub(super) fn shape_of(
             let it = check_items(items).and(RibbonParams::for_rate(rate))?;
             let build = move |by| RibbonFilter::new([0u8; 0], it.with_digester(by));
             Shape::new(it.size_for(items)?, build)
+        }
+        Elastic => {
+            let it = ElasticParams::for_items(items, rate)?;
+            Shape::new(it.size_in_bytes_at(items), move |by| {
+                ElasticFilter::new(it.with_digester(by))
+            })
         }
         _ => return Err(Error::Incapable { variant, action: "be sized by items and a rate" }),
     })

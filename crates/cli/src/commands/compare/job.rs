@@ -102,7 +102,7 @@ impl Job {
     fn sizing(&self, choice: Choice, Load { items, repeats }: Load) -> Sizing {
         let keys = match choice.size {
             Size::Fixed | Size::Window => self.peak.unwrap_or(items).max(items),
-            Size::Initial | Size::Exact => items,
+            Size::Initial | Size::Hint | Size::Exact => items,
         };
         // At the peak, keys are taken to repeat as often as they do now.
         let repeats = (repeats as f64 * keys as f64 / items as f64).round() as u64;

@@ -66,6 +66,7 @@ mod tests {
             RibbonFilter::with_rate(&keys, 0.001)?,
             ScalableFilter::with_rate(2_000, 0.001)?,
             SlidingFilter::with_rate(2_000, 0.001)?,
+            ElasticFilter::with_rate(2_000, 0.001)?,
         ];
         let squeezed = |code: &str| String::from_iter(code.split_whitespace());
         for removal_share in [0.0, 0.5] {

@@ -53,7 +53,7 @@ impl Report<'_> {
         let mut caveat = String::from(match row.sizing.choice.size {
             Size::Exact => " It is built once, and accepts no new keys.",
             Size::Window => " It forgets its oldest keys when more come.",
-            Size::Fixed | Size::Initial => "",
+            Size::Fixed | Size::Initial | Size::Hint => "",
         });
         if Capability::FalseNegatives.is_of(row.variant) {
             caveat += " It can have false negatives once keys are removed.";
