@@ -21,8 +21,8 @@ pub enum Simd {
 ///
 /// They are the best that the CPU has. To compare paths or to pin down a fault, set the environment
 /// variable `BLOOMKIT_SIMD` to one of those names: it is read once, and no wider vectors are then
-/// used. Any other value is ignored. Without the `std` feature, the path is the best that the build
-/// enables.
+/// chosen at run time. Any other value is ignored. Without the `std` feature, the path is the best that
+/// the build enables.
 #[must_use]
 pub fn simd_path() -> &'static str {
     Simd::detect().name()

@@ -9,7 +9,7 @@ mod pairs;
 mod single;
 
 use bloomkit_core::internal::batch::Batch;
-use bloomkit_cpu::{CACHED_BYTES, Simd, on_x86, with_isa};
+use bloomkit_cpu::{CACHED_BYTES, Simd, on_x86, reduce, with_isa};
 
 pub(crate) const BLOCK_BYTES: usize = 32;
 
@@ -35,6 +35,16 @@ pub(crate) fn index(count: usize, hash: u64) -> usize {
     (((hash >> 32) * u64::from(count as u32)) >> 32) as usize
 }
 
+/// [`index`] for one key. With BMI2 a whole product takes fewer instructions, but it does not vectorise.
+#[inline(always)]
+fn single_index(count: usize, hash: u64) -> usize {
+    if cfg!(all(target_arch = "x86_64", target_feature = "bmi2")) {
+        reduce(hash >> 32 << 32, count as u64) as usize
+    } else {
+        index(count, hash)
+    }
+}
+
 on_x86! {
     /// In a build that enables AVX2 this is a constant, so a single call tests nothing at run time.
     #[inline(always)]
@@ -49,7 +59,7 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
     // Unlike a bounds check, this moves out of the caller's loop.
     assert!(!blocks.is_empty());
     // SAFETY: there are blocks, so the index is that of one.
-    let block = unsafe { blocks.get_unchecked(index(blocks.len(), hash)) };
+    let block = unsafe { blocks.get_unchecked(single_index(blocks.len(), hash)) };
     on_x86! {
         if has_avx2(simd) {
             // SAFETY: the CPU has AVX2.
@@ -64,7 +74,7 @@ pub(crate) fn contains(simd: Simd, blocks: &[Block], hash: u64) -> bool {
 pub(crate) fn insert(simd: Simd, blocks: &mut [Block], hash: u64) -> bool {
     assert!(!blocks.is_empty());
     // SAFETY: there are blocks, so the index is that of one.
-    let block = unsafe { blocks.get_unchecked_mut(index(blocks.len(), hash)) };
+    let block = unsafe { blocks.get_unchecked_mut(single_index(blocks.len(), hash)) };
     on_x86! {
         if has_avx2(simd) {
             let present;
