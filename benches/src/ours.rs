@@ -35,6 +35,9 @@ pub fn relatives() -> Vec<Entry<u64>> {
         ("scalable", |keys, rate| {
             inserting::<ScalableFilter, _>(&keys[..keys.len().div_ceil(GROWTH)], rate)
         }),
+        ("elastic", |keys, rate| {
+            also_removing::<ElasticFilter, _>(&keys[..keys.len().div_ceil(GROWTH)], rate)
+        }),
         ("sliding", inserting::<SlidingFilter, _>),
         ("countmin", |keys, rate| plain(count_min(keys.len(), rate))),
         ("bloomier", |keys, rate| {
