@@ -198,3 +198,51 @@ def test_a_plan_gives_the_third_of_items_rate_and_memory():
 def test_wild_parameters_are_the_usual_exceptions(call, error, words):
     with pytest.raises(error, match=words):
         call()
+
+
+@pytest.mark.parametrize("variant", [*MERGING, bloomkit.CuckooFilter])
+@pytest.mark.parametrize("shared", [0, 4_000, 20_000])
+def test_the_keys_in_both_filters_and_in_either_are_estimated(variant, shared):
+    """Within 3% of a filter's keys."""
+    ours, theirs = variant(20_000, 0.01), variant(20_000, 0.01)
+    ours.update(range(20_000))
+    theirs.update(range(20_000 - shared, 40_000 - shared))
+    before = ours.copy()
+    assert ours.estimated_intersection(theirs) == pytest.approx(shared, abs=600)
+    assert ours.estimated_union(theirs) == pytest.approx(40_000 - shared, abs=600)
+    assert ours.estimated_intersection(ours) == pytest.approx(20_000, abs=600)
+    assert ours == before
+    with pytest.raises(ValueError, match="seed"):
+        ours.estimated_union(variant(20_000, 0.01, seed=1))
+
+
+@pytest.mark.filterwarnings("error")
+def test_an_intersections_own_estimate_comes_with_a_warning():
+    ours, theirs = holding(bloomkit.StandardFilter, [1]), holding(bloomkit.StandardFilter, [2])
+    both = ours & theirs
+    for read in (both.estimated_items, both.info, both.copy().info, (ours | both).info):
+        with pytest.warns(UserWarning, match="estimated_intersection"):
+            read()
+    assert ours.estimated_items() == pytest.approx(1, abs=0.1)
+    both.clear()
+    assert both.estimated_items() == 0
+
+
+@pytest.mark.parametrize("variant", [bloomkit.StandardFilter, bloomkit.BlockedFilter])
+@pytest.mark.parametrize("count", [0, 1, 5_000])
+def test_a_shrunk_filter_keeps_its_keys_its_rules_and_the_rate(variant, count):
+    roomy = variant(200_000, 0.01, keys="int", seed=3)
+    roomy.update(range(count))
+    small = roomy.shrink_to_rate(0.01)
+    assert type(small) is variant
+    assert small.size_in_bytes < roomy.size_in_bytes / 10
+    assert small.contains_many([str(key) for key in range(count)]).all()
+    # The margin is over four standard deviations.
+    assert small.contains_many(range(-100_000, 0)).mean() < 0.0115
+
+
+def test_a_filter_that_is_above_the_rate_does_not_shrink():
+    full = bloomkit.StandardFilter(1_000, 0.01)
+    full.update(range(1_000))
+    with pytest.raises(ValueError, match="already"):
+        full.shrink_to_rate(0.001)

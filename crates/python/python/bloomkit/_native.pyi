@@ -184,8 +184,11 @@ class _Inserts(Filter):
     def clear(self) -> None:
         """Removes all keys."""
     def estimated_items(self) -> float:
-        """Estimates how many different keys the filter holds. The result is infinite once every bit
-        is set.
+        """Estimates how many different keys the filter holds. The result is infinite once every
+        bit is set.
+
+        The estimate of an intersection can be far too high, so this warns; use
+        `estimated_intersection` on the two original filters instead.
         """
     def is_overfull(self) -> bool:
         """Returns whether the filter clearly holds more than it was sized for, so that its error
@@ -204,6 +207,17 @@ class _Merges(_Inserts):
     def intersection_update(self, *others: Self) -> None:
         """Keeps only the keys that may also be in all the other filters, which must have the same
         parameters.
+        """
+    def estimated_union(self, other: Self, /) -> float:
+        """Estimates how many different keys are in either filter. Both must have the same
+        parameters. The result is infinite if there are too many to tell.
+        """
+    def estimated_intersection(self, other: Self, /) -> float:
+        """Estimates how many different keys are in both filters, which must have the same
+        parameters.
+
+        Use this, and not `(a & b).estimated_items()`. An intersection keeps the bits that
+        unrelated keys set in both filters, so its own estimate is too high.
         """
     def __or__(self, other: Self, /) -> Self: ...
     def __and__(self, other: Self, /) -> Self: ...
@@ -246,6 +260,13 @@ class StandardFilter(_Merges):
     def __new__(
         cls, items: float, rate: float, *, seed: int = 0, **options: Unpack[_Options]
     ) -> Self: ...
+    def shrink_to_rate(self, rate: float) -> Self:
+        """Returns the smallest copy that has the same keys, and whose false positive rate is at
+        most `rate`.
+
+        If the filter is already above `rate`, this raises `ValueError`. The copy's
+        `estimated_items` can be up to twice too high, so read that before shrinking.
+        """
 
 @final
 class BlockedFilter(_Merges):
@@ -257,6 +278,13 @@ class BlockedFilter(_Merges):
     def __new__(
         cls, items: float, rate: float, *, seed: int = 0, **options: Unpack[_Options]
     ) -> Self: ...
+    def shrink_to_rate(self, rate: float) -> Self:
+        """Returns the smallest copy that has the same keys, and whose false positive rate is at
+        most `rate`.
+
+        If the filter is already above `rate`, this raises `ValueError`. The copy's
+        `estimated_items` can be up to twice too high, so read that before shrinking.
+        """
 
 @final
 class PagedFilter(_Merges):

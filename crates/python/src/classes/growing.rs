@@ -26,9 +26,10 @@ fn planned(
     options.record(plan.build(options.digester))
 }
 
-/// The classes whose constructors take only `items`, `rate` and the common options.
+/// The classes whose constructors take only `items`, `rate` and the common options. A row may end
+/// with `shrink_to_rate`, which gives the class that method.
 macro_rules! plain_classes {
-    ($($(#[$doc:meta])* $class:ident: $variant:ident, $base:ident, $wrap:ident;)*) => {$(
+    ($($(#[$doc:meta])* $class:ident: $variant:ident, $base:ident, $wrap:ident $(, $shrink:ident)?;)*) => {$(
         $(#[$doc])*
         #[pyclass(frozen, extends = $base, module = "bloomkit")]
         pub struct $class;
@@ -41,6 +42,17 @@ macro_rules! plain_classes {
                 let filter = planned(Variant::$variant, items, rate, None, Options::new(seed, options)?)?;
                 Ok($wrap(filter)?.add_subclass(Self))
             }
+
+            $(
+                /// Returns the smallest copy that has the same keys, and whose false positive rate is at
+                /// most `rate`.
+                ///
+                /// If the filter is already above `rate`, this raises `ValueError`. The copy's
+                /// `estimated_items` can be up to twice too high, so read that before shrinking.
+                fn $shrink<'py>(this: &Bound<'py, Self>, rate: f64) -> PyResult<Bound<'py, PyAny>> {
+                    base(this)?.shrunk(this.py(), rate)
+                }
+            )?
         }
     )*};
 }
@@ -50,11 +62,11 @@ plain_classes! {
     /// memory.
     ///
     /// It is sized so that with up to `items` keys, its false positive rate is at most `rate`.
-    StandardFilter: Standard, Merges, merges;
+    StandardFilter: Standard, Merges, merges, shrink_to_rate;
     /// The fastest filter, for false positive rates down to about 0.1%.
     ///
     /// It is sized so that with up to `items` keys, its false positive rate is at most `rate`.
-    BlockedFilter: Blocked, Merges, merges;
+    BlockedFilter: Blocked, Merges, merges, shrink_to_rate;
     /// A filter that stays fast at very low false positive rates, and whose file `PagedFile` can
     /// query without loading it.
     ///

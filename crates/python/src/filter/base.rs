@@ -2,7 +2,7 @@
 
 use std::fs::File;
 use std::path::PathBuf;
-use std::sync::atomic::{AtomicU64, Ordering::Relaxed};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering::Relaxed};
 
 use bloomkit::any::AnyFilter;
 use bloomkit::prelude::*;
@@ -10,7 +10,7 @@ use bloomkit::{Digest, Error, Patch};
 use bloomkit_front::facts::Facts;
 use bloomkit_front::held::Held;
 use bloomkit_front::units::{show_bytes, show_rate};
-use bloomkit_keys::{Funnel, is_open, mismatch};
+use bloomkit_keys::Funnel;
 use bloomkit_replace::lock_and_replace;
 use pyo3::exceptions::PyTypeError;
 use pyo3::prelude::*;
@@ -39,6 +39,8 @@ pub struct Filter {
     pub(super) hashing: HashingState,
     /// The keys that may be added before it is looked at for being overfull.
     until_look: AtomicU64,
+    /// Whether it came of an intersection, so that its estimate of its keys is too high.
+    pub(super) is_overcounted: AtomicBool,
     /// Gives a filter of the same variant the same class.
     wrap: Wrap,
 }
@@ -51,7 +53,13 @@ impl Filter {
     pub fn new(filter: Held, funnel: Option<Funnel>, wrap: Wrap) -> PyResult<Self> {
         let hashing = HashingState::new(&filter, funnel).raise()?;
         let until_look = keys_between_looks(&filter).into();
-        Ok(Self { shared: Shared::new(filter), hashing, until_look, wrap })
+        Ok(Self {
+            shared: Shared::new(filter),
+            hashing,
+            until_look,
+            is_overcounted: false.into(),
+            wrap,
+        })
     }
 
     /// Asks for a usual key, unless that would have to wait. The fastest variants are named so that
@@ -104,47 +112,34 @@ impl Filter {
 
     /// Forgets all keys, and that it has warned.
     pub fn clear(&self, py: Python<'_>) -> PyResult<()> {
-        self.shared.write(py, |filter| filter.clear().map(|()| self.restart_looks(filter))).raise()
+        self.shared
+            .write(py, |filter| filter.clear().map(|()| self.restart_warnings(filter)))
+            .raise()
     }
 
-    /// Lets a filter whose contents were replaced warn again when it becomes overfull.
-    pub(super) fn restart_looks(&self, filter: &Held) {
+    /// Starts the warnings afresh, for a filter whose contents were replaced.
+    pub(super) fn restart_warnings(&self, filter: &Held) {
+        self.is_overcounted.store(false, Relaxed);
         self.until_look.store(keys_between_looks(filter), Relaxed);
     }
 
-    fn try_clone(&self, py: Python<'_>) -> PyResult<Held> {
+    pub(super) fn try_clone(&self, py: Python<'_>) -> PyResult<Held> {
         // `clone` would abort if there were no memory.
         self.shared
             .read(py, |filter| reserve(filter.size_in_bytes()).map(drop).map(|()| filter.clone()))
             .raise()
     }
 
-    /// The union, or else the intersection. Unlike the command, it takes no two filters of which only
-    /// one composes accents.
-    pub fn merge(&self, py: Python<'_>, other: &Self, intersect: bool) -> PyResult<()> {
-        let (our_hashing, their_hashing) = (self.hashing(py)?, other.hashing(py)?);
-        let (ours, theirs) = (our_hashing.hasher.keyer, their_hashing.hasher.keyer);
-        if ours.rules() != theirs.rules() && !(is_open(ours.rules()) && is_open(theirs.rules())) {
-            return Err(mismatch(ours.rules(), theirs.rules())).raise();
-        }
-        if ours.funnel() != theirs.funnel() {
-            let [ours, theirs] =
-                [ours, theirs].map(|keyer| format!("{:?}", keyer.funnel().map(Funnel::name)));
-            return Err(Error::Mismatch { name: "funnel", ours, theirs }).raise();
-        }
-        let own_copy =
-            std::ptr::eq(self, other).then(|| self.try_clone(py)).transpose()?.map(Shared::new);
-        let source = own_copy.as_ref().unwrap_or(&other.shared);
-        let doubt = self.shared.pair(py, source, |ours, theirs| {
-            self.hashing.check(&our_hashing)?;
-            other.hashing.check(&their_hashing)?;
-            ours.merge(theirs, intersect).raise()
-        })?;
-        if ours.rules() != theirs.rules() {
-            self.hashing.allow_both_spellings(py, &our_hashing)?;
-        }
-        doubt.map_or(Ok(()), |doubt| warn(py, doubt.to_owned()))?;
-        self.note_added(py, if intersect { 0 } else { u64::MAX / 4 })
+    /// A new object of the same class, for a `filter` that has the same keys.
+    fn with_contents<'py>(&self, py: Python<'py>, filter: Held) -> PyResult<Bound<'py, PyAny>> {
+        let object = (self.wrap)(py, filter, self.hashing(py)?.hasher.keyer.funnel())?;
+        base(&object)?.is_overcounted.store(self.is_overcounted.load(Relaxed), Relaxed);
+        Ok(object)
+    }
+
+    /// The smallest copy that keeps `rate`.
+    pub fn shrunk<'py>(&self, py: Python<'py>, rate: f64) -> PyResult<Bound<'py, PyAny>> {
+        self.with_contents(py, self.shared.read(py, |filter| filter.shrink_to_rate(rate)).raise()?)
     }
 
     /// A copy, after `change`.
@@ -207,7 +202,7 @@ fn keys_between_looks(filter: &Held) -> u64 {
     filter.size_in_bytes() as u64 / 16 + 1
 }
 
-fn reserve(bytes: usize) -> Result<Vec<u8>, Error> {
+pub(super) fn reserve(bytes: usize) -> Result<Vec<u8>, Error> {
     let mut room = Vec::new();
     room.try_reserve_exact(bytes).map_err(|_| Error::OutOfMemory { bytes: bytes as u64 })?;
     Ok(std::hint::black_box(room))
@@ -248,6 +243,7 @@ impl Filter {
 
     /// Returns the filter's parameters and state, as `bloomkit info --json` prints them.
     fn info<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyDict>> {
+        self.warn_if_overcounted(py)?;
         report::to_dict(py, self.shared.read(py, |filter| Facts::of(filter, false)).raise()?)
     }
 
@@ -334,7 +330,7 @@ impl Filter {
 
     /// Returns an independent filter with the same contents.
     fn copy<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {
-        (self.wrap)(py, self.try_clone(py)?, self.hashing(py)?.hasher.keyer.funnel())
+        self.with_contents(py, self.try_clone(py)?)
     }
 
     fn __copy__<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyAny>> {

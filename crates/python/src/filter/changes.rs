@@ -89,10 +89,15 @@ impl Inserts {
         base(this)?.clear(this.py())
     }
 
-    /// Estimates how many different keys the filter holds. The result is infinite once every bit is
-    /// set.
+    /// Estimates how many different keys the filter holds. The result is infinite once every
+    /// bit is set.
+    ///
+    /// The estimate of an intersection can be far too high, so this warns; use
+    /// `estimated_intersection` on the two original filters instead.
     fn estimated_items(this: &Bound<'_, Self>) -> PyResult<f64> {
-        let stats = base(this)?.shared.read(this.py(), |filter| filter.fill_stats());
+        let filter = base(this)?;
+        filter.warn_if_overcounted(this.py())?;
+        let stats = filter.shared.read(this.py(), |filter| filter.fill_stats());
         let refusal = "a CountMin cannot estimate how many different keys it holds; \
             its total is the sum of their counts";
         stats.map(|stats| stats.items).ok_or_else(|| PyTypeError::new_err(refusal))
@@ -136,6 +141,23 @@ impl Merges {
     #[pyo3(signature = (*others))]
     fn intersection_update(this: &Bound<'_, Self>, others: &Bound<'_, PyTuple>) -> PyResult<()> {
         base(this)?.intersect(others)
+    }
+
+    /// Estimates how many different keys are in either filter. Both must have the same
+    /// parameters. The result is infinite if there are too many to tell.
+    #[pyo3(signature = (other, /))]
+    fn estimated_union(this: &Bound<'_, Self>, other: &Filter) -> PyResult<f64> {
+        Ok(base(this)?.overlap(this.py(), other)?.union)
+    }
+
+    /// Estimates how many different keys are in both filters, which must have the same
+    /// parameters.
+    ///
+    /// Use this, and not `(a & b).estimated_items()`. An intersection keeps the bits that
+    /// unrelated keys set in both filters, so its own estimate is too high.
+    #[pyo3(signature = (other, /))]
+    fn estimated_intersection(this: &Bound<'_, Self>, other: &Filter) -> PyResult<f64> {
+        Ok(base(this)?.overlap(this.py(), other)?.intersection)
     }
 
     fn __or__<'py>(this: &Bound<'py, Self>, other: &Filter) -> PyResult<Bound<'py, PyAny>> {

@@ -3,6 +3,7 @@
 mod base;
 mod changes;
 mod hashing;
+mod pairs;
 mod patches;
 
 pub use base::{Filter, base};

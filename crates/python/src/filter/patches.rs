@@ -54,7 +54,7 @@ impl Filter {
                 self.hashing.outdate();
             }
             if patch.is_whole() {
-                self.restart_looks(filter);
+                self.restart_warnings(filter);
             }
             Ok(())
         })
