@@ -200,7 +200,7 @@ def test_wild_parameters_are_the_usual_exceptions(call, error, words):
         call()
 
 
-@pytest.mark.parametrize("variant", [*MERGING, bloomkit.CuckooFilter])
+@pytest.mark.parametrize("variant", [*MERGING, bloomkit.CuckooFilter, bloomkit.ElasticFilter])
 @pytest.mark.parametrize("shared", [0, 4_000, 20_000])
 def test_the_keys_in_both_filters_and_in_either_are_estimated(variant, shared):
     """Within 3% of a filter's keys."""

@@ -37,6 +37,7 @@ GROWING = {
     "counting": growing(bloomkit.CountingFilter),
     "dual": growing(bloomkit.DualFilter),
     "cuckoo": growing(bloomkit.CuckooFilter),
+    "elastic": growing(bloomkit.ElasticFilter),
     "scalable": growing(bloomkit.ScalableFilter, 100, 1e-6),
     "sliding": growing(bloomkit.SlidingFilter),
     "sliding by the clock": growing(bloomkit.SlidingFilter, ttl=CENTURY),
@@ -174,7 +175,7 @@ def test_a_small_patch_may_grow_a_filter_only_so_far():
 @every_class
 def test_a_replica_changes_its_secret_only_if_it_is_given_the_new_one(make):
     rekeyed = make(["reg"], secret=NEW_SECRET).patch_from(None)
-    assert_refused(make([], secret=SECRET), make([]).patch_from(None), "secret")
+    assert_refused(make([], secret=SECRET), make([]).patch_from(None), "never removes")
     for secret in (None, SECRET):
         replica = make(["brian"], secret=secret)
         assert_refused(replica, rekeyed, "secret")

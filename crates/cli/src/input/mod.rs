@@ -33,7 +33,6 @@ use same_file::Handle;
 pub use self::batch::Batch;
 use self::chunk::Splitter;
 pub use self::keys::is_integer;
-#[allow(unused_imports)]
 pub use self::magic::Compression;
 pub use self::options::Input;
 use self::peek::Reader;

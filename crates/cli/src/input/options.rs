@@ -6,7 +6,7 @@ use std::thread;
 
 use anyhow::{Result, ensure};
 use bloomkit::text::TextRules;
-use bloomkit_front::units::{parse_bytes, parse_count};
+use bloomkit_front::units::parse_count;
 use bloomkit_keys::{Funnel, KeyOptions, parse_types};
 use clap::Args;
 use encoding_rs::Encoding;
@@ -16,7 +16,7 @@ use super::chunk::Format;
 use super::json::{self, Field};
 use super::layout::{Column, Request};
 use super::source::{self, Decoding};
-use crate::choices::one_of;
+use crate::choices::{one_of, parse_size};
 
 const KEYS: &str = "Keys (a filter records these options, and later commands follow them)";
 
@@ -69,7 +69,7 @@ pub struct Input {
     encoding: Option<&'static Encoding>,
 
     /// The most memory that decompressing zstd or xz input may take.
-    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_bytes)]
+    #[arg(long, value_name = "SIZE", default_value = "256MiB", value_parser = parse_size)]
     decoder_memory: u64,
 
     /// The number of threads; the result is the same for any. By default, one for each core.

@@ -56,9 +56,6 @@ macro_rules! from_table {
                     _ => unreachable!("the enum and this match are made from the same rows"),
                 }
             };
-            ($any:expr, $cases:tt $filter:ident => $body:expr, _ => $otherwise:expr) => {
-                $crate::each_of!($any, $cases $filter => $body, _ => $otherwise)
-            };
         }
 
         impl AnyFilter {
@@ -125,16 +122,4 @@ macro_rules! if_listed {
         let _ = $crate::Capability::$wanted;
         $no
     }};
-}
-
-/// Evaluates one body for the listed cases.
-#[doc(hidden)]
-#[macro_export]
-macro_rules! each_of {
-    ($any:expr, [$($case:ident)*] $filter:ident => $body:expr, _ => $otherwise:expr) => {
-        match $any {
-            $($crate::AnyFilter::$case($filter) => $body,)*
-            _ => $otherwise,
-        }
-    };
 }

@@ -24,6 +24,7 @@ __all__ = [
     "CountingFilter",
     "CuckooFilter",
     "DualFilter",
+    "ElasticFilter",
     "Filter",
     "ForeignFilter",
     "PagedFile",
@@ -64,7 +65,16 @@ _Keys: TypeAlias = Iterable[_Key | None] | _ArrowArray | _ArrowStream
 _Mask: TypeAlias = Any
 _Path: TypeAlias = str | PathLike[str]
 _Variant: TypeAlias = Literal[
-    "standard", "blocked", "paged", "counting", "dual", "scalable", "sliding", "cuckoo", "ribbon"
+    "standard",
+    "blocked",
+    "paged",
+    "counting",
+    "dual",
+    "scalable",
+    "sliding",
+    "cuckoo",
+    "elastic",
+    "ribbon",
 ]
 _Format: TypeAlias = Literal["spark-v1", "spark-v2", "guava", "guava-32", "dcso"]
 _Funnel: TypeAlias = Literal["string", "unencoded-chars", "integer", "long"]
@@ -425,6 +435,34 @@ class CuckooFilter(_Removes):
     ) -> Self: ...
 
 @final
+class ElasticFilter(_Removes):
+    """A filter that can remove keys, and needs no size. It grows and shrinks with its keys.
+
+    Its false positive rate is at most `rate`, however many keys it holds. `items` is only a
+    hint, which changes no answer and no stored byte.
+
+    Unlike a `set`, it counts every `add`: a key that is added twice needs two removals, and
+    counts twice in `len`. Remove only keys that you added. Never skip `add` because the key
+    looks present: it may be a false positive, and removing it later then removes another
+    key.
+    """
+
+    def __new__(
+        cls,
+        items: float | None = None,
+        rate: float = 0.01,
+        *,
+        seed: int = 0,
+        **options: Unpack[_Options],
+    ) -> Self: ...
+    def count(self, key: _Key, /) -> int:
+        """Returns an upper bound on how often a key was added and not removed. It can be too high,
+        because other keys can look the same to the filter.
+        """
+    def __len__(self) -> int:
+        """Returns the number of additions, less the removals that found their key."""
+
+@final
 class RibbonFilter(Filter):
     """The smallest filter. It is built once from all its `members`, and cannot change.
 
@@ -654,7 +692,9 @@ def simd_path() -> str:
 
 @final
 class _Shape:
-    def __new__(cls, items: float, rate: float, seed: int, parts: int, keys: str | None = None) -> Self: ...
+    def __new__(
+        cls, items: float, rate: float, seed: int, parts: int, keys: str | None = None
+    ) -> Self: ...
     @property
     def size_in_bytes(self) -> int: ...
     def join_streams(self, parts: object, joined: object) -> None: ...

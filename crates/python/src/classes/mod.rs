@@ -1,5 +1,6 @@
 //! A class for each variant, and loading into the right one.
 
+mod elastic;
 mod fixed;
 mod growing;
 mod loading;
@@ -14,6 +15,7 @@ use bloomkit_keys::Funnel;
 use pyo3::PyClass;
 use pyo3::prelude::*;
 
+use self::elastic::ElasticFilter;
 use self::fixed::{BloomierMap, RibbonFilter};
 pub use self::growing::DualFilter;
 use self::growing::{
@@ -78,6 +80,7 @@ classes! {
     Counting => removes, CountingFilter;
     Dual => removes, DualFilter;
     Cuckoo => removes, CuckooFilter;
+    Elastic => removes, ElasticFilter;
     Scalable => inserts, ScalableFilter;
     Sliding => inserts, SlidingFilter;
     CountMin => merges, CountMin;

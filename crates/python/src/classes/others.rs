@@ -11,7 +11,7 @@ use pyo3::types::PyDict;
 
 use super::{Start, foreign, merges};
 use crate::error::Raise;
-use crate::filter::{Merges, base};
+use crate::filter::{Filter, Merges, base};
 use crate::key::Hashed;
 use crate::options::{Options, choose, count, format_of, funnel_of};
 
@@ -109,13 +109,8 @@ impl CountMin {
     /// Returns an upper bound on how often a key was counted. It is infinite if the key's counters
     /// are saturated, that is, at their largest value.
     #[pyo3(signature = (key, /))]
-    fn count<'py>(this: &Bound<'py, Self>, key: &Bound<'_, PyAny>) -> PyResult<Bound<'py, PyAny>> {
-        let count_spellings = |held: &mut Held, Hashed(digest, other)| {
-            let keys = [digest].into_iter().chain(other).map(|digest| DigestValue(digest.value()));
-            let counts = keys.map(|key| with_sketch!(held, sketch => sketch.count(&key)));
-            counts.fold(Count::AtMost(0), sum)
-        };
-        number_of(this.py(), base(this)?.with_digests(key, count_spellings)?)
+    fn count<'py>(this: &Bound<'py, Self>, key: &Bound<'py, PyAny>) -> PyResult<Bound<'py, PyAny>> {
+        count_of(base(this)?, key, |held, key| with_sketch!(held, sketch => sketch.count(key)))
     }
 
     /// The sum of all counts. Once it has reached `2**64 - 1`, subtracting and halving no longer
@@ -130,6 +125,19 @@ impl CountMin {
         let bound = |held: &mut Held| with_sketch!(held, sketch => sketch.error_bound());
         Ok(base(this)?.shared.touch(this.py(), bound))
     }
+}
+
+/// The count of all the spellings of a key, where `count` gives that of one.
+pub(super) fn count_of<'py>(
+    filter: &Filter,
+    key: &Bound<'py, PyAny>,
+    count: impl Fn(&mut Held, &DigestValue) -> Count + Sync,
+) -> PyResult<Bound<'py, PyAny>> {
+    let count_spellings = |held: &mut Held, Hashed(digest, other)| {
+        let keys = [digest].into_iter().chain(other).map(|digest| DigestValue(digest.value()));
+        keys.map(|key| count(held, &key)).fold(Count::AtMost(0), sum)
+    };
+    number_of(key.py(), filter.with_digests(key, count_spellings)?)
 }
 
 fn sum(one: Count, other: Count) -> Count {

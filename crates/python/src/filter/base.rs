@@ -192,6 +192,10 @@ fn overfull_warning(filter: &Held) -> Option<String> {
              ever added, and removals for all the keys ever removed",
             show_rate(negatives)
         ),
+        Held::Own(AnyFilter::Elastic(_)) => format!(
+            "{fact}. Either memory ran out, or a union added up the rates of its parts, which \
+             then need a lower rate"
+        ),
         _ => format!("{fact}. Create it with a larger value for items"),
     })
 }

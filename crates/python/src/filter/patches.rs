@@ -2,13 +2,16 @@
 
 use bloomkit::any::AnyFilter;
 use bloomkit::text::TextRules;
-use bloomkit::{LoadOptions, Patch};
+use bloomkit::{Error, LoadOptions, Patch};
 use bloomkit_front::held::Held;
-use pyo3::exceptions::PyTypeError;
+use pyo3::exceptions::{PyTypeError, PyValueError};
 use pyo3::prelude::*;
 
 use super::Filter;
 use crate::error::Raise;
+
+const WOULD_LOSE_SECRET: &str = "the sender's filter has no secret, and a patch never removes a \
+    replica's secret; load the sender's to_bytes() instead";
 
 /// The filter, if it is in bloomkit's own format.
 fn own(filter: &Held) -> PyResult<&AnyFilter> {
@@ -49,7 +52,12 @@ impl Filter {
             let hashing_of = |filter: &Held| (filter.scheme(), filter.rules().ok());
             let before = hashing_of(filter);
             let Held::Own(replica) = filter else { return Err(no_foreign_patches()) };
-            patch.apply_to_with(replica, options).raise()?;
+            match patch.apply_to_with(replica, options) {
+                Err(Error::WrongSecret { is_keyed: false }) if before.0.is_keyed() => {
+                    return Err(PyValueError::new_err(WOULD_LOSE_SECRET));
+                }
+                applied => applied.raise()?,
+            }
             if hashing_of(filter) != before {
                 self.hashing.outdate();
             }
