@@ -57,6 +57,16 @@ pageTest("an answer of “absent” says so if the filter can lose keys", async 
   }
 });
 
+pageTest("an elastic filter is described, and answers", async (page) => {
+  const file = join(folder, "elastic");
+  program(["build", "-o", file, "--variant", "elastic"], "brian\nreg\nbrian\n");
+  await page.setInputFiles("#file", file);
+  await says(page, "[data-fact=variant]", "elastic");
+  assert.equal(await page.innerText("[data-fact=items]"), "3");
+  assert.match(await ask(page, "reg"), /probably present$/);
+  assert.match(await ask(page, "stan"), /is absent.*never added has been removed/s);
+});
+
 pageTest("one key follows another, and an empty box gets no answer", async (page) => {
   await page.setInputFiles("#file", golden("standard.bloom"));
   assert.match(await ask(page, "brian"), /probably present/);

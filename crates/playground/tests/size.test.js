@@ -1,7 +1,9 @@
 // Size: its figures, its units, its links and its messages.
 
 import assert from "node:assert/strict";
-import { pageTest, program, says } from "./browser.js";
+import { rmSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { folder, pageTest, program, says } from "./browser.js";
 
 /** Runs in the browser: reads a row's variant, keys, bytes and hashes. */
 function readRows(rows) {
@@ -35,11 +37,28 @@ for (const [given, unit] of [
   pageTest(`${hash} is sized as by bloomkit plan, all in ${unit}`, sameAsPlan, { hash });
 }
 
-pageTest("every variant is described", async (page) => {
+pageTest("every variant is described, and its shell line builds it", async (page) => {
+  await page.fill("#items", "100");
+  const [filter, keys] = ["seen.bloom", "keys.txt"].map((name) => join(folder, name));
+  writeFileSync(keys, "brian\n");
   for (const row of await page.locator("#plans tr").all()) {
     assert.match(await row.locator("small").innerText(), /^[A-Z].+\.$/);
+    await row.locator("input").check();
+    const words = (await page.innerText("#shell")).split(" ").slice(1);
+    rmSync(filter, { force: true });
+    program(words.map((word) => ({ "seen.bloom": filter, "keys.txt": keys })[word] ?? word));
+    const { variant } = JSON.parse(program(["info", "--json", filter]));
+    assert.equal(variant, await row.locator("input").inputValue());
   }
 });
+
+const needsNoSize = async (page) => {
+  await says(page, "#summary", "its memory follows");
+  await says(page, "#rust", "ElasticFilter::new(ElasticParams::for_rate(0.01)?)?;");
+  await says(page, "#python", "ElasticFilter(rate=0.01)");
+  assert.doesNotMatch(await page.innerHTML("#charts"), /NaN|Infinity|undefined/);
+};
+pageTest("an elastic filter is built without a size", needsNoSize, { hash: "#variant=elastic" });
 
 pageTest("a number of keys may be written in words", async (page) => {
   await page.fill("#items", "10 million");
@@ -87,12 +106,13 @@ const namesUnknownVariant = async (page) => {
 };
 pageTest("an unknown variant in a link is named", namesUnknownVariant, { hash: "#variant=cukoo" });
 
-pageTest("a memory that is too small, or is no size, is explained", async (page) => {
+pageTest("a memory that is too small, ambiguous or no size at all is explained", async (page) => {
   for (const [hash, message] of [
     ["#items=1000&memory=0", "cannot hold 1,000 keys in 0 bytes"],
     ["#rate=0.01&memory=0", "cannot hold even one key at this false positive rate in 0 bytes"],
     ["#rate=1e-300&memory=1GB", "out of reach"],
     ["#items=5&memory=lots", "The memory must be"],
+    ["#items=5&memory=8Mb", "8Mb is taken as 8,000,000 bytes"],
   ]) {
     await page.evaluate((link) => location.assign(link), hash);
     await says(page, "#size-error", message);

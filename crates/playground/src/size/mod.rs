@@ -3,9 +3,10 @@
 mod unit;
 
 use bloomkit::{Error, Params, Variant};
-use bloomkit_any::Capability;
-use bloomkit_front::plan::{CHOICES, Plan};
-use bloomkit_front::units::{parse_bytes, parse_count, parse_rate, show_count};
+use bloomkit_front::plan::{CHOICES, Choice, Plan, Size};
+use bloomkit_front::units::{
+    assumption_about_size, parse_bytes, parse_count, parse_rate, show_count,
+};
 use serde::Deserialize;
 use serde_json::{Value, json};
 
@@ -48,6 +49,8 @@ impl Wish {
                 listed(variants)
             )
         });
+        let assumption = self.memory.as_deref().and_then(assumption_about_size);
+        let notice = notice.or(assumption.map(sentence));
         let picked = named.unwrap_or(Variant::Standard);
 
         let plans = variants.map(|variant| figures.solve(variant));
@@ -60,9 +63,9 @@ impl Wish {
                 Ok(plan) => {
                     if variant == picked {
                         chosen = json!({
-                            "summary": summary(variant, &plan, unit, rates),
+                            "summary": summary(choice, &plan, unit, rates),
                             "charts": charts(variant, &plan, &standard, unit),
-                            "code": code(variant, &plan),
+                            "code": code(choice, &plan),
                         });
                     }
                     row(&plan, unit, rates)
@@ -129,13 +132,19 @@ fn explain(variant: Variant, error: Error) -> String {
     }
 }
 
-fn summary(variant: Variant, plan: &Plan, unit: Unit, rates: RateStyle) -> String {
-    let removals = match variant {
-        Variant::Dual => " It has room to remove a tenth of them.",
-        _ => "",
+fn summary(
+    Choice { variant, size, .. }: Choice,
+    plan: &Plan,
+    unit: Unit,
+    rates: RateStyle,
+) -> String {
+    let remark = match size {
+        Size::Fixed if variant == Variant::Dual => " It has room to remove a tenth of them.",
+        Size::Hint => " With more or fewer keys, its memory follows and the rate still holds.",
+        Size::Fixed | Size::Initial | Size::Window | Size::Exact => "",
     };
     format!(
-        "The {variant} filter needs {} for {} at a false positive rate of {}.{removals}",
+        "The {variant} filter needs {} for {} at a false positive rate of {}.{remark}",
         unit.show(plan.size_in_bytes()),
         counted(plan.items, "key"),
         rates.show(plan.rate)
@@ -188,26 +197,29 @@ fn charts(variant: Variant, plan: &Plan, standard: &Plan, unit: Unit) -> Value {
 }
 
 /// Returns the line that builds this filter in Rust, in Python and in a shell.
-fn code(variant: Variant, &Plan { items, rate, .. }: &Plan) -> Value {
-    let (class, count) = (format!("{variant:?}Filter"), show_count(items).replace(',', "_"));
-    if !Capability::Insert.is_of(variant) {
-        return json!({
-            "rust": format!("let seen = {class}::with_rate(keys, {rate:?})?;"),
-            "python": format!("seen = bloomkit.{class}(keys, {rate:?})"),
-            "shell": format!("bloomkit build -o seen.bloom --variant {variant} --rate {rate:?} keys.txt"),
-        });
-    }
-    let rust = match variant {
-        Variant::Dual => format!(
-            "DualFilter::new(Params::for_rate({count}, {rate:?})?, Params::for_rate({}, {:?})?)",
+fn code(Choice { variant, size, .. }: Choice, &Plan { items, rate, .. }: &Plan) -> Value {
+    let count = show_count(items).replace(',', "_");
+    let constructor = match size {
+        Size::Exact => format!("with_rate(keys, {rate:?})"),
+        Size::Hint => format!("new({variant:?}Params::for_rate({rate:?})?)"),
+        Size::Fixed if variant == Variant::Dual => format!(
+            "new(Params::for_rate({count}, {rate:?})?, Params::for_rate({}, {:?})?)",
             items.div_ceil(10),
             rate / 100.0
         ),
-        _ => format!("{class}::with_rate({count}, {rate:?})"),
+        Size::Fixed | Size::Initial | Size::Window => format!("with_rate({count}, {rate:?})"),
     };
+    let (arguments, items_option) = match size {
+        Size::Exact => (format!("keys, {rate:?}"), String::new()),
+        Size::Hint => (format!("rate={rate:?}"), String::new()),
+        Size::Fixed | Size::Initial | Size::Window => {
+            (format!("{count}, {rate:?}"), format!(" --items {items}"))
+        }
+    };
+    let binding = if size == Size::Exact { "let" } else { "let mut" };
     json!({
-        "rust": format!("let mut seen = {rust}?;"),
-        "python": format!("seen = bloomkit.{class}({count}, {rate:?})"),
-        "shell": format!("bloomkit build -o seen.bloom --variant {variant} --items {items} --rate {rate:?} keys.txt"),
+        "rust": format!("{binding} seen = {variant:?}Filter::{constructor}?;"),
+        "python": format!("seen = bloomkit.{variant:?}Filter({arguments})"),
+        "shell": format!("bloomkit build -o seen.bloom --variant {variant}{items_option} --rate {rate:?} keys.txt"),
     })
 }
