@@ -37,7 +37,10 @@ pub fn memory() {
 pub fn storage() {
     let keys = numbers(LARGE, 1);
     let base = ElasticFilter::from_iter(&keys[..2 * MILLION]);
-    println!("| Stored bits per key, with 2 million keys | {:.1} |", base.stored_len() as f64 * 8.0 / 2e6);
+    println!(
+        "| Stored bits per key, with 2 million keys | {:.1} |",
+        base.stored_len() as f64 * 8.0 / 2e6
+    );
 
     let mut changed = base.clone();
     changed.remove_many(&keys[..20_000]);
@@ -47,17 +50,26 @@ pub fn storage() {
 
     let filter = ElasticFilter::from_iter(&keys);
     let bytes = filter.to_bytes();
-    let per_key = |work: &dyn Fn()| median((0..3).map(|_| nanoseconds(work)).collect()) / LARGE as f64;
+    let per_key =
+        |work: &dyn Fn()| median((0..3).map(|_| nanoseconds(work)).collect()) / LARGE as f64;
     let save = || filter.write_to(std::io::sink()).expect("a sink takes every byte");
     let load = || _ = black_box(ElasticFilter::read_from(&bytes[..]).expect("it was just saved"));
-    println!("| Saving / loading 10 million keys, in ns per key | {:.0} / {:.0} |", per_key(&save), per_key(&load));
+    println!(
+        "| Saving / loading 10 million keys, in ns per key | {:.0} / {:.0} |",
+        per_key(&save),
+        per_key(&load)
+    );
 
     let heap = Heap::start();
     save();
     let saving = heap.take_peak();
     let loaded = ElasticFilter::read_from(&bytes[..]).expect("it was just saved");
     let loading = heap.take_peak() - loaded.size_in_bytes() as f64;
-    println!("| Memory that they need beside the filter, in kB | {:.0} / {:.0} |", saving / 1e3, loading / 1e3);
+    println!(
+        "| Memory that they need beside the filter, in kB | {:.0} / {:.0} |",
+        saving / 1e3,
+        loading / 1e3
+    );
 }
 
 pub fn threads() {
@@ -67,15 +79,28 @@ pub fn threads() {
     let (ours, theirs) = in_turns(
         9,
         || {
-            on_two_threads(&keys, |key| shared.contains(&key), |key| _ = shared.insert(&key), |key| _ = shared.remove(&key))
+            on_two_threads(
+                &keys,
+                |key| shared.contains(&key),
+                |key| _ = shared.insert(&key),
+                |key| _ = shared.remove(&key),
+            )
         },
         || {
             let write = || locked.write().expect("no thread panics");
             let contains = |key| locked.read().expect("no thread panics").contains(&key);
-            on_two_threads(&keys, contains, |key| _ = write().insert(&key), |key| _ = write().remove(&key))
+            on_two_threads(
+                &keys,
+                contains,
+                |key| _ = write().insert(&key),
+                |key| _ = write().remove(&key),
+            )
         },
     );
-    println!("| `Shared` beside one `RwLock`, on two threads with 5% writes | {} |", ratio(theirs / ours));
+    println!(
+        "| `Shared` beside one `RwLock`, on two threads with 5% writes | {} |",
+        ratio(theirs / ours)
+    );
 }
 
 /// In every 40 calls, each thread inserts one key and removes it again.

@@ -81,6 +81,7 @@ pub fn cpu_time() -> f64 {
 /// Without a clock for the thread, the time that has passed.
 #[cfg(not(unix))]
 pub fn cpu_time() -> f64 {
-    static START: std::sync::LazyLock<std::time::Instant> = std::sync::LazyLock::new(std::time::Instant::now);
+    static START: std::sync::LazyLock<std::time::Instant> =
+        std::sync::LazyLock::new(std::time::Instant::now);
     START.elapsed().as_nanos() as f64
 }

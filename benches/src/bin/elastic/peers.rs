@@ -17,12 +17,18 @@ const CALLS_PER_READING: usize = 16;
 
 pub fn print() {
     let keys = numbers(LARGE, 1);
-    let lives = [Life::of::<ElasticFilter>(&keys), Life::of::<qfilter::Filter>(&keys), Life::of::<Cuckoo>(&keys)];
+    let lives = [
+        Life::of::<ElasticFilter>(&keys),
+        Life::of::<qfilter::Filter>(&keys),
+        Life::of::<Cuckoo>(&keys),
+    ];
     let row = |name: &str, cell: &dyn Fn(&Life) -> String| {
         println!("| {name} | {} |", lives.each_ref().map(cell).join(" | "));
     };
     println!("| | elastic | qfilter | scalable_cuckoo_filter |\n|---|--:|--:|--:|");
-    row("Most bits per key, while growing from 1 to 10 million keys", &|it| format!("{:.1}", it.peak_bits));
+    row("Most bits per key, while growing from 1 to 10 million keys", &|it| {
+        format!("{:.1}", it.peak_bits)
+    });
     row("Bits per key, once 99% of those are removed", &|it| format!("{:.0}", it.shrunk_bits));
     row("Members lost, once half are removed", &|it| it.lost.to_string());
     row("Longest call, in µs of CPU time", &|it| format!("{:.0}", it.longest_call / 1e3));
@@ -42,11 +48,17 @@ pub fn speeds() {
                 samples[3].push(times::<Cuckoo>(&keys, &others, false));
             }
         }
-        let medians = samples.map(|all| [0, 1, 2].map(|call| median(all.iter().map(|it| it[call]).collect())));
-        eprintln!("{name} keys; ns to insert, look up and remove; single, batch, peers: {medians:.0?}");
-        let [single, batch, quotient, cuckoo] = medians.map(|calls| calls.iter().product::<f64>().cbrt());
+        let medians = samples
+            .map(|all| [0, 1, 2].map(|call| median(all.iter().map(|it| it[call]).collect())));
+        eprintln!(
+            "{name} keys; ns to insert, look up and remove; single, batch, peers: {medians:.0?}"
+        );
+        let [single, batch, quotient, cuckoo] =
+            medians.map(|calls| calls.iter().product::<f64>().cbrt());
         let [single, batch, cuckoo] = [single, batch, cuckoo].map(|time| ratio(quotient / time));
-        println!("| Speed with {name} keys, singly / in batches | {single} / {batch} | 1 | {cuckoo} |");
+        println!(
+            "| Speed with {name} keys, singly / in batches | {single} / {batch} | 1 | {cuckoo} |"
+        );
     }
 }
 

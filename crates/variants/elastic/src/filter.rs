@@ -1,19 +1,22 @@
 //! The filter: inserting, removing, asking.
 
-use core::fmt;
+use core::{fmt, slice};
 
 use bloomkit_core::internal::batch::{Batch, MIN_BATCH};
 use bloomkit_core::internal::hashing::Digester;
 use bloomkit_core::internal::model::FillStats;
 use bloomkit_core::internal::stored::Metadata;
-use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Remove};
-use bloomkit_cpu::CACHED_BYTES;
+use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Removals, Remove};
+use bloomkit_cpu::{CACHED_BYTES, prefetch};
 
 use crate::ElasticParams;
 use crate::ledger::Ledger;
 use crate::page::Page;
 use crate::shared::Lent;
 use crate::table::Table;
+
+/// A batch prefetches for so many keys at a time.
+const ROUND: usize = 16;
 
 /// The elastic filter, which keys can be removed from and which needs no size. It grows and shrinks with its
 /// keys, a little at a time. At a false positive rate of 1% it takes about 15 bits per key.
@@ -141,6 +144,60 @@ impl ElasticFilter {
         Ok(added.is_new && self.ledger.unplaced == 0)
     }
 
+    #[inline(never)]
+    fn add(&mut self, hash: u64) -> bool {
+        self.try_insert_raw(hash).unwrap_or_else(|_| self.insert_unplaced(hash))
+    }
+
+    #[inline(never)]
+    fn take(&mut self, hash: u64) -> Removal {
+        let taken = self.table.take(hash);
+        self.ledger.record_removal(taken)
+    }
+
+    #[inline(always)]
+    fn holds(&self, hash: u64) -> bool {
+        let Some(page) = self.table.page(hash) else { return self.lent_contains(hash) };
+        page.contains(hash) | (self.ledger.unplaced > 0)
+    }
+
+    /// In a large filter, has `fetch` start loading the lines of a digest, so that they arrive together.
+    #[inline(always)]
+    fn prefetch_if_distant(&self, hash: u64, fetch: impl Fn(&Page, u64)) {
+        // An entry takes about two bytes.
+        if self.ledger.distinct > CACHED_BYTES as u64 / 2
+            && let Some(page) = self.table.page(hash)
+        {
+            fetch(page, hash);
+        }
+    }
+
+    /// The same for a whole round of a batch, if one starts at `index`.
+    ///
+    /// Pages are scattered over the heap, so most first accesses miss the TLB. In a short loop those misses
+    /// overlap, which they do not between the steps of an insert.
+    #[inline(always)]
+    fn prefetch_round(&self, batch: Batch<'_>, index: usize, fetch: impl Fn(&Page, u64)) {
+        if !index.is_multiple_of(ROUND) {
+            return;
+        }
+        let mut rounds = batch.window()[index..].chunks(ROUND);
+        let (this, next) = (rounds.next().unwrap_or_default(), rounds.next().unwrap_or_default());
+        for &hash in next {
+            self.prefetch_if_distant(hash, |page, _| prefetch(slice::from_ref(page), 0));
+        }
+        this.iter().for_each(|&hash| self.prefetch_if_distant(hash, Page::prefetch_counts));
+        this.iter().for_each(|&hash| self.prefetch_if_distant(hash, &fetch));
+    }
+
+    #[inline(always)]
+    fn change_each(&mut self, batch: Batch<'_>, mut change: impl FnMut(&mut Self, usize, u64)) {
+        for (index, &hash) in batch.hashes().iter().enumerate() {
+            self.prefetch_round(batch, index, Page::prefetch_change);
+            change(self, index, hash);
+        }
+    }
+
     /// An insert for which there was no memory.
     #[cold]
     fn insert_unplaced(&mut self, hash: u64) -> bool {
@@ -167,12 +224,6 @@ impl ElasticFilter {
     fn lent_contains(&self, hash: u64) -> bool {
         self.with_page(hash, |page| page.contains(hash)) || self.ledger().unplaced > 0
     }
-
-    /// An entry takes about two bytes.
-    #[inline]
-    fn is_cached(&self) -> bool {
-        self.ledger.distinct < CACHED_BYTES as u64 / 2
-    }
 }
 
 impl Membership for ElasticFilter {
@@ -181,18 +232,16 @@ impl Membership for ElasticFilter {
         self.params.digester
     }
 
-    #[inline]
     fn contains_raw(&self, hash: u64) -> bool {
-        let Some(page) = self.table.page(hash) else { return self.lent_contains(hash) };
-        page.prefetch_slots(hash);
-        page.contains(hash) | (self.ledger.unplaced > 0)
+        self.prefetch_if_distant(hash, Page::prefetch_slots);
+        self.holds(hash)
     }
 
     fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
-        let lines = if self.is_cached() { 0 } else { 8 };
-        let fetch =
-            |hash| self.table.page(hash).into_iter().for_each(|it| it.prefetch_lookup(hash));
-        batch.answer_each(answers, lines, fetch, |hash| self.contains_raw(hash));
+        for (index, (answer, &hash)) in answers.iter_mut().zip(batch.hashes()).enumerate() {
+            self.prefetch_round(batch, index, Page::prefetch_slots);
+            *answer = self.holds(hash);
+        }
     }
 
     /// With a larger number, a batch would ask for the filter's size, which visits every page.
@@ -212,19 +261,16 @@ impl Membership for ElasticFilter {
 
 impl Insert for ElasticFilter {
     fn insert_raw(&mut self, hash: u64) -> bool {
-        self.try_insert_raw(hash).unwrap_or_else(|_| self.insert_unplaced(hash))
+        self.prefetch_if_distant(hash, Page::prefetch_change);
+        self.add(hash)
     }
 
-    #[inline]
-    fn distant_lines(&self) -> u32 {
-        if self.is_cached() { 0 } else { 24 }
+    fn insert_batch(&mut self, batch: Batch<'_>) {
+        self.change_each(batch, |filter, _, hash| _ = filter.add(hash));
     }
 
-    #[inline]
-    fn prefetch_raw(&self, hash: u64) {
-        if let Some(page) = self.table.page(hash) {
-            page.prefetch_change(hash);
-        }
+    fn insert_batch_reporting(&mut self, batch: Batch<'_>, new: &mut [bool]) {
+        self.change_each(batch, |filter, index, hash| new[index] = filter.add(hash));
     }
 
     /// The filter gives back its memory, and is as it was when it was new.
@@ -237,8 +283,15 @@ impl Insert for ElasticFilter {
 /// No removal is ever [`Removal::Stuck`].
 impl Remove for ElasticFilter {
     fn remove_raw(&mut self, hash: u64) -> Removal {
-        let taken = self.table.take(hash);
-        self.ledger.record_removal(taken)
+        self.prefetch_if_distant(hash, Page::prefetch_change);
+        self.take(hash)
+    }
+
+    fn remove_batch(&mut self, batch: Batch<'_>, tally: &mut Removals) {
+        self.change_each(batch, |filter, _, hash| match filter.take(hash) {
+            Removal::Absent => tally.absent += 1,
+            _ => tally.removed += 1,
+        });
     }
 }
 

@@ -6,6 +6,7 @@
 //! undoes that.
 
 use alloc::collections::VecDeque;
+use core::hint::select_unpredictable;
 
 use bloomkit_cells::prefixes::Prefix;
 use bloomkit_core::Error;
@@ -24,19 +25,40 @@ pub(crate) struct Shard {
     load: u64,
     /// What all its entries start with.
     root: Prefix,
-    /// The length of `root`.
-    root_bits: u8,
-    /// The levels of the tree below its root that are complete.
-    level: u8,
+    finder: Finder,
     /// No entry has fewer bits, so no page may be deeper.
-    shortest: u8,
+    shortest: u32,
+}
+
+/// What turns a digest into the index of its page. The pages that have been split are one level deeper than
+/// the others, and hold the lowest digests.
+#[derive(Clone, Copy)]
+struct Finder {
+    /// Leaves the bits that choose a deep page.
+    shift: u32,
+    /// The lowest digest of the pages that have not been split.
+    first_shallow: u64,
+    /// What to add to the bits that choose a page, to get its index.
+    deep_offset: usize,
+    shallow_offset: usize,
+}
+
+impl Finder {
+    fn new(root: Prefix, pages: usize) -> Self {
+        let next_to_split = node_prefix(root, pages as u64);
+        let (shift, first_shallow) = (63 - next_to_split.length(), next_to_split.first_digest());
+        let first_bits = (first_shallow >> shift) as usize;
+        let (deep_offset, shallow_offset) =
+            (pages.wrapping_sub(first_bits), (first_bits / 2).wrapping_neg());
+        Self { shift, first_shallow, deep_offset, shallow_offset }
+    }
 }
 
 impl Shard {
     /// The shard of these pages, in the order of the queue.
     pub(crate) fn new(root: Prefix, pages: VecDeque<Page>, shortest: u32) -> Self {
-        let (load, level) = (pages.iter().map(Page::load).sum(), pages.len().ilog2() as u8);
-        Self { pages, load, root, root_bits: root.length() as u8, level, shortest: shortest as u8 }
+        let (load, finder) = (pages.iter().map(Page::load).sum(), Finder::new(root, pages.len()));
+        Self { pages, load, root, finder, shortest }
     }
 
     pub(crate) fn pages(&self) -> usize {
@@ -49,7 +71,7 @@ impl Shard {
     }
 
     pub(crate) fn shortest(&self) -> u32 {
-        self.shortest.into()
+        self.shortest
     }
 
     pub(crate) fn heap_bytes(&self) -> usize {
@@ -72,12 +94,11 @@ impl Shard {
 
     #[inline(always)]
     fn index(&self, digest: u64) -> usize {
-        let pages = self.pages.len() as u64;
-        let path = digest << self.root_bits >> 1 | 1 << 63;
-        let deep = path >> (62 - self.level);
-        // Which of the two it is cannot be predicted, so this must not be a branch.
-        let node = deep >> u32::from(deep >= 2 * pages);
-        (node - pages) as usize
+        let Finder { shift, first_shallow, deep_offset, shallow_offset } = self.finder;
+        let bits = (digest >> (shift % 64)) as usize;
+        let (deep, shallow) =
+            (bits.wrapping_add(deep_offset), (bits / 2).wrapping_add(shallow_offset));
+        select_unpredictable(digest < first_shallow, deep, shallow)
     }
 
     #[inline(always)]
@@ -88,7 +109,11 @@ impl Shard {
     /// [`Page::add`], and a split if that is due.
     #[inline(always)]
     pub(crate) fn add(&mut self, digest: u64, length: u32) -> Result<Added, Error> {
-        let added = self.change_page(digest, |page| page.add(digest, length))?;
+        let added = self.change_page(
+            digest,
+            #[inline(always)]
+            |page| page.add(digest, length),
+        )?;
         if self.is_crowded() {
             // Without memory for a split, the buckets get fuller and the next insert tries again.
             _ = self.split();
@@ -99,7 +124,11 @@ impl Shard {
     /// [`Page::take`], and a join if that is due.
     #[inline(always)]
     pub(crate) fn take(&mut self, digest: u64) -> Option<Taken> {
-        let taken = self.change_page(digest, |page| page.take(digest))?;
+        let taken = self.change_page(
+            digest,
+            #[inline(always)]
+            |page| page.take(digest),
+        )?;
         if self.is_sparse() {
             _ = self.join();
         }
@@ -118,8 +147,7 @@ impl Shard {
 
     #[inline(always)]
     fn is_crowded(&self) -> bool {
-        self.load > self.pages.len() as u64 * FULL_LOAD
-            && self.root_bits + self.level < self.shortest
+        self.load > self.pages.len() as u64 * FULL_LOAD && self.pages[0].depth() < self.shortest
     }
 
     #[inline(always)]
@@ -152,7 +180,7 @@ impl Shard {
 
         self.pages.pop_front();
         self.pages.extend(halves);
-        self.level = self.pages.len().ilog2() as u8;
+        self.finder = Finder::new(self.root, self.pages.len());
         Ok(())
     }
 
@@ -168,7 +196,7 @@ impl Shard {
 
         self.pages.truncate(pages - 1);
         self.pages.push_front(joined);
-        self.level = pages.ilog2() as u8;
+        self.finder = Finder::new(self.root, pages);
         if self.pages.capacity() > pages + 1 + pages / 4 {
             _ = self.reserve(pages);
         }
@@ -186,7 +214,7 @@ impl Shard {
 
 /// What the entries of a numbered node start with, in the tree whose root is `root`.
 pub(crate) fn node_prefix(root: Prefix, node: u64) -> Prefix {
-    let (level, first_digest) = (node.ilog2(), root.0 - root.mass());
+    let (level, first_digest) = (node.ilog2(), root.first_digest());
     let marker = root.mass() >> level;
     Prefix(first_digest + (2 * (node - (1 << level)) + 1) * marker)
 }

@@ -1,4 +1,4 @@
-//! All the pages of a filter: one shard while it is small, and 64 from about 50,000 keys on.
+//! All the pages of a filter: one shard while it is small, and 64 from about 100,000 keys on.
 //!
 //! A shard's list of pages moves when it grows. With 64 lists, no move takes long, and the threads of a
 //! shared filter can lock one at a time.

@@ -131,9 +131,19 @@ fn the_filter_is_its_model_through_growth_and_shrinking() {
     for (seed, draw) in (0..).zip([UNIFORM, REPEATS, AIMED]) {
         for (rate, shortest) in [(0.9, 6), (0.5, 12), (0.01, 30), (1e-9, 53), (0.01, 63)] {
             let (mut pair, mut rng) = (Pair::new(rate, shortest), Rng::with_seed(seed));
-            for len in [1, 0, 2, 700, 9_000, 300, 70_000, 20_000, 0, 5] {
+            for len in [1, 0, 2, 700, 9_000, 300, 4_000, 0, 5] {
                 pair.churn_to(len, &mut rng, draw);
             }
+        }
+    }
+}
+
+#[test]
+fn the_filter_is_its_model_as_it_gains_and_loses_its_shards() {
+    for (rate, shortest) in [(0.5, 14), (0.01, 30)] {
+        let (mut pair, mut rng) = (Pair::new(rate, shortest), Rng::with_seed(0));
+        for len in [210_000, 30_000, 100_000, 0] {
+            pair.churn_to(len, &mut rng, UNIFORM);
         }
     }
 }
@@ -152,7 +162,7 @@ fn removing_a_key_that_was_never_inserted_does_what_the_model_does() {
 fn a_filter_that_is_saved_and_loaded_goes_on_as_if_it_had_not_been() {
     for (seed, draw) in (0..).zip([UNIFORM, REPEATS, AIMED]) {
         let (mut pair, mut rng) = (Pair::new(0.01, 30), Rng::with_seed(seed));
-        for len in [0, 1, 769, 48_000, 50_000, 120_000, 31_000, 3, 0] {
+        for len in [0, 1, 1_537, 96_000, 99_000, 200_000, 62_000, 3, 0] {
             pair.churn_to(len, &mut rng, draw);
             pair.filter = ElasticFilter::from_bytes(&pair.filter.to_bytes()).unwrap();
             pair.check(&mut rng);

@@ -46,6 +46,13 @@ impl Prefix {
         (self.0 ^ digest) >> 1 < self.mass()
     }
 
+    /// The lowest digest that starts with it.
+    #[inline(always)]
+    #[must_use]
+    pub const fn first_digest(self) -> u64 {
+        self.0 - self.mass()
+    }
+
     /// The highest digest that starts with it.
     #[inline(always)]
     #[must_use]

@@ -3,9 +3,7 @@
 //! A loop over a bucket would end at a mispredicted branch, which costs more than the rest of a lookup. The
 //! loops in `mod.rs` say what these comparisons mean, and take the buckets that are too long for them.
 
-use core::ops::Range;
-
-use super::slots::Slots;
+use super::slots::{Run, Slots, low_bits};
 
 /// The bits that [`Slots::window`] is sure to give.
 const WINDOW_BITS: usize = 121;
@@ -25,16 +23,6 @@ static EDGES: [(u128, u128); 64] = {
     edges
 };
 
-/// Masks of so many low bits.
-static LOW: [u128; WINDOW_BITS + 1] = {
-    let (mut masks, mut bits) = ([0; WINDOW_BITS + 1], 0);
-    while bits <= WINDOW_BITS {
-        masks[bits] = (1 << bits) - 1;
-        bits += 1;
-    }
-    masks
-};
-
 /// The slots of one bucket. A comparison sets the top bit of each lane for which it holds.
 #[derive(Clone, Copy)]
 pub(super) struct Lanes {
@@ -47,10 +35,13 @@ pub(super) struct Lanes {
 impl Lanes {
     /// `None` if the bucket is too long, or the page has no memory.
     #[inline(always)]
-    pub(super) fn of(slots: &Slots, run: &Range<usize>) -> Option<Self> {
-        let own = LOW.get((run.end - run.start) * slots.width())?;
+    pub(super) fn of(slots: &Slots, run: Run) -> Option<Self> {
+        let bits = run.len * slots.width();
+        if bits > WINDOW_BITS {
+            return None;
+        }
         let (bottoms, tops) = EDGES[slots.width()];
-        Some(Self { slots: slots.window(run.start)?, bottoms, tops: tops & own })
+        Some(Self { slots: slots.window(run.bit)?, bottoms, tops: tops & low_bits(bits) })
     }
 
     /// The lanes whose bits above the marker, which is their lowest 1, are the same in `bits`.
@@ -62,13 +53,13 @@ impl Lanes {
         self.tops.wrapping_sub(differing >> 1) & self.tops
     }
 
-    /// The lanes that are lower than `slot`.
+    /// The bits that the lanes lower than `slot` take. They come first, since the lanes are sorted.
     #[inline(always)]
-    pub(super) fn below(self, slot: u64) -> u128 {
+    pub(super) fn bits_below(self, slot: u64) -> usize {
         let (ours, theirs) = (self.slots, self.in_every_lane(slot));
         let without_top_bits = (ours | self.tops).wrapping_sub(theirs & !self.tops);
         let at_least = ours & !theirs | !(ours ^ theirs) & without_top_bits;
-        !at_least & self.tops
+        128 - (!at_least & self.tops).leading_zeros() as usize
     }
 
     #[inline(always)]

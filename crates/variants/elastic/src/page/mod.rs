@@ -1,36 +1,40 @@
 //! The entries that start with the same few bits: looking up, adding and taking one.
 //!
 //! ```text
-//!   an entry:   the page's bits | 8 bits: its bucket | the rest, and the marker: its slot
+//!   an entry:   the page's bits | 9 bits: its bucket | the rest, and the marker: its slot
 //! ```
 //!
 //! Only the slot is stored. All the slots of a page are as wide as its longest entry needs, and those of a
 //! bucket are in rising order. A copy takes a slot like any other entry, until the bucket is full.
 
 mod lanes;
+mod packer;
 mod rebuild;
+mod shift;
 mod slots;
 mod spill;
-
-use core::ops::Range;
 
 use bloomkit_cells::prefixes::{Entry, Prefix};
 use bloomkit_core::Error;
 
 use self::lanes::Lanes;
 pub(crate) use self::rebuild::{RUN_ENTRIES, SLOTTED_COPIES};
-use self::slots::{BUCKET_BITS, BUCKET_SLOTS, BUCKETS, Slots};
+use self::slots::{BUCKET_BITS, BUCKET_SLOTS, BUCKETS, GROUP_BUCKETS, Run, Slots};
 use self::spill::Spill;
 
 /// A page is split when the pages have more slots than this, on average. With fewer, the counts and the
 /// directory would take too many bits a key. With more, buckets would fill, and a change would move more.
 pub(crate) const FULL_LOAD: u64 = 3 * BUCKETS as u64;
 
+/// It fills one cache line, on every machine.
 #[derive(Clone)]
+#[repr(align(64))]
 pub(crate) struct Page {
     slots: Slots,
     spill: Spill,
 }
+
+const _: () = assert!(size_of::<Page>() == 64);
 
 /// What an insert found.
 #[derive(Clone, Copy)]
@@ -102,30 +106,29 @@ impl Page {
         Prefix(digest & !(u64::MAX >> known) | slot << (64 - self.slots.width()) >> known)
     }
 
-    /// Starts loading what a lookup reads.
+    /// Starts loading the counts of a digest's bucket, which every call reads first.
     #[inline(always)]
-    pub(crate) fn prefetch_lookup(&self, digest: u64) {
+    pub(crate) fn prefetch_counts(&self, digest: u64) {
         self.slots.prefetch_counts(self.bucket(digest));
-        self.slots.prefetch_slots(self.bucket(digest));
     }
 
-    /// Starts loading what an insert or a removal reads and moves.
-    #[inline(always)]
-    pub(crate) fn prefetch_change(&self, digest: u64) {
-        self.slots.prefetch_counts(self.bucket(digest));
-        self.slots.prefetch_rest(self.bucket(digest));
-    }
-
-    /// Starts loading what the counts will lead a lookup to.
+    /// Starts loading the slots that a lookup reads next.
     #[inline(always)]
     pub(crate) fn prefetch_slots(&self, digest: u64) {
         self.slots.prefetch_slots(self.bucket(digest));
     }
 
-    /// The entries in the slots of the bucket of `digest`, each with its index.
+    /// Starts loading the slots that an insert or a removal reads and moves.
+    #[inline(always)]
+    pub(crate) fn prefetch_change(&self, digest: u64) {
+        self.slots.prefetch_slots(self.bucket(digest));
+        self.slots.prefetch_rest(self.bucket(digest));
+    }
+
+    /// The entries in the slots of the bucket of `digest`, each with the bit at which it starts.
     fn slotted(&self, digest: u64) -> impl Iterator<Item = (usize, Prefix)> {
-        let run = self.slots.run(self.bucket(digest));
-        run.map(move |index| (index, self.prefix(digest, self.slots.get(index))))
+        let bits = self.slots.bits_of(self.bucket(digest));
+        bits.map(move |bit| (bit, self.prefix(digest, self.slots.get(bit))))
     }
 
     /// The entries that `digest` starts with. The copies of one may come in several parts.
@@ -139,15 +142,32 @@ impl Page {
         self.matches(digest).map(|entry| entry.copies).sum()
     }
 
-    /// The slots of a bucket side by side, if they are few enough and the page has no other entries.
+    /// The slots of a bucket side by side, if they are few enough and the bucket has no other entries.
     #[inline(always)]
-    fn lanes(&self, run: &Range<usize>) -> Option<Lanes> {
-        if self.spill.is_empty() { Lanes::of(&self.slots, run) } else { None }
+    fn lanes(&self, bucket: usize, run: Run) -> Option<Lanes> {
+        let has_spilled = self.slots.spilled_groups >> (bucket / GROUP_BUCKETS) & 1 == 1;
+        if has_spilled { None } else { Lanes::of(&self.slots, run) }
+    }
+
+    /// Marks the groups in which a lookup can match a spilled entry.
+    fn mark_spilled(&mut self, prefix: Prefix) {
+        let [first, last] = [prefix.first_digest(), prefix.last_digest()].map(|it| self.bucket(it));
+        for group in first / GROUP_BUCKETS..=last / GROUP_BUCKETS {
+            self.slots.spilled_groups |= 1 << group;
+        }
+    }
+
+    /// Spills an entry, which starts with `root` as all the page's do.
+    fn add_spilled(&mut self, root: Prefix, entry: Entry) -> Result<(), Error> {
+        self.spill.add(root, entry)?;
+        self.mark_spilled(entry.prefix);
+        Ok(())
     }
 
     #[inline(always)]
     pub(crate) fn contains(&self, digest: u64) -> bool {
-        match self.lanes(&self.slots.run(self.bucket(digest))) {
+        let bucket = self.bucket(digest);
+        match self.lanes(bucket, self.slots.run(bucket)) {
             Some(lanes) => lanes.matching(self.slot(digest)) != 0,
             None => self.contains_plainly(digest),
         }
@@ -165,12 +185,11 @@ impl Page {
         let (bucket, width) = (self.bucket(digest), self.slots.width());
         let (run, slot) = (self.slots.run(bucket), self.slot(Prefix::of(digest, length).0));
         let fits = (length + 1) as usize == (self.depth() + BUCKET_BITS) as usize + width;
-        match self.lanes(&run) {
+        match self.lanes(bucket, run) {
             Some(lanes)
-                if fits && run.len() < BUCKET_SLOTS && lanes.matching(self.slot(digest)) == 0 =>
+                if fits && run.len < BUCKET_SLOTS && lanes.matching(self.slot(digest)) == 0 =>
             {
-                // The slot goes after the last that is lower.
-                let bit = run.start * width + (128 - lanes.below(slot).leading_zeros()) as usize;
+                let bit = run.bit + lanes.bits_below(slot);
                 self.slots.insert(bucket, bit, slot)?;
                 Ok(Added { is_new: true, is_distinct: true })
             }
@@ -188,16 +207,16 @@ impl Page {
         });
 
         let (bucket, needed) = (self.bucket(digest), width_for(length, self.depth()));
-        let run = self.slots.run(bucket);
-        if run.len() == BUCKET_SLOTS || length < self.depth() + BUCKET_BITS {
-            self.spill.add(Prefix::of(digest, self.depth()), Entry { prefix, copies: 1 })?;
+        if self.slots.run(bucket).len == BUCKET_SLOTS || length < self.depth() + BUCKET_BITS {
+            self.add_spilled(Prefix::of(digest, self.depth()), Entry { prefix, copies: 1 })?;
             return Ok(added);
         }
         if needed > self.slots.width() {
             self.widen(needed)?;
         }
-        let index = run.start + self.slotted(digest).filter(|&(_, it)| it < prefix).count();
-        self.slots.insert(bucket, index * self.slots.width(), self.slot(prefix.0))?;
+        let lower = self.slotted(digest).filter(|&(_, it)| it < prefix).count();
+        let bit = self.slots.run(bucket).bit + lower * self.slots.width();
+        self.slots.insert(bucket, bit, self.slot(prefix.0))?;
         Ok(added)
     }
 
@@ -206,13 +225,13 @@ impl Page {
     pub(crate) fn take(&mut self, digest: u64) -> Option<Taken> {
         let (bucket, width) = (self.bucket(digest), self.slots.width());
         let run = self.slots.run(bucket);
-        let Some(lanes) = self.lanes(&run) else { return self.take_plainly(digest) };
+        let Some(lanes) = self.lanes(bucket, run) else { return self.take_plainly(digest) };
         let matching = lanes.matching(self.slot(digest));
         if matching & matching.checked_sub(1)? != 0 {
             return self.take_plainly(digest);
         }
-        let bit = run.start * width + matching.trailing_zeros() as usize + 1 - width;
-        let prefix = self.prefix(digest, self.slots.get_at(bit));
+        let bit = run.bit + matching.trailing_zeros() as usize + 1 - width;
+        let prefix = self.prefix(digest, self.slots.get(bit));
         self.slots.remove(bucket, bit);
         Some(Taken { prefix, was_last: true })
     }
@@ -226,10 +245,15 @@ impl Page {
         // A spilled copy goes first, since a page is faster once nothing is spilled.
         let slotted = self.slotted(digest).find(|&(_, it)| it == prefix);
         match slotted {
-            Some((index, _)) if self.spill.copies_mut(prefix).is_none() => {
-                self.slots.remove(self.bucket(digest), index * self.slots.width());
+            Some((bit, _)) if self.spill.copies_mut(prefix).is_none() => {
+                self.slots.remove(self.bucket(digest), bit);
             }
-            _ => self.spill.remove(prefix),
+            _ => {
+                self.spill.remove(prefix);
+                if self.spill.is_empty() {
+                    self.slots.spilled_groups = 0;
+                }
+            }
         }
         Some(Taken { prefix, was_last: copies == 1 })
     }

@@ -1,10 +1,13 @@
-//! The memory of a page: 256 buckets, each a run of up to 15 *slots* of one width, with no gaps between.
+//! The memory of a page: 512 buckets, each a run of up to 15 *slots* of one width.
 //!
-//! | Words | Hold |
-//! |---|---|
-//! | 16 | for each *group* of 16 buckets, their 4-bit counts of slots |
-//! | 4 | for each group, the 16-bit number of slots that come before it |
-//! | the rest | the slots, packed from the low bit up; then at least two words of zeros |
+//! The buckets are in 16 *groups*, which follow each other in one block of words:
+//!
+//! ```text
+//!   a group:   two words of 4-bit counts | its slots, packed from the low bit up | a few spare zeros
+//! ```
+//!
+//! An insert or a removal moves only the later slots of its own group, which are a cache line or two. About
+//! one insert in ten finds no spare room there, and moves the later groups by two words.
 
 use alloc::boxed::Box;
 use core::ops::Range;
@@ -12,25 +15,28 @@ use core::ops::Range;
 use bloomkit_core::Error;
 use bloomkit_cpu::prefetch;
 
+use super::shift;
 use crate::memory::with_room;
 
-pub(super) const BUCKET_BITS: u32 = 8;
+pub(super) const BUCKET_BITS: u32 = 9;
 pub(super) const BUCKETS: usize = 1 << BUCKET_BITS;
 pub(super) const BUCKET_SLOTS: usize = 15;
-pub(super) const GROUP_BUCKETS: usize = 16;
+pub(super) const GROUP_BUCKETS: usize = 32;
 pub(super) const GROUPS: usize = BUCKETS / GROUP_BUCKETS;
+/// The buckets that one word of counts serves.
+pub(super) const WORD_BUCKETS: usize = 16;
 
-/// The words before the slots.
-const HEAD: usize = GROUPS + GROUPS / 4;
-/// The words of zeros after the slots, so that 16 bytes can be read from any slot.
+/// The words of counts that a group starts with.
+pub(super) const COUNT_WORDS: usize = GROUP_BUCKETS / WORD_BUCKETS;
+/// A group grows by so many words at a time.
+const GROUP_STEP: usize = 2;
+/// A block grows by so many words at a time.
+const BLOCK_STEP: usize = 8;
+/// The words of zeros after the last group, so that 16 bytes can be read from any slot.
 const TAIL: usize = 2;
-/// Memory is taken and given back in steps of this many words.
-const STEP: usize = 8;
-/// The words that are shifted at once, which the compiler does in vectors.
-const CHUNK: usize = 4;
 
 /// A little-endian word.
-type Word = [u8; 8];
+pub(super) type Word = [u8; 8];
 
 /// A mask of the low `width` bits, for a `width` below 64.
 #[inline(always)]
@@ -38,21 +44,73 @@ pub(super) fn low(width: usize) -> u64 {
     (1 << width) - 1
 }
 
+/// The same in a `u128`, where a table is faster than a shift.
+#[inline(always)]
+pub(super) fn low_bits(width: usize) -> u128 {
+    static MASKS: [u128; 128] = {
+        let (mut masks, mut width) = ([0; 128], 0);
+        while width < 128 {
+            masks[width] = (1 << width) - 1;
+            width += 1;
+        }
+        masks
+    };
+    MASKS[width]
+}
+
+/// The 4-bit counts of a group's buckets.
+type Counts = [u8; GROUP_BUCKETS / 2];
+
+/// Adds up counts: in pairs, then in fours, and then all at once.
+#[inline(always)]
+fn sum(counts: u128) -> usize {
+    const NIBBLES: u64 = u64::MAX / 0x11;
+    const BYTES: u64 = u64::MAX / 0x101;
+    let pairs = |word: u64| (word & NIBBLES) + (word >> 4 & NIBBLES);
+    let bytes = pairs(counts as u64) + pairs((counts >> 64) as u64);
+    (((bytes + (bytes >> 8)) & BYTES).wrapping_mul(u64::MAX / 0xffff) >> 48) as usize
+}
+
+/// Where the slots of one bucket are.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    /// The bit of the block at which the first starts.
+    pub(super) bit: usize,
+    pub(super) len: usize,
+}
+
 #[derive(Clone)]
 pub(super) struct Slots {
     /// Empty, or laid out as above.
-    words: Box<[Word]>,
+    pub(super) words: Box<[Word]>,
+    /// The first word of each group, and the word after the last group.
+    pub(super) starts: [u16; GROUPS + 1],
     len: u16,
-    /// The bits of a slot, from 1 to 56.
+    /// The bits of a slot, from 1 to 55.
     width: u8,
-    /// The number of bits that choose the page. It is kept here, where it takes no room.
+
+    // These two are the page's. Here they take no room, so that a page fills exactly one cache line.
+    /// The number of bits that choose the page.
     depth: u8,
+    /// A bit for each group in which a lookup can match a spilled entry.
+    pub(super) spilled_groups: u16,
 }
 
 impl Slots {
     /// No slots, and no memory.
     pub(super) fn empty(depth: u32) -> Self {
-        Self { words: Box::default(), len: 0, width: 1, depth: depth as u8 }
+        let (words, starts) = Default::default();
+        Self { words, starts, len: 0, width: 1, depth: depth as u8, spilled_groups: 0 }
+    }
+
+    /// Zeros, with room for so many slots in each group.
+    pub(super) fn zeroed(lens: [usize; GROUPS], depth: u32, width: usize) -> Result<Self, Error> {
+        let starts = starts_for(lens, width);
+        let len = block_len(starts);
+        let mut words = with_room(len)?;
+        words.resize(len, [0; 8]);
+        let (words, len) = (words.into_boxed_slice(), lens.iter().sum::<usize>() as u16);
+        Ok(Self { words, starts, len, width: width as u8, ..Self::empty(depth) })
     }
 
     #[inline(always)]
@@ -77,234 +135,219 @@ impl Slots {
 
     /// The memory that so many slots take, on average.
     pub(super) fn expected_bytes(len: f64, width: u32) -> f64 {
-        ((HEAD + TAIL + STEP / 2) * 8) as f64 + len * f64::from(width) / 8.0
+        let words = GROUPS * (COUNT_WORDS + GROUP_STEP / 2) + TAIL + BLOCK_STEP / 2;
+        (words * 8) as f64 + len * f64::from(width) / 8.0
     }
 
-    /// The indexes of a bucket's slots.
+    /// The words of a group.
     #[inline(always)]
-    pub(super) fn run(&self, bucket: usize) -> Range<usize> {
-        const NIBBLES: u64 = 0x0f0f_0f0f_0f0f_0f0f;
-        let Some(head) = self.words.first_chunk::<HEAD>() else { return 0..0 };
-        let (group, shift) = (bucket / GROUP_BUCKETS % GROUPS, bucket % GROUP_BUCKETS * 4);
-        let before_group = u16::from_le_bytes(head[GROUPS..].as_flattened().as_chunks().0[group]);
-        let counts = u64::from_le_bytes(head[group]);
-
-        // Adds up the counts of the earlier buckets: in pairs, and then all bytes at once.
-        let earlier = counts & low(shift);
-        let pairs = (earlier & NIBBLES) + (earlier >> 4 & NIBBLES);
-        let start = usize::from(before_group) + (pairs.wrapping_mul(u64::MAX / 255) >> 56) as usize;
-        start..start + (counts >> shift & 15) as usize
+    fn span(&self, group: usize) -> Range<usize> {
+        self.starts[group % GROUPS].into()..self.starts[group % GROUPS + 1].into()
     }
 
     #[inline(always)]
-    pub(super) fn get(&self, index: usize) -> u64 {
-        self.get_at(index * self.width())
+    fn counts(&self, group: usize) -> &Counts {
+        let start = self.span(group).start;
+        let words = self.words.get(start..start + COUNT_WORDS).unwrap_or(&[[0; 8]; COUNT_WORDS]);
+        words.as_flattened().try_into().unwrap()
     }
 
-    /// The slot that starts at `bit`, which is counted from the start of the first slot.
+    /// The counts of the 16 buckets from `first`, which is a multiple of 16.
     #[inline(always)]
-    pub(super) fn get_at(&self, bit: usize) -> u64 {
-        let (bit, bytes) = (HEAD * 64 + bit, self.words.as_flattened());
-        let word = bytes[bit / 8..][..8].try_into().unwrap();
-        u64::from_le_bytes(word) >> (bit % 8) & low(self.width())
+    fn counts_from(&self, first: usize) -> Word {
+        self.counts(first / GROUP_BUCKETS).as_chunks().0[first / WORD_BUCKETS % COUNT_WORDS]
     }
 
-    /// At least 121 bits from the slot at `index` on, or `None` if there is no memory behind them.
+    /// The number of slots of those 16 buckets.
+    pub(super) fn len_from(&self, first: usize) -> usize {
+        sum(u64::from_le_bytes(self.counts_from(first)).into())
+    }
+
     #[inline(always)]
-    pub(super) fn window(&self, index: usize) -> Option<u128> {
-        let (bit, bytes) = (HEAD * 64 + index * self.width(), self.words.as_flattened());
-        let window = bytes.get(bit / 8..bit / 8 + 16)?.try_into().unwrap();
+    fn group_len(&self, group: usize) -> usize {
+        sum(u128::from_le_bytes(*self.counts(group)))
+    }
+
+    /// The number of slots of a bucket.
+    #[inline(always)]
+    pub(super) fn count(&self, bucket: usize) -> usize {
+        let pair = usize::from(self.counts(bucket / GROUP_BUCKETS)[bucket % GROUP_BUCKETS / 2]);
+        pair >> (bucket % 2 * 4) & 15
+    }
+
+    #[inline(always)]
+    pub(super) fn run(&self, bucket: usize) -> Run {
+        let group = bucket / GROUP_BUCKETS;
+        let before =
+            sum(u128::from_le_bytes(*self.counts(group)) & low_bits(bucket % GROUP_BUCKETS * 4));
+        let bit = (self.span(group).start + COUNT_WORDS) * 64 + before * self.width();
+        Run { bit, len: self.count(bucket) }
+    }
+
+    /// The bit at which each slot of a bucket starts.
+    #[inline(always)]
+    pub(super) fn bits_of(&self, bucket: usize) -> impl Iterator<Item = usize> + use<> {
+        let (run, width) = (self.run(bucket), self.width());
+        (0..run.len).map(move |index| run.bit + index * width)
+    }
+
+    /// The slot that starts at `bit`.
+    #[inline(always)]
+    pub(super) fn get(&self, bit: usize) -> u64 {
+        bits_at(self.words.as_flattened(), bit) & low(self.width())
+    }
+
+    /// At least 121 bits from `bit` on, or `None` if the page has no memory.
+    #[inline(always)]
+    pub(super) fn window(&self, bit: usize) -> Option<u128> {
+        let window = self.words.as_flattened().get(bit / 8..bit / 8 + 16)?.try_into().unwrap();
         Some(u128::from_le_bytes(window) >> (bit % 8))
     }
 
-    /// Calls `each` with every slot of a group, in order, as a word that starts with its bucket and its bits.
+    /// Calls `each` with every slot of the 16 buckets from `first`, in order, as a word that starts with its
+    /// bucket and its bits.
     #[inline(always)]
-    pub(super) fn for_each_in_group(&self, group: usize, mut each: impl FnMut(u64)) {
-        let Some(&counts) = self.words.get(group) else { return };
-        let counts = u64::from_le_bytes(counts);
+    pub(super) fn for_each_from(&self, first: usize, mut each: impl FnMut(u64)) {
+        let counts = u64::from_le_bytes(self.counts_from(first));
 
-        // A loop for each bucket would end at a mispredicted branch. So each bucket writes its number over
+        // A loop for each bucket would end at a mispredicted branch. So each bucket writes its place over
         // all the slots that it could have, and later buckets overwrite what is theirs.
-        let (mut buckets, mut len) = ([0; GROUP_BUCKETS * (BUCKET_SLOTS + 1)], 0);
-        for bucket in 0..GROUP_BUCKETS {
-            buckets[len..][..BUCKET_SLOTS + 1].fill((group * GROUP_BUCKETS + bucket) as u8);
-            len += (counts >> (bucket * 4) & 15) as usize;
+        let (mut places, mut len) = ([0; WORD_BUCKETS * (BUCKET_SLOTS + 1)], 0);
+        for place in 0..WORD_BUCKETS {
+            places[len..][..BUCKET_SLOTS + 1].fill(place as u8);
+            len += (counts >> (place * 4) & 15) as usize;
         }
-        let first = self.run(group * GROUP_BUCKETS).start;
-        for (index, &bucket) in (first..).zip(&buckets[..len]) {
-            let bits = u64::from(bucket) << self.width() | self.get(index);
-            each(bits << (64 - BUCKET_BITS as usize - self.width()));
+        let (mut bit, width, bytes) =
+            (self.run(first).bit, self.width(), self.words.as_flattened());
+        for &place in &places[..len] {
+            let bucket = (first + usize::from(place)) as u64;
+            let slot = bits_at(bytes, bit) << (64 - width);
+            each(bucket << (64 - BUCKET_BITS) | slot >> BUCKET_BITS);
+            bit += width;
         }
     }
 
-    /// Starts loading the slots of a bucket, which nearly always lie within a few bytes of the bucket's
-    /// share of the page. They then arrive with the counts, and not after them.
-    #[inline(always)]
-    pub(super) fn prefetch_slots(&self, bucket: usize) {
-        let guess = self.guess(bucket);
-        prefetch(self.words.as_flattened(), guess - 20);
-        prefetch(self.words.as_flattened(), guess + 36);
-    }
-
-    /// Starts loading what [`run`](Self::run) reads.
-    #[inline(always)]
-    pub(super) fn prefetch_counts(&self, bucket: usize) {
-        prefetch(&self.words, bucket / GROUP_BUCKETS);
-        prefetch(&self.words, GROUPS + GROUPS / 8);
-    }
-
-    /// Starts loading the slots from a bucket on, all of which a change there moves.
-    #[inline(always)]
-    pub(super) fn prefetch_rest(&self, bucket: usize) {
-        let bytes = self.words.as_flattened();
-        (self.guess(bucket) - 20..bytes.len()).step_by(64).for_each(|at| prefetch(bytes, at));
-    }
-
+    /// The byte at which a bucket's slots would start if its group's buckets were equally full. They nearly
+    /// always lie within a few bytes of it.
     #[inline(always)]
     fn guess(&self, bucket: usize) -> usize {
-        HEAD * 8 + bucket * self.len() * self.width() / (BUCKETS * 8)
+        let Range { start, end } = self.span(bucket / GROUP_BUCKETS);
+        (start + 1) * 8 + (end - start) * (bucket % GROUP_BUCKETS) * 8 / GROUP_BUCKETS
+    }
+
+    /// Starts loading the slots of a bucket, so that they arrive with its count and not after it.
+    #[inline(always)]
+    pub(super) fn prefetch_slots(&self, bucket: usize) {
+        prefetch(self.words.as_flattened(), self.guess(bucket).wrapping_sub(12));
+        prefetch(self.words.as_flattened(), self.guess(bucket) + 20);
+    }
+
+    /// Starts loading the counts of a bucket's group.
+    #[inline(always)]
+    pub(super) fn prefetch_counts(&self, bucket: usize) {
+        prefetch(&self.words, self.span(bucket / GROUP_BUCKETS).start);
+    }
+
+    /// Starts loading the later slots of a bucket's group, which a change there moves.
+    #[inline(always)]
+    pub(super) fn prefetch_rest(&self, bucket: usize) {
+        let end = self.span(bucket / GROUP_BUCKETS).end * 8;
+        prefetch(self.words.as_flattened(), end.min(self.guess(bucket) + 84));
+        prefetch(self.words.as_flattened(), end.wrapping_sub(1));
     }
 
     /// Adds a slot that starts at `bit` to a bucket that is not full.
     #[inline(always)]
     pub(super) fn insert(&mut self, bucket: usize, bit: usize, slot: u64) -> Result<(), Error> {
-        let (width, end) = (self.width(), end_of(self.len() + 1, self.width()));
-        if end + TAIL > self.words.len() {
-            self.resize(words_for(self.len() + 1, width))?;
+        let (group, width) = (bucket / GROUP_BUCKETS, self.width());
+        let bit_in_group = bit - self.span(group).start * 64;
+        let len = COUNT_WORDS + ((self.group_len(group) + 1) * width).div_ceil(64);
+        if len > self.span(group).len() {
+            self.grow(group)?;
         }
-        self.recount(bucket, 1);
-
-        // Whole chunks are shifted, so the lowest may reach a few words too far. Those are put back.
-        let (first, words) = (HEAD + bit / 64, &mut *self.words);
-        let kept: [Word; CHUNK] = *words[..=first].last_chunk().unwrap();
-        let mut top = end;
-        while top > first + 1 {
-            let old: &mut [Word; CHUNK + 1] = words[..top].last_chunk_mut().unwrap();
-            let new: [Word; CHUNK] = core::array::from_fn(|at| funnel(old, at, 64 - width));
-            old[1..].copy_from_slice(&new);
-            top -= CHUNK;
-        }
-        *words[..=first].last_chunk_mut().unwrap() = kept;
-
-        // The word in which the slot starts, and the slot's overhang in the next.
-        let (word, below) = (u64::from_le_bytes(kept[CHUNK - 1]), low(bit % 64));
-        let moved = u128::from(word & !below) << width | u128::from(slot) << (bit % 64);
-        let next = u64::from_le_bytes(words[first + 1]) & !low(width);
-        words[first] = (word & below | moved as u64).to_le_bytes();
-        words[first + 1] = (next | (moved >> 64) as u64).to_le_bytes();
+        let start = self.span(group).start;
+        let words = &mut self.words[start..start + len];
+        shift::insert(words, bit_in_group, width, slot);
+        add_to_count(words, bucket, 1);
+        self.len += 1;
         Ok(())
     }
 
     /// Takes away the slot of a bucket that starts at `bit`.
     #[inline(always)]
     pub(super) fn remove(&mut self, bucket: usize, bit: usize) {
-        let (width, end) = (self.width(), end_of(self.len(), self.width()));
-        self.recount(bucket, -1);
+        let (Range { start, end }, width) = (self.span(bucket / GROUP_BUCKETS), self.width());
+        shift::remove(&mut self.words[..end], bit, width);
+        add_to_count(&mut self.words[start..], bucket, -1);
+        self.len -= 1;
 
-        let (first, words) = (HEAD + bit / 64, &mut *self.words);
-        let kept: [Word; CHUNK] = *words[..=first].last_chunk().unwrap();
-        let joined = u64::from_le_bytes(funnel(&words[first..first + 2], 0, width));
-        let mut bottom = end - (end - first - 1).next_multiple_of(CHUNK);
-        while bottom < end {
-            let old: &mut [Word; CHUNK + 1] = words[bottom..].first_chunk_mut().unwrap();
-            let new: [Word; CHUNK] = core::array::from_fn(|at| funnel(old, at, width));
-            old[..CHUNK].copy_from_slice(&new);
-            bottom += CHUNK;
-        }
-        *words[..=first].last_chunk_mut().unwrap() = kept;
-        let (word, below) = (u64::from_le_bytes(kept[CHUNK - 1]), low(bit % 64));
-        words[first] = (word & below | joined & !below).to_le_bytes();
-
-        // Half a step is spared, so that a key that comes and goes does not move the page each time.
-        if end + TAIL + STEP + STEP / 2 <= self.words.len() {
+        // The groups keep their spare words until those are worth a new block.
+        let needed =
+            GROUPS * (COUNT_WORDS + GROUP_STEP) + TAIL + BLOCK_STEP + self.len() * width / 64;
+        if self.words.len() > needed + needed / 8 {
             // Without memory for the smaller block, the larger one does as well.
-            _ = self.resize(words_for(self.len(), width));
+            _ = self.move_to_new_block(None);
         }
     }
 
-    /// Counts one slot more, or one fewer, in a bucket.
-    #[inline(always)]
-    fn recount(&mut self, bucket: usize, change: i16) {
-        /// A window of it is a mask of the groups after one.
-        const LATER: [[i16; GROUPS]; 2] = [[0; GROUPS], [-1; GROUPS]];
-        let group = bucket / GROUP_BUCKETS % GROUPS;
-        let (counts, starts) = self.words[..HEAD].split_at_mut(GROUPS);
-        let step = i64::from(change) << (bucket % GROUP_BUCKETS * 4);
-        counts[group] = i64::from_le_bytes(counts[group]).wrapping_add(step).to_le_bytes();
-
-        let is_later = &LATER.as_flattened()[GROUPS - 1 - group..][..GROUPS];
-        for (start, is_later) in
-            starts.as_flattened_mut().as_chunks_mut().0.iter_mut().zip(is_later)
-        {
-            *start = i16::from_le_bytes(*start).wrapping_add(change & is_later).to_le_bytes();
+    /// Makes room for one more slot in a group.
+    #[inline(never)]
+    fn grow(&mut self, group: usize) -> Result<(), Error> {
+        let (end, last) = (self.span(group).end, usize::from(self.starts[GROUPS]));
+        if last + GROUP_STEP + TAIL > self.words.len() {
+            return self.move_to_new_block(Some(group));
         }
-        self.len = self.len.wrapping_add_signed(change);
+        self.words.copy_within(end..last, end + GROUP_STEP);
+        self.words[end..end + GROUP_STEP].fill([0; 8]);
+        for (index, start) in self.starts[1..].iter_mut().enumerate() {
+            *start += GROUP_STEP as u16 * u16::from(index >= group);
+        }
+        Ok(())
     }
 
+    /// Gives each group the words that it needs, and the `growing` group those for one more slot.
     #[cold]
-    fn resize(&mut self, len: usize) -> Result<(), Error> {
-        let mut words = with_room(len)?;
-        words.extend_from_slice(&self.words[..len.min(self.words.len())]);
-        words.resize(len, [0; 8]);
-        self.words = words.into_boxed_slice();
+    fn move_to_new_block(&mut self, growing: Option<usize>) -> Result<(), Error> {
+        let lens = core::array::from_fn(|group| {
+            self.group_len(group) + usize::from(Some(group) == growing)
+        });
+        let starts = starts_for(lens, self.width());
+        let mut words = with_room(block_len(starts))?;
+        for group in 0..GROUPS {
+            let (old, end) = (&self.words[self.span(group)], usize::from(starts[group + 1]));
+            words.extend_from_slice(&old[..old.len().min(end - words.len())]);
+            words.resize(end, [0; 8]);
+        }
+        words.resize(block_len(starts), [0; 8]);
+        (self.words, self.starts) = (words.into_boxed_slice(), starts);
         Ok(())
     }
 }
 
-/// The index of the word after the last of so many slots.
+/// At least 57 bits from `bit` on.
 #[inline(always)]
-fn end_of(len: usize, width: usize) -> usize {
-    HEAD + (len * width).div_ceil(64)
+fn bits_at(bytes: &[u8], bit: usize) -> u64 {
+    u64::from_le_bytes(bytes[bit / 8..bit / 8 + 8].try_into().unwrap()) >> (bit % 8)
 }
 
-fn words_for(len: usize, width: usize) -> usize {
-    (end_of(len, width) + TAIL).next_multiple_of(STEP)
+/// Where each group starts, if they have so many slots.
+fn starts_for(lens: [usize; GROUPS], width: usize) -> [u16; GROUPS + 1] {
+    let mut starts = [0; GROUPS + 1];
+    for (group, len) in lens.into_iter().enumerate() {
+        let words = COUNT_WORDS + (len * width).div_ceil(64).next_multiple_of(GROUP_STEP);
+        starts[group + 1] = starts[group] + words as u16;
+    }
+    starts
 }
 
-/// The 64 bits that start `shift` bits into the word `at`.
+fn block_len(starts: [u16; GROUPS + 1]) -> usize {
+    (usize::from(starts[GROUPS]) + TAIL).next_multiple_of(BLOCK_STEP)
+}
+
+/// Counts one slot more, or one fewer, in a bucket of the group that `words` start with.
 #[inline(always)]
-fn funnel(words: &[Word], at: usize, shift: usize) -> Word {
-    let (this, next) = (u64::from_le_bytes(words[at]), u64::from_le_bytes(words[at + 1]));
-    (this >> shift | next << (64 - shift)).to_le_bytes()
-}
-
-/// Fills new slots, in order.
-pub(super) struct Packer {
-    slots: Slots,
-    counts: [u8; BUCKETS],
-    /// The byte that the next slot starts in, the bits that it has so far, and their number.
-    byte: usize,
-    pending: u64,
-    used: usize,
-}
-
-impl Packer {
-    /// Makes room for exactly `len` slots.
-    pub(super) fn new(len: usize, depth: u32, width: usize) -> Result<Self, Error> {
-        let mut slots = Slots { len: len as u16, width: width as u8, ..Slots::empty(depth) };
-        slots.resize(words_for(len, width))?;
-        Ok(Self { slots, counts: [0; BUCKETS], byte: HEAD * 8, pending: 0, used: 0 })
-    }
-
-    /// Adds the next slot, from a word that starts with its bucket and its bits.
-    #[inline(always)]
-    pub(super) fn push(&mut self, word: u64) {
-        self.counts[(word >> (64 - BUCKET_BITS)) as usize] += 1;
-        let slot = word << BUCKET_BITS >> (64 - self.slots.width());
-        let (bits, used) = (self.pending | slot << self.used, self.used + self.slots.width());
-        self.slots.words.as_flattened_mut()[self.byte..][..8].copy_from_slice(&bits.to_le_bytes());
-        self.byte += used / 8;
-        (self.pending, self.used) = (bits >> (used / 8 * 8), used % 8);
-    }
-
-    pub(super) fn finish(mut self) -> Slots {
-        let (words, starts) = self.slots.words[..HEAD].split_at_mut(GROUPS);
-        let (starts, mut before) = (starts.as_flattened_mut().as_chunks_mut().0, 0u16);
-        for (group, counts) in self.counts.as_chunks::<GROUP_BUCKETS>().0.iter().enumerate() {
-            words[group] = core::array::from_fn(|at| counts[2 * at] | counts[2 * at + 1] << 4);
-            starts[group] = before.to_le_bytes();
-            before += u16::from(counts.iter().sum::<u8>());
-        }
-        self.slots
-    }
+fn add_to_count(words: &mut [Word], bucket: usize, change: i64) {
+    let counts = &mut words[bucket / WORD_BUCKETS % COUNT_WORDS];
+    let step = change << (bucket % WORD_BUCKETS * 4);
+    *counts = i64::from_le_bytes(*counts).wrapping_add(step).to_le_bytes();
 }
