@@ -108,7 +108,7 @@ pub mod internal {
 
         pub use crate::batch::{
             Batch, Hashed, Hashing, MIN_BATCH, SHORT_BATCH, answer_batches, collect_batches,
-            hash_batches, hash_each,
+            collect_chunks, hash_batches, hash_each,
         };
         pub use crate::traits::raw::{batch_pays, insert_all, remove_in_turn};
     }

@@ -6,7 +6,9 @@
 
 mod pipeline;
 
-pub use pipeline::{Hashed, Hashing, answer_batches, collect_batches, hash_batches, hash_each};
+pub use pipeline::{
+    Hashed, Hashing, answer_batches, collect_batches, collect_chunks, hash_batches, hash_each,
+};
 
 use bloomkit_cpu::{AHEAD, with_scratch};
 

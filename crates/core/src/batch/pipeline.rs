@@ -2,7 +2,7 @@
 
 use bloomkit_cpu::{AHEAD, BATCH, Simd, with_scratch};
 
-use super::Batch;
+use super::{Batch, MIN_BATCH};
 use crate::digester::Digester;
 use crate::{Digest, Key};
 
@@ -124,14 +124,55 @@ pub fn answer_batches<K, A>(
 
 /// Hands `each` what an iterator yields, at most [`BATCH`] at a time.
 #[inline]
-pub fn collect_batches(mut hashes: impl Iterator<Item = u64>, mut each: impl FnMut(Batch<'_>)) {
-    loop {
-        let len = with_scratch(hashes.by_ref().take(BATCH), |hashes| {
-            each(Batch::alone(hashes));
-            hashes.len()
-        });
-        if len < BATCH {
-            break;
+pub fn collect_batches(hashes: impl Iterator<Item = u64>, mut each: impl FnMut(Batch<'_>)) {
+    collect_chunks(hashes, |hashes| each(Batch::alone(hashes)));
+}
+
+/// [`collect_batches`] for items of any type. If the iterator panics, `each` still gets all that it had
+/// yielded, so `extend` keeps those keys as a `HashSet` does.
+#[inline]
+pub fn collect_chunks<T: Copy + Default>(
+    mut items: impl Iterator<Item = T>,
+    each: impl FnMut(&[T]),
+) {
+    // A short iterator does not pay for clearing the room of a whole batch.
+    let room = items.size_hint().1.map_or(BATCH, |most| most.clamp(MIN_BATCH, BATCH));
+    with_scratch((0..room).map(|_| T::default()), |slots| {
+        let mut chunk = Chunk { slots, len: 0, each };
+        loop {
+            for (slot, item) in chunk.slots.iter_mut().zip(&mut items) {
+                *slot = item;
+                chunk.len += 1;
+            }
+            if chunk.len < room {
+                break;
+            }
+            chunk.hand_over();
         }
+    });
+}
+
+/// Items that `each` has yet to get. It gets the last of them when this is dropped.
+struct Chunk<'a, T, E: FnMut(&[T])> {
+    slots: &'a mut [T],
+    len: usize,
+    each: E,
+}
+
+impl<T, E: FnMut(&[T])> Chunk<'_, T, E> {
+    #[inline]
+    fn hand_over(&mut self) {
+        // The count is reset first, so that `each` is not called again if it panics itself.
+        let len = core::mem::take(&mut self.len);
+        if len > 0 {
+            (self.each)(&self.slots[..len]);
+        }
+    }
+}
+
+impl<T, E: FnMut(&[T])> Drop for Chunk<'_, T, E> {
+    #[inline]
+    fn drop(&mut self) {
+        self.hand_over();
     }
 }

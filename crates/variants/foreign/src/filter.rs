@@ -3,6 +3,7 @@
 use std::fmt;
 
 use bloomkit_core::Error;
+use bloomkit_core::internal::batch::collect_chunks;
 use bloomkit_core::internal::checks::check_same;
 use bloomkit_core::internal::memory::Buffer;
 use bloomkit_core::internal::model::FillStats;
@@ -264,12 +265,8 @@ fn with_hashes<K: ForeignKey>(shape: Shape, keys: &[K], work: impl FnOnce(&[Hash
 impl<K: ForeignKey> Extend<K> for ForeignFilter {
     fn extend<I: IntoIterator<Item = K>>(&mut self, keys: I) {
         let hasher = self.shape.hasher;
-        let mut hashes = keys.into_iter().map(|key| key.hash_by(hasher));
-        let mut insert = |hashes: &mut [Hash]| {
-            self.insert_many(hashes);
-            hashes.len()
-        };
-        while with_scratch(hashes.by_ref().take(BATCH), &mut insert) == BATCH {}
+        let hashes = keys.into_iter().map(|key| key.hash_by(hasher));
+        collect_chunks(hashes, |hashes| self.insert_many(hashes));
     }
 }
 
