@@ -1,4 +1,4 @@
-//! Each protocol of `Shared` in the orders of a small case that have up to two preemptions, and with the
+//! Each protocol of `Shared` in every order of a small case up to two preemptions, and with the
 //! stale reads that the memory model allows. loom runs the real code:
 //!
 //! `RUSTFLAGS='--cfg bloomkit_loom' cargo test -p bloomkit-threads --test orders`
@@ -8,6 +8,7 @@
 #![cfg(bloomkit_loom)]
 
 mod race;
+mod serial;
 
 use std::sync::Arc;
 use std::time::Duration;

@@ -1,4 +1,5 @@
-//! Running two calls on a shared filter in all their orders.
+//! Running two calls on a shared filter in every order that has up to two preemptions. That is what "every
+//! order" means below; the orders with more are too many to try.
 
 use std::sync::Arc;
 use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
@@ -7,11 +8,11 @@ use bloomkit::{Shareable, Shared};
 
 /// How many orders of a race are tried.
 #[derive(Clone, Copy, PartialEq)]
-enum Orders {
+pub enum Orders {
     /// Every one. The test fails if there are too many, so that no race is cut short unnoticed.
     All,
-    /// Only the first few thousand.
-    Capped,
+    /// Only so many, which is a multiple of 100.
+    First(usize),
 }
 
 /// Races two calls on `start`, in every order, and has `check` look at the filter and their results.
@@ -31,12 +32,12 @@ pub fn capped_race<F: Shareable + 'static, A: Send + 'static, B: Send + 'static>
     second: impl Fn(&Shared<F>) -> B + Copy + Send + Sync + 'static,
     check: impl Fn(F, A, B) + Send + Sync + 'static,
 ) {
-    race_led_by_each(Orders::Capped, start, first, second, check);
+    race_led_by_each(Orders::First(5_000), start, first, second, check);
 }
 
 /// loom misses that a write races with a load if the writer has loaded that word since. So each call gets
 /// to lead.
-fn race_led_by_each<F: Shareable + 'static, A: Send + 'static, B: Send + 'static>(
+pub fn race_led_by_each<F: Shareable + 'static, A: Send + 'static, B: Send + 'static>(
     orders: Orders,
     start: &F,
     first: impl Fn(&Shared<F>) -> A + Copy + Send + Sync + 'static,
@@ -79,12 +80,15 @@ pub fn spawn<T: Send + 'static>(
 }
 
 fn explore(orders: Orders, case: impl Fn() + Send + Sync + 'static) {
-    let most = if orders == Orders::All { 100_000 } else { 5_000 };
+    let most = match orders {
+        Orders::All => 100_000,
+        Orders::First(most) => most,
+    };
     let mut model = loom::model::Builder::new();
     model.preemption_bound = Some(2);
     model.max_branches = 100_000;
     model.max_permutations = Some(most);
-    model.checkpoint_interval = 1_000;
+    model.checkpoint_interval = 100;
 
     let (case, tried) = (Arc::new(case), Arc::new(AtomicUsize::new(0)));
     let counter = Arc::clone(&tried);
@@ -95,5 +99,5 @@ fn explore(orders: Orders, case: impl Fn() + Send + Sync + 'static) {
     });
     // loom stops just before the order whose number is the cap.
     let was_cut_short = tried.load(Relaxed) + 1 >= most;
-    assert!(!was_cut_short || orders == Orders::Capped, "the race has over {most} orders");
+    assert!(!was_cut_short || orders != Orders::All, "the race has over {most} orders");
 }

@@ -141,6 +141,10 @@ impl AtomicWords {
     pub fn store_bytes(&self, _: &dyn Guard, first: usize, bytes: &[u8]) {
         let words = &self.as_slice()[first..][..bytes.len() / 8];
         for ((word, &value), index) in words.iter().zip(bytes.as_chunks().0).zip(first..) {
+            // loom would try both the old store and the new one in each later load, although they are equal.
+            if cfg!(bloomkit_loom) && self.memory()[index].load(Relaxed).to_ne_bytes() == value {
+                continue;
+            }
             word.store(u64::from_ne_bytes(value), Relaxed);
             self.wrote(index, u64::from_le_bytes(value));
         }
