@@ -7,7 +7,8 @@
 //! 3. The *plain filter* has a lock of its own, for its fields other than the cells.
 //!
 //! Lookups take none of them, with one exception: a cuckoo filter's side table is a field of the plain
-//! filter, so the lookups and counts that need it take the third lock to read.
+//! filter, so the lookups and counts that need it take the third lock to read. An elastic filter has further
+//! locks of its own.
 //!
 //! A change must decide what to do while it holds its stripe. Without one it may only decide to do nothing,
 //! and only through [`Locks::is_certain`].

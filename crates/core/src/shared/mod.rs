@@ -99,6 +99,9 @@ pub trait Shareable: Insert + Store + Clone + Send + Sync {
 /// | [`params`](Self::params) and `size_in_bytes` | at most the change in progress | nothing that takes long |
 /// | `Debug` | nothing: it prints `Shared(<locked>)` if a lock is taken | all changes |
 ///
+/// An elastic filter's pages move, so a lookup there takes a short lock, and waits for a change to the same
+/// part of the filter.
+///
 /// The cuckoo filter is slower while its side table is in use. That happens when it is overfull, and when
 /// keys repeat: **one key that is inserted nine times is enough.** Until the extra copies are removed, all
 /// changes take turns on one lock, and a count waits for the change in progress. If the filter is overfull,
