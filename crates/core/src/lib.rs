@@ -24,7 +24,7 @@
 //! | `variant`, `error`, `buffer` | the names of the variants, the one error type, and aligned memory |
 //! | `xxh3`, `secret`, `key` | the two hash functions, and the bytes of a key |
 //! | `digest`, `digester` | a hashed key, and a filter's choice of hash function |
-//! | `model`, `params`, `fill_stats` | the maths of sizes and rates, and [`Params`] |
+//! | `model`, `params`, `fill_stats`, `shrink` | the maths of sizes and rates, and [`Params`] |
 //! | `batch`, `traits` | hashing keys in batches; [`Membership`] and its companions |
 //! | `format` | the stored form, [`Store`], serde and bincode |
 //! | `sync`, `shared` | `Shared`, for threads |
@@ -61,6 +61,8 @@ mod model;
 mod params;
 
 mod fill_stats;
+
+mod shrink;
 
 mod batch;
 
@@ -151,6 +153,11 @@ pub mod internal {
         pub use crate::shared::handle::*;
         pub use crate::shared::locks::{Exclusive, Locks, Padded, Stripe};
         pub use crate::typed::shared::TypedShared;
+    }
+
+    /// Moving a filter into fewer cells.
+    pub mod shrink {
+        pub use crate::shrink::{check_shrinkable, overlaps, smallest_size};
     }
 
     /// What a variant implements to be stored, and serde and bincode over that.
