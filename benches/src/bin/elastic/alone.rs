@@ -26,7 +26,7 @@ pub fn memory() {
             peak_bits = peak_bits.max(peak * 8.0 / len as f64);
         }
     }
-    println!("| Most bits per key, while growing from 1 to 100 million keys | {peak_bits:.1} |");
+    println!("| Most bits per key, while growing from 1 to 100 million keys | {peak_bits:.2} |");
 
     let mut filter = ElasticFilter::from_iter(0..MILLION);
     let heap = Heap::start();
@@ -97,6 +97,7 @@ pub fn threads() {
             )
         },
     );
+    eprintln!("ms on two threads: {:.0} shared, {:.0} in one lock", ours / 1e6, theirs / 1e6);
     println!(
         "| `Shared` beside one `RwLock`, on two threads with 5% writes | {} |",
         ratio(theirs / ours)
