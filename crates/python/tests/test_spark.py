@@ -13,9 +13,9 @@ from children import PATIENCE
 KEYS = 200_000
 
 
-def alone(keys, items, **options):
+def alone(members, items, **options):
     seen = bloomkit.PagedFilter(items, 1e-6, **options)
-    seen.update(keys)
+    seen.update(members)
     return seen
 
 

@@ -42,14 +42,14 @@ impl Diagnostics {
         self.warnings.iter().all(|(noted, _)| *noted != kind)
     }
 
-    /// Diagnostics a warning, unless there is one of its kind.
+    /// Records a warning, unless there is one of its kind.
     pub fn warn(&mut self, kind: Warning, position: usize, words: impl ToString) {
         if self.lacks(kind) {
             self.warnings.push((kind, Diagnostic { position, words: words.to_string() }));
         }
     }
 
-    /// Diagnostics why the reading stops.
+    /// Records why the reading stops.
     pub fn fail(&mut self, position: usize, words: impl ToString) {
         self.failure = Some(Diagnostic { position, words: words.to_string() });
     }
