@@ -85,7 +85,7 @@ impl StandardFilter {
     ///
     /// | `factor` | 2 | 3 | 5 | 10 | 30 |
     /// |---|--:|--:|--:|--:|--:|
-    /// | False positive rate | 5.8% | 3.6% | 2.3% | 1.6% | 1.2% |
+    /// | False positive rate | 5.7% | 3.6% | 2.3% | 1.6% | 1.2% |
     ///
     /// # Errors
     ///

@@ -62,7 +62,7 @@ fn folding_sets_exactly_the_slots_that_a_set_slot_overlaps() {
 #[test]
 fn folding_by_another_factor_costs_what_its_page_says() {
     let snug = one_percent(10_000);
-    for (factor, stated) in [(2, 0.058), (3, 0.036), (5, 0.023), (10, 0.016), (30, 0.012)] {
+    for (factor, stated) in [(2, 0.057), (3, 0.036), (5, 0.023), (10, 0.016), (30, 0.012)] {
         let roomy = shaped(snug.slots() * factor - 1, snug.hashes(), &numbers(0..10_000));
         assert_near(roomy.fold(factor).unwrap().false_positive_rate(), stated, stated * 0.06);
     }

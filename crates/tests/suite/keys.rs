@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::collections::HashMap;
 use std::ffi::CString;
 use std::fmt::Debug;
-use std::hash::Hash;
+use std::hash::{Hash, Hasher};
 use std::net::{IpAddr, Ipv4Addr, Ipv6Addr, SocketAddr, SocketAddrV6};
 use std::num::NonZero;
 use std::path::PathBuf;
@@ -254,4 +254,54 @@ fn any_hash_type_can_be_a_key() {
     let digest = |value: Option<[bool; 2]>| Digest::new(&ByHash(value), 0);
     assert_eq!(digest(Some([true, false])), digest(Some([true, false])));
     assert_ne!(digest(Some([true, false])), digest(Some([false, true])));
+}
+
+/// Hands a hasher these pieces, one call for each.
+struct Pieces<'a>(&'a [&'a [u8]]);
+
+impl Hash for Pieces<'_> {
+    fn hash<H: Hasher>(&self, state: &mut H) {
+        self.0.iter().for_each(|piece| state.write(piece));
+    }
+}
+
+#[test]
+fn what_hash_writes_is_hashed_by_xxh3_at_every_length_and_split() {
+    let (all, mut rng) = (random_bytes(135), fastrand::Rng::with_seed(2));
+    for bytes in (0..=all.len()).map(|len| &all[..len]) {
+        for split in 0..=bytes.len() {
+            let (first, rest) = bytes.split_at(split);
+            assert!(hashes_as(ByHash(Pieces(&[first, rest])), bytes), "{split} of {}", bytes.len());
+        }
+        for count in (1..=9).cycle().take(27) {
+            let mut cuts = Vec::from_iter((1..count).map(|_| rng.usize(..=bytes.len())));
+            cuts.extend([0, bytes.len()]);
+            cuts.sort();
+            let pieces = Vec::from_iter(cuts.windows(2).map(|ends| &bytes[ends[0]..ends[1]]));
+            assert!(stands_for(ByHash(Pieces(&pieces)), bytes), "cut at {cuts:?}");
+        }
+    }
+}
+
+#[test]
+fn integers_that_hash_writes_keep_their_width() {
+    let bytes = [&[1][..], &2u16.to_ne_bytes(), &3u32.to_ne_bytes(), &4u128.to_ne_bytes()].concat();
+    assert!(stands_for(ByHash(1u8), &bytes[..1]));
+    assert!(stands_for(ByHash((1u8, 2u16, 3u32)), &bytes[..7]));
+    assert!(stands_for(ByHash((1u8, 2u16, 3u32, 4u128)), &bytes));
+}
+
+#[test]
+fn a_hash_that_reads_its_hasher_gets_the_digest_so_far() {
+    struct Chained;
+
+    impl Hash for Chained {
+        fn hash<H: Hasher>(&self, state: &mut H) {
+            state.write(b"brian");
+            state.write(&state.finish().to_le_bytes());
+        }
+    }
+
+    let bytes = [&b"brian"[..], &xxh3_64_with_seed(b"brian", 7).to_le_bytes()].concat();
+    assert_eq!(Digest::new(&ByHash(Chained), 7).value(), xxh3_64_with_seed(&bytes, 7));
 }

@@ -9,7 +9,7 @@ use crate::xxh3::SHORT_KEY;
 macro_rules! tuples {
     ($(($($field:ident $index:tt),*))*) => {$(
         impl<$($field: Key),*> Key for ($($field,)*) {
-            #[inline]
+            #[cfg_attr(not(debug_assertions), inline(always))]
             fn write_key(&self, out: &mut KeyWriter) {
                 $(write_field(out, &self.$index);)*
             }
@@ -102,6 +102,9 @@ visitors! {
 /// because the code otherwise multiplies with each level of nesting.
 #[inline(always)]
 pub fn scan_composite<C: Composite + ?Sized>(key: &C, scan: &mut Scan) {
+    if !scan.enter() {
+        return;
+    }
     if const { C::HAS_FEW_FIELDS && !cfg!(debug_assertions) } && size_of_val(key) <= SHORT_KEY {
         key.visit_key(CallScan(scan));
     } else {

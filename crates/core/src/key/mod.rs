@@ -1,6 +1,7 @@
 //! The bytes of a key, and the ways in which they reach the hash function.
 
 mod alternatives;
+mod by_hash;
 mod composite;
 pub mod derive;
 mod impls;
@@ -10,11 +11,12 @@ mod prehashed;
 mod scan;
 
 use core::fmt;
-use core::hash::{Hash, Hasher};
+use core::hash::Hasher;
 
 use siphasher::sip::SipHasher13;
 use twox_hash::xxhash3_64::{DEFAULT_SECRET_LENGTH, RawHasher, SecretBuffer};
 
+pub use self::by_hash::ByHash;
 pub use self::prehashed::Prehashed;
 use self::scan::Scan;
 use crate::Secret;
@@ -22,7 +24,7 @@ use crate::xxh3::{SHORT_KEY, hash_bytes};
 
 /// A value that a filter can hold. It stands for the same bytes on every machine and in every release.
 ///
-/// [`Hash`] promises neither, so it cannot serve a filter that is stored or sent.
+/// [`Hash`](core::hash::Hash) promises neither, so it cannot serve a filter that is stored or sent.
 ///
 /// | Type | Bytes |
 /// |---|---|
@@ -60,6 +62,7 @@ use crate::xxh3::{SHORT_KEY, hash_bytes};
 /// struct User { name: String, id: u32 }
 ///
 /// impl Key for User {
+///     #[inline] // For a key of integers, this halves the time of a lookup.
 ///     fn write_key(&self, out: &mut KeyWriter) { (&self.name, self.id).write_key(out) }
 /// }
 ///
@@ -197,7 +200,8 @@ impl KeyWriter {
         hasher.write(bytes);
     }
 
-    #[inline]
+    /// Once this and the writes are inlined, a key of a fixed size never leaves the registers.
+    #[cfg_attr(not(debug_assertions), inline(always))]
     fn finish(&self) -> u64 {
         if let (Function::Seeded(seed), Some(hash), 8) = (&self.function, self.prehashed, self.len)
         {
@@ -216,7 +220,7 @@ impl KeyWriter {
 
 /// Writes one field of a tuple. The length follows the field, so that it need not be known first.
 /// Read from the end, the framing is still unambiguous.
-#[inline]
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn write_field(out: &mut KeyWriter, field: &impl Key) {
     let start = out.len;
     field.write_key(out);
@@ -226,39 +230,6 @@ pub fn write_field(out: &mut KeyWriter, field: &impl Key) {
 impl fmt::Debug for KeyWriter {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.debug_struct("KeyWriter").field("len", &self.len).finish_non_exhaustive()
-    }
-}
-
-/// Makes a [`Key`] of any [`Hash`] type. **Not portable.**
-///
-/// `Hash` may write different bytes on another CPU or under another compiler. A filter of such keys
-/// that is loaded there can report its members absent.
-///
-/// ```
-/// # use bloomkit::{ByHash, StandardFilter, prelude::*};
-/// let mut seen = StandardFilter::with_rate(1_000, 0.01)?;
-/// seen.insert(&ByHash(Some([1.5f32.to_bits(), 7])));
-/// # Ok::<(), bloomkit::Error>(())
-/// ```
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct ByHash<T>(pub T);
-
-impl<T: Hash> Key for ByHash<T> {
-    #[inline]
-    fn write_key(&self, out: &mut KeyWriter) {
-        struct Adaptor<'a>(&'a mut KeyWriter);
-
-        impl Hasher for Adaptor<'_> {
-            fn write(&mut self, bytes: &[u8]) {
-                self.0.write(bytes);
-            }
-
-            fn finish(&self) -> u64 {
-                self.0.finish()
-            }
-        }
-
-        self.0.hash(&mut Adaptor(out));
     }
 }
 

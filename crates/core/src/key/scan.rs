@@ -11,7 +11,7 @@
 use core::hint::select_unpredictable;
 
 use super::{Key, KeyWriter};
-use crate::xxh3::{SHORT_KEY, half_at, hash_9_to_16, hash_17_to_128, word_at};
+use crate::xxh3::{SHORT_KEY, half_at, hash_9_to_16, hash_17_to_128, hash_bytes, word_at};
 
 /// The XXH3 hash of what `key` writes.
 #[inline(always)]
@@ -24,19 +24,16 @@ pub(super) fn hash_scanned(seed: u64, key: &impl Key) -> u64 {
             seed,
             len,
             #[inline(always)]
-            |skipped| {
-                let Scan { front, back, .. } = Scan::of(key, skipped, len - skipped);
-                [front[0], front[1], back[2], back[3], front[2], front[3], back[0], back[1]]
-            },
+            |skipped| Scan::of(key, skipped, len - skipped).two_rounds(),
         ),
-        9..=16 => hash_9_to_16(seed, len, measured.front[0], measured.tail),
+        9..=16 => measured.hash_up_to_16(seed),
         _ => hash_copied(seed, key),
     }
 }
 
 /// Out of line, which keeps the buffer out of the caller's loop.
 #[inline(never)]
-fn hash_copied(seed: u64, key: &impl Key) -> u64 {
+pub(super) fn hash_copied(seed: u64, key: &impl Key) -> u64 {
     KeyWriter::hash(seed, key)
 }
 
@@ -56,33 +53,65 @@ pub struct Scan {
     back: [u64; 4],
     /// The offset at which `back` starts. For a short key it wraps around to below 0.
     back_start: usize,
-    /// The number of fields that have been started, at any depth.
-    fields: usize,
+    /// The number of structs, enums and lists that have been entered, at any depth.
+    composites: usize,
     has_given_up: bool,
 }
 
 // A debug build calls one copy of `word` and `bytes`, which keeps its code and its stack small.
 impl Scan {
+    /// A scan for the four words from `front_start` on, and the four before `back_end`.
     #[inline(always)]
-    fn of(key: &impl Key, front_start: usize, back_end: usize) -> Self {
-        let mut scan = Self {
+    pub(super) fn new(front_start: usize, back_end: usize) -> Self {
+        Self {
             len: 0,
             tail: 0,
             front: [0; 4],
             front_start,
             back: [0; 4],
             back_start: back_end.wrapping_sub(32),
-            fields: 0,
+            composites: 0,
             has_given_up: false,
-        };
+        }
+    }
+
+    #[inline(always)]
+    fn of(key: &impl Key, front_start: usize, back_end: usize) -> Self {
+        let mut scan = Self::new(front_start, back_end);
         key.scan_key(&mut scan);
         scan
+    }
+
+    /// The words that were picked, in the order that [`hash_17_to_128`] asks for.
+    #[inline(always)]
+    pub(super) fn two_rounds(&self) -> [u64; 8] {
+        let Self { front, back, .. } = self;
+        [front[0], front[1], back[2], back[3], front[2], front[3], back[0], back[1]]
+    }
+
+    /// The hash of a key of at most 16 bytes that was scanned from its start.
+    #[inline(always)]
+    pub(super) fn hash_up_to_16(&self, seed: u64) -> u64 {
+        if self.len > 8 {
+            hash_9_to_16(seed, self.len, self.front[0], self.tail)
+        } else {
+            hash_bytes(seed, &self.tail.to_le_bytes()[8 - self.len..])
+        }
     }
 
     /// Has the key hashed through a [`KeyWriter`] instead.
     #[inline(always)]
     pub(super) fn give_up(&mut self) {
         self.has_given_up = true;
+    }
+
+    /// Counts a struct, an enum or a list, and says whether to scan it. A short key has few, so this ends
+    /// the walk of a deep one early.
+    #[inline(always)]
+    pub(super) fn enter(&mut self) -> bool {
+        self.composites += 1;
+        self.has_given_up |= self.composites > SHORT_KEY / 8;
+        !self.has_given_up
     }
 
     /// Appends the eight little-endian bytes of `word`.
@@ -114,11 +143,6 @@ impl Scan {
     /// Appends what [`write_field`](super::write_field) writes.
     #[inline(always)]
     pub(super) fn field(&mut self, field: &impl Key) {
-        // Each field's length takes eight bytes. Counting them ends the walk of a deep key early.
-        self.fields += 1;
-        if self.fields > SHORT_KEY / 8 {
-            return self.give_up();
-        }
         let start = self.len;
         field.scan_key(self);
         self.word(self.len.wrapping_sub(start) as u64);
