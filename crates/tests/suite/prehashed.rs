@@ -2,6 +2,7 @@
 
 use bloomkit::*;
 
+use crate::support::subject::Subject;
 use crate::support::*;
 
 /// One to one, so that narrow hashes put no floor under the rate here.
@@ -61,6 +62,50 @@ fn the_rate_holds_for_weak_hashes() {
                 );
                 assert!(members.iter().step_by(7).all(|key| filter.contains(key)));
             }
+        }
+    }
+}
+
+fn at_capacity<F: Subject>(keys: &[Prehashed]) -> (&'static str, Box<dyn Membership>) {
+    (std::any::type_name::<F>(), Box::new(F::of(keys)))
+}
+
+/// The non-members continue the series, or lie between its members.
+#[test]
+fn the_rate_holds_for_sequential_and_strided_ids_in_every_variant() {
+    const ITEMS: u64 = 10_000;
+    const TRIALS: u64 = 40_000;
+    for (first, stride) in
+        [(0, 1), (1 << 60, 2), (1_700_000_000, 1_000), (7, 1 << 22), (0, 1 << 32)]
+    {
+        let id = |index: u64| first + index * stride;
+        let members = Vec::from_iter((0..ITEMS).map(id).map(Prehashed));
+        let later = (ITEMS..).map(id);
+        let between = (0..ITEMS).filter(|_| stride > 1).map(|index| id(index) + stride / 2);
+        let others = Vec::from_iter(between.chain(later).take(TRIALS as usize).map(Prehashed));
+
+        for build in [
+            at_capacity::<StandardFilter>,
+            at_capacity::<AtomicFilter>,
+            at_capacity::<CountingFilter>,
+            at_capacity::<DualFilter>,
+            at_capacity::<BlockedFilter>,
+            at_capacity::<PagedFilter>,
+            at_capacity::<CuckooFilter>,
+            at_capacity::<StateMap>,
+            at_capacity::<ElasticFilter>,
+            at_capacity::<ScalableFilter>,
+            at_capacity::<SlidingFilter>,
+            at_capacity::<CountMin<u8>>,
+            at_capacity::<RibbonFilter>,
+            at_capacity::<BloomierMap>,
+        ] {
+            let (name, filter) = build(&members);
+            assert!(finds_all(&*filter, members.iter().copied()), "{name}, stride {stride}");
+            let measured = found(&*filter, others.iter().copied()).len() as f64 / TRIALS as f64;
+            // On top of the queries' noise, a twentieth for that of one filter.
+            let limit = 0.01 * 1.05 + noise(0.01, TRIALS);
+            assert!(measured < limit, "{name}, stride {stride}: {measured}");
         }
     }
 }
