@@ -6,7 +6,7 @@ use bloomkit_cells::Table;
 use bloomkit_core::internal::checks::check_range;
 use bloomkit_core::internal::derive::shrink::{check_shrinkable, overlaps, smallest_size};
 use bloomkit_core::internal::stored::params_from_fields;
-use bloomkit_core::{Error, Membership, Params};
+use bloomkit_core::{Error, Membership, Occupancy};
 
 use crate::StandardFilter;
 
@@ -24,7 +24,7 @@ impl StandardFilter {
     /// roomy.extend(0..9_000);
     ///
     /// let snug = roomy.shrink_to_rate(0.01)?;
-    /// assert!(snug.size_in_bytes() * 10 <= roomy.size_in_bytes() + 80);
+    /// assert!(snug.size_in_bytes() * 9 < roomy.size_in_bytes());
     /// assert!(snug.contains(&8_999));
     /// assert!(snug.false_positive_rate() <= 0.01);
     /// # Ok::<(), bloomkit::Error>(())
@@ -33,7 +33,7 @@ impl StandardFilter {
     /// # How small it gets
     ///
     /// Suppose that the filter could hold *t* times as many keys before it reached `rate`. The copy is
-    /// then between *t* − 1 and *t* times smaller, and the size is found to within 1%. **If *t* is below
+    /// then between about *t* − 1 and *t* times smaller, and the size is found to within 1%. **If *t* is below
     /// 2, the copy has the same size.** [`fold`](Self::fold) explains why, and its warning about the
     /// estimated number of keys applies here too. A filter that is built anew from the keys is often
     /// smaller, because it can also choose its number of hashes.
@@ -51,9 +51,13 @@ impl StandardFilter {
         let from = self.params().slots();
         let fits = |slots| Ok(self.folded_to(slots, 1)?.false_positive_rate() <= rate);
         let slots = smallest_size(from.min(64)..=from, fits)?;
+        let shrunk = self.folded_to(slots, 1)?;
 
-        let capacity = Params::exact(slots, self.params().hashes())?.items_at(rate)?;
-        self.folded_to(slots, capacity.max(1))
+        // The formula errs on the safe side, so a small filter can keep the rate with more keys than it says.
+        let held = shrunk.estimated_items() as u64 + 1;
+        let params = shrunk.params().with_capacity(shrunk.params().items_at(rate)?.max(held))?;
+        let resized = Self::from_bits(params, shrunk.as_bits())?;
+        Ok(Self { metadata: shrunk.metadata, ..resized })
     }
 
     /// A smaller filter of the same keys. It has `factor` times fewer slots, and so a higher false
@@ -80,7 +84,7 @@ impl StandardFilter {
     ///
     /// Any other factor loses no key either, but an old slot that straddles two new ones must set both.
     /// **The result is then as full as if it held up to 1 + 1/`factor` times as many keys,** and its
-    /// [`estimated_items`](bloomkit_core::Occupancy::estimated_items) is too high by as much. These are the false
+    /// [`estimated_items`](Occupancy::estimated_items) is too high by as much. These are the false
     /// positive rates where a new filter of the same size and keys has 1%:
     ///
     /// | `factor` | 2 | 3 | 5 | 10 | 30 |

@@ -119,7 +119,7 @@ fn shrinking_keeps_the_secret_and_the_metadata() {
     let shrunk = filter.shrink_to_rate(0.01).unwrap();
     assert_eq!(shrunk.digest("brian"), filter.digest("brian"));
     assert_eq!(shrunk.metadata(), b"note");
-    assert_eq!(shrunk.params().capacity(), shrunk.params().items_at(0.01).unwrap());
+    assert_near(shrunk.params().rate_at(shrunk.params().capacity()), 0.01, 0.001);
 }
 
 #[test]

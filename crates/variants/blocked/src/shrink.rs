@@ -50,10 +50,13 @@ impl BlockedFilter {
 
         let fits = |count| Ok(self.blocks.folded_to(count)?.false_positive_rate() <= rate);
         let count = smallest_size(1..=self.params.blocks(), fits)?;
+        let blocks = self.blocks.folded_to(count)?;
 
+        // The formula gives a mean, so a small filter can keep the rate with more keys than it says.
+        let held = blocks.fill_stats(1).items as u64 + 1;
         let params = BlockedParams::exact(count)?.with_digester(self.params.digester());
-        let params = params.with_capacity(params.items_at(rate)?.max(1))?;
-        Ok(Self { params, blocks: self.blocks.folded_to(count)?, metadata: self.metadata.clone() })
+        let params = params.with_capacity(params.items_at(rate)?.max(held))?;
+        Ok(Self { params, blocks, metadata: self.metadata.clone() })
     }
 }
 
