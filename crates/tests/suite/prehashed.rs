@@ -84,7 +84,7 @@ fn the_rate_holds_for_sequential_and_strided_ids_in_every_variant() {
         let between = (0..ITEMS).filter(|_| stride > 1).map(|index| id(index) + stride / 2);
         let others = Vec::from_iter(between.chain(later).take(TRIALS as usize).map(Prehashed));
 
-        for build in [
+        let builders: [fn(&[Prehashed]) -> _; 14] = [
             at_capacity::<StandardFilter>,
             at_capacity::<AtomicFilter>,
             at_capacity::<CountingFilter>,
@@ -93,13 +93,14 @@ fn the_rate_holds_for_sequential_and_strided_ids_in_every_variant() {
             at_capacity::<PagedFilter>,
             at_capacity::<CuckooFilter>,
             at_capacity::<StateMap>,
-            at_capacity::<ElasticFilter>,
+            |keys| ("elastic", filled::<ElasticFilter>(keys, 0.01)),
             at_capacity::<ScalableFilter>,
             at_capacity::<SlidingFilter>,
             at_capacity::<CountMin<u8>>,
             at_capacity::<RibbonFilter>,
             at_capacity::<BloomierMap>,
-        ] {
+        ];
+        for build in builders {
             let (name, filter) = build(&members);
             assert!(finds_all(&*filter, members.iter().copied()), "{name}, stride {stride}");
             let measured = found(&*filter, others.iter().copied()).len() as f64 / TRIALS as f64;

@@ -25,7 +25,8 @@ use crate::Secret;
 /// ```
 ///
 /// The false positive rate that you asked for holds for weak hashes too: 32 bits at either end,
-/// FxHash, FNV, or a counter. There are three limits:
+/// FxHash or FNV. It also holds for plain integer ids, whether sequential or evenly spaced. There are
+/// three limits:
 ///
 /// - **The filter finds only keys that are hashed in the same way.** `Prehashed(5)` is not the key `5`,
 ///   and a stored filter is lost with the state of your hasher, or when its output changes.
