@@ -4,7 +4,7 @@ use core::ops::Range;
 
 use bloomkit_cells::Table;
 use bloomkit_core::internal::checks::check_range;
-use bloomkit_core::internal::derive::shrink::{check_shrinkable, overlaps, smallest_size};
+use bloomkit_core::internal::shrink::{check_shrinkable, overlaps, smallest_size};
 use bloomkit_core::internal::stored::params_from_fields;
 use bloomkit_core::{Error, Membership, Occupancy};
 

@@ -1,7 +1,7 @@
 //! Shrinking a filter without its keys.
 
-use bloomkit_core::internal::derive::shrink::{check_shrinkable, overlaps, smallest_size};
 use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::shrink::{check_shrinkable, overlaps, smallest_size};
 use bloomkit_core::{Error, Membership};
 
 use crate::blocks::Blocks;

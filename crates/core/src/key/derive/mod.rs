@@ -16,7 +16,3 @@ pub use super::composite::{
 };
 pub use super::scan::Scan;
 pub use crate::composite_key_methods;
-
-/// Moving a filter into fewer cells.
-#[path = "../../shrink.rs"]
-pub mod shrink;

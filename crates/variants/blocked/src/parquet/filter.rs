@@ -7,8 +7,8 @@ use bloomkit_core::internal::batch::{
     Hashing, MIN_BATCH, answer_batches, collect_batches, hash_batches, hash_each,
 };
 use bloomkit_core::internal::checks::check_range;
-use bloomkit_core::internal::derive::shrink::check_shrinkable;
 use bloomkit_core::internal::memory::Buffer;
+use bloomkit_core::internal::shrink::check_shrinkable;
 use bloomkit_cpu::Simd;
 
 use super::{ParquetKey, header};
