@@ -83,3 +83,29 @@ fn settings_with_a_rate_can_be_keys_of_a_map() {
     assert_eq!(HashSet::from(rates.map(|it| RibbonParams::for_rate(it).unwrap())).len(), 2);
     assert_eq!(HashSet::from(rates.map(|it| ScalableParams::for_rate(9, it).unwrap())).len(), 2);
 }
+
+#[test]
+fn shared_parquet_and_foreign_filters_keep_the_keys_that_came_before_a_panic() {
+    use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+    use bloomkit::foreign::{ForeignFilter, Format};
+    use bloomkit::{ParquetFilter, Shared, StandardFilter};
+
+    fn extend_until_a_panic(filter: &mut impl Extend<String>) {
+        let key = |n: u32| if n < 700 { n.to_string() } else { resume_unwind(Box::new(())) };
+        assert!(catch_unwind(AssertUnwindSafe(|| filter.extend((0..2_000).map(key)))).is_err());
+    }
+    let keys = || (0..700).map(|n| n.to_string());
+
+    let shared = Shared::new(StandardFilter::with_rate(2_000, 0.01).unwrap());
+    extend_until_a_panic(&mut &shared);
+    assert!(keys().all(|key| shared.contains(&key)));
+
+    let mut parquet = ParquetFilter::with_rate(2_000, 0.01).unwrap();
+    extend_until_a_panic(&mut parquet);
+    assert!(keys().all(|key| parquet.contains(&key)));
+
+    let mut foreign = ForeignFilter::with_rate(Format::Guava, 2_000, 0.01).unwrap();
+    extend_until_a_panic(&mut foreign);
+    assert!(keys().all(|key| foreign.contains(&key)));
+}

@@ -1,3 +1,5 @@
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
 use bloomkit::prelude::*;
 use bloomkit::{Digest, Error};
 
@@ -63,6 +65,17 @@ pub fn batches_match_loops_in_a_filter_too_large_for_the_cache<F: Inserting>() {
     let mut rng = fastrand::Rng::with_seed(5);
     let keys: Vec<u16> = (0..5_000).map(|_| rng.u16(..4_000)).collect();
     assert!(all_ways_agree(&F::empty(6_000_000), &keys));
+}
+
+pub fn extend_keeps_the_keys_that_came_before_a_panic<F: Inserting>() {
+    for count in [0, 1, 700, 1_024, 1_025] {
+        let (mut filter, mut expected) = (F::empty(2_000), F::empty(2_000));
+        let keys =
+            (0..2_000).map(|key| if key < count { key } else { resume_unwind(Box::new(())) });
+        assert!(catch_unwind(AssertUnwindSafe(|| filter.extend(keys))).is_err());
+        expected.insert_many(&Vec::from_iter(0..count));
+        assert_eq!(filter, expected, "{count} keys");
+    }
 }
 
 pub fn insert_says_whether_the_key_was_new<F: Inserting>() {

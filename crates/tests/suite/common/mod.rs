@@ -58,6 +58,7 @@ macro_rules! group {
         tests! { inserts, $type:
             every_way_of_inserting_gives_the_same_filter
             batches_match_loops_in_a_filter_too_large_for_the_cache
+            extend_keeps_the_keys_that_came_before_a_panic
             insert_says_whether_the_key_was_new
             insert_if_absent_changes_nothing_for_a_key_that_looks_present
             clearing_gives_an_empty_filter
