@@ -78,7 +78,9 @@ def main() -> None:
     numbers = [rng.getrandbits(62) for _ in range(ITEMS)]
     lists: list[Any] = [numbers, [f"user-{number:x}@example.org" for number in numbers]]
 
-    print("| Ours | Peer | Adding integers | Adding strings | Looking up integers | Looking up strings |")
+    print(
+        "| Ours | Peer | Adding integers | Adding strings | Looking up integers | Looking up strings |"
+    )
     print("|---|---|--:|--:|--:|--:|")
     for variant, peer in (("standard", "rbloom"), ("blocked", "abloom")):
         races = [((variant, job), [(peer, job)]) for job in (add_each, ask_each)]
@@ -86,7 +88,10 @@ def main() -> None:
     print_row(
         "blocked, with an Arrow array | the faster of the two, given the array as a list",
         [pa.array(keys) for keys in lists],
-        [(("blocked", update), given_a_list(update)), (("blocked", ask_all), given_a_list(ask_each))],
+        [
+            (("blocked", update), given_a_list(update)),
+            (("blocked", ask_all), given_a_list(ask_each)),
+        ],
     )
 
 

@@ -35,9 +35,7 @@ pub fn relatives() -> Vec<Entry<u64>> {
         ("scalable", |keys, rate| {
             inserting::<ScalableFilter, _>(&keys[..keys.len().div_ceil(GROWTH)], rate)
         }),
-        ("elastic", |keys, rate| {
-            also_removing::<ElasticFilter, _>(&keys[..keys.len().div_ceil(GROWTH)], rate)
-        }),
+        ("elastic", also_removing::<ElasticFilter, _>),
         ("sliding", inserting::<SlidingFilter, _>),
         ("countmin", |keys, rate| plain(count_min(keys.len(), rate))),
         ("bloomier", |keys, rate| {

@@ -14,7 +14,7 @@ const TURN: usize = 200_000;
 const TURNS: usize = 10;
 
 /// How often a small filter is filled and asked, to have enough turns.
-const PASSES: usize = 40;
+const PASSES: usize = 30;
 
 /// What is timed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -166,10 +166,11 @@ fn change(field: &mut [Runner], op: Op, keys: &[u64], first_turn: usize) {
     }
 }
 
-/// Fills each contender with `members`, removes some and puts them back, then looks up members and
-/// non-members. A small filter goes through that many times, to have enough turns.
+/// Fills each contender with `members`, and then looks up members and non-members. If `ops` has removals,
+/// some members are removed and put back in between. A small filter goes through all that many times, to
+/// have enough turns.
 #[must_use]
-pub fn measure(entries: &[Entry<u64>], rate: f64, members: &[u64]) -> Results {
+pub fn measure(entries: &[Entry<u64>], rate: f64, members: &[u64], ops: &[Op]) -> Results {
     let non_members = numbers(TURN * TURNS, 2);
     let mut field: Vec<Runner> = Vec::new();
     for &(name, build) in entries {
@@ -195,10 +196,12 @@ pub fn measure(entries: &[Entry<u64>], rate: f64, members: &[u64]) -> Results {
     for pass in 0..passes {
         field.iter_mut().for_each(|(contender, _)| contender.clear());
         change(&mut field, Op::Insert, members, pass);
-        change(&mut field, Op::Remove, removed, pass);
-        prepare(&mut field, |contender| {
-            _ = contender.remove(&[], Mode::Batch) && contender.insert(removed, Mode::Batch)
-        });
+        if ops.contains(&Op::Remove) {
+            change(&mut field, Op::Remove, removed, pass);
+            prepare(&mut field, |contender| {
+                _ = contender.remove(&[], Mode::Batch) && contender.insert(removed, Mode::Batch)
+            });
+        }
         for (op, keys) in [(Op::Hit, &sample[..]), (Op::Miss, &non_members[..])] {
             for (turn, keys) in
                 keys.chunks_exact(turn_len).cycle().enumerate().skip(pass).take(lookups)

@@ -19,7 +19,7 @@ fn main() -> Result<(), &'static str> {
         (("standard, `u64`", inserting::<StandardFilter, _>), classic),
     ];
     let entries = [&matches.map(|(ours, _)| ours)[..], &[classic, blocked]].concat();
-    let results = [SMALL, LARGE].map(|size| measure(&entries, RATE, &numbers(size, 1)));
+    let results = [SMALL, LARGE].map(|size| measure(&entries, RATE, &numbers(size, 1), ALL));
 
     for ((ours, _), (peer, _)) in matches {
         let [single, batch] = [Mode::Single, Mode::Batch]

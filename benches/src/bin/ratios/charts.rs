@@ -96,14 +96,14 @@ pub fn speed(path: &Path, machine: &str, sizes: [&Results; 2]) -> Result {
 
 /// Bits a key against the measured rate, for a range of asked rates.
 pub fn space(path: &Path, machine: &str) -> Result {
-    let (members, non_members) = (numbers(SMALL, 1), numbers(2_000_000, 2));
+    let (members, non_members) = (numbers(SMALL, 1), numbers(4_000_000, 2));
     let title = format!("Memory against the measured false positive rate, with {}", keys(SMALL));
     let root = sheet(path, (720, 440), &title, machine)?;
     let mut chart = ChartBuilder::on(&root)
         .margin(12)
         .x_label_area_size(44)
         .y_label_area_size(70)
-        .build_cartesian_2d(2.0..32.0, (3e-5..0.2).log_scale())?;
+        .build_cartesian_2d(2.0..28.0, (3e-5..0.2).log_scale())?;
     chart
         .configure_mesh()
         .max_light_lines(0)
@@ -119,7 +119,6 @@ pub fn space(path: &Path, machine: &str) -> Result {
         ("paged", RGBColor(0x2e, 0x8b, 0x57), 4),
         ("cuckoo", RGBColor(0xd9, 0x82, 0x00), 4),
         ("ribbon", RGBColor(0x7b, 0x3f, 0xa0), 4),
-        ("elastic", RGBColor(0xc2, 0x4f, 0x8f), 4),
         ("fastbloom", RED, 1),
         ("qfilter", PEER, 2),
     ];

@@ -23,7 +23,7 @@ pub fn print() {
     let entries = contenders(MATCHES.as_flattened());
     let keys = SIZES.map(|size| numbers(size, 1));
     let builds = keys.each_ref().map(|keys| time_builds(&entries, keys));
-    let results = keys.each_ref().map(|keys| measure(&entries, RATE, keys));
+    let results = keys.each_ref().map(|keys| measure(&entries, RATE, keys, &[Op::Remove]));
     let described = |name| {
         let row = results[1].row(name).expect("it was measured");
         format!("{name} ({:.1} bits, {:.1}%)", row.bits_per_key, row.rate * 100.0)

@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use bloomkit_benches::{LOOKUPS, Mode, Op, RATE, Results, SMALL, measure, numbers, ratios};
+use bloomkit_benches::{ALL, LOOKUPS, Mode, Op, RATE, Results, SMALL, measure, numbers, ratios};
 
 use crate::{LARGE, Result, SIZES, charts, contenders, scatter};
 
@@ -25,12 +25,14 @@ const MATCHES: [[&str; 2]; 10] = [
 const STRICT_MATCH: [&str; 2] = ["paged", "fastbloom + foldhash"];
 
 pub fn print(folder: &Path, machine: &str) -> Result {
-    let run = |names: &[&str], size, rate| measure(&contenders(names), rate, &numbers(size, 1));
+    let run = |names: &[&str], size, rate| {
+        measure(&contenders(names), rate, &numbers(size, 1), ALL)
+    };
     let (bars, points) = (charts::BARS, scatter::OVERVIEW.map(|(name, _)| name));
     let all = [MATCHES.as_flattened(), &bars, &points, &scatter::AT_EVERY_RATE].concat();
     let [small, large] = SIZES.map(|size| run(&all, size, RATE));
-    let [middling, strict] = [1e-4, STRICT].map(|rate| run(&scatter::AT_EVERY_RATE, LARGE, rate));
     let small_strict = run(&STRICT_MATCH, SMALL, STRICT);
+    let strict = run(&scatter::AT_EVERY_RATE, LARGE, STRICT);
 
     println!("| Ours | Peer | Single inserts | Single lookups | Batch inserts | Batch lookups |");
     println!("|---|---|--:|--:|--:|--:|");
@@ -40,7 +42,7 @@ pub fn print(folder: &Path, machine: &str) -> Result {
     charts::speed(&folder.join("speed.svg"), machine, [&small, &large])?;
     charts::space(&folder.join("space.svg"), machine)?;
     scatter::overview(&folder.join("overview.svg"), machine, &large)?;
-    let rates = [("1%", &large), ("0.01%", &middling), ("0.0001%", &strict)];
+    let rates = [("1%", &large), ("one in a million", &strict)];
     scatter::trade_offs(&folder.join("trade-offs.svg"), machine, &rates)
 }
 

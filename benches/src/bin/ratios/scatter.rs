@@ -78,6 +78,8 @@ pub fn overview(path: &Path, machine: &str, results: &Results) -> Result {
     let places =
         Vec::from_iter(points.iter().map(|(it, _)| chart.backend_coord(&(it.bits, it.time))));
     let mut taken = Vec::from_iter(places.iter().map(|&(x, y)| [x - 5, x + 5, y - 5, y + 5]));
+    let (across, down) = chart.plotting_area().get_pixel_range();
+    taken.push([across.end, i32::MAX, down.start, down.end]);
     for ((Point { name, bits, time, colour }, side), place) in points.into_iter().zip(places) {
         let (offset, anchor) = place_label(name, place, side, &mut taken);
         let style = (FONT, 17).into_font().color(&colour).pos(Pos::new(anchor, VPos::Center));
@@ -107,7 +109,7 @@ fn place_label(
     };
     let overlap = |a: Bounds, b: Bounds| a[0] < b[1] && b[0] < a[1] && a[2] < b[3] && b[2] < a[3];
     let mut offsets =
-        [0, -6, 6, -12, 12].into_iter().flat_map(|down| sides.map(|right| (right, down)));
+        [0, -6, 6, -12, 12, -18, 18].into_iter().flat_map(|down| sides.map(|right| (right, down)));
     let free = offsets.find(|&offset| !taken.iter().any(|&other| overlap(bounds(offset), other)));
     let offset = free.unwrap_or((sides[0], 0));
     taken.push(bounds(offset));
@@ -122,7 +124,7 @@ fn whole(value: &f64) -> String {
 /// fastest, and named in a list beside them.
 pub fn trade_offs(path: &Path, machine: &str, rates: &[(&str, &Results)]) -> Result {
     let title = format!("Lookups among {}, {LEGEND}", keys(LARGE));
-    let root = sheet(path, (900, 1290), &title, machine)?;
+    let root = sheet(path, (900, 880), &title, machine)?;
     let is_shown = |row: &&Row| {
         AT_EVERY_RATE.contains(&row.name) || OVERVIEW.iter().any(|&(name, _)| name == row.name)
     };
@@ -143,7 +145,7 @@ pub fn trade_offs(path: &Path, machine: &str, rates: &[(&str, &Results)]) -> Res
                 (least / 1.15..most * 1.15).log_scale().with_key_points(
                     steps.into_iter().filter(|step| (least..most).contains(step)).collect(),
                 ),
-                (2.0..2_000.0).log_scale(),
+                (3.0..1_000.0).log_scale(),
             )?;
         chart
             .configure_mesh()
