@@ -25,9 +25,8 @@ const MATCHES: [[&str; 2]; 10] = [
 const STRICT_MATCH: [&str; 2] = ["paged", "fastbloom + foldhash"];
 
 pub fn print(folder: &Path, machine: &str) -> Result {
-    let run = |names: &[&str], size, rate| {
-        measure(&contenders(names), rate, &numbers(size, 1), ALL)
-    };
+    let run =
+        |names: &[&str], size, rate| measure(&contenders(names), rate, &numbers(size, 1), ALL);
     let (bars, points) = (charts::BARS, scatter::OVERVIEW.map(|(name, _)| name));
     let all = [MATCHES.as_flattened(), &bars, &points, &scatter::AT_EVERY_RATE].concat();
     let [small, large] = SIZES.map(|size| run(&all, size, RATE));
