@@ -1,6 +1,7 @@
 //! Summary Cache: three caches each know what the other two hold, so that a miss can be fetched from a
-//! peer. Each cache is a process. It tracks its URLs in a shared counting filter, and after every round
-//! sends its peers a patch of the *summary*, the standard filter that gives the same answers.
+//! peer. Each cache is a process. It tracks its URLs in a shared elastic filter, its *summary*, and after
+//! every round sends its peers a patch of that. The caches grow a hundredfold and shrink again, and no code
+//! here knows a size.
 //!
 //! The messages travel through bincode over pipes. The parent process plays the network, and drops one
 //! message on purpose. The receiver notices at the next patch, and asks for the whole summary.
@@ -14,17 +15,21 @@ use std::{env, thread};
 use bincode::config::legacy;
 use bincode::{Decode, Encode};
 use bloomkit::prelude::*;
-use bloomkit::{CountingFilter, Params, Patch, Shared, StandardFilter};
+use bloomkit::{ElasticFilter, Patch, Shared};
 
 type Result<T> = std::result::Result<T, Box<dyn Error>>;
 
 const CACHES: usize = 3;
-const ROUNDS: u64 = 20;
-/// The URLs that a cache holds, and how many of them it replaces in each round.
-const HELD: u64 = 50_000;
-const REPLACED: u64 = HELD / 100;
+/// The URLs that a cache holds after each round.
+const HELD: [u64; 14] = [
+    1_000, 1_000, 4_000, 20_000, 60_000, 100_000, 100_000, 100_000, 100_000, 95_000, 50_000, 9_000,
+    1_000, 1_000,
+];
+const ROUNDS: usize = HELD.len();
+/// The oldest URLs that it replaces in each round.
+const REPLACED: u64 = 500;
 /// The round, sender and receiver of the message that is lost.
-const DROPPED: (u64, usize, usize) = (7, 0, 2);
+const DROPPED: (usize, usize, usize) = (7, 0, 2);
 
 /// A sender, a receiver, and a patch of the sender's summary. Without a patch, it asks the receiver for the
 /// whole of its summary.
@@ -47,18 +52,22 @@ fn urls(cache: usize, numbers: Range<u64>) -> impl Iterator<Item = String> {
     numbers.map(move |number| format!("https://example.com/{cache}/{number}"))
 }
 
-/// The numbers of the URLs that a cache holds at the end of a round.
-fn held_after(round: u64) -> Range<u64> {
-    round * REPLACED..round * REPLACED + HELD
+/// The numbers of the URLs that a cache holds at the end of a round. Before round 1 it holds none.
+fn held_after(round: usize) -> Range<u64> {
+    HELD[..round].iter().fold(0..0, |held, &len| {
+        let end = held.end.max(held.start + len) + REPLACED;
+        end - len..end
+    })
 }
 
-/// One thread evicts URLs while another admits new ones.
-fn serve_requests(cache: usize, round: u64, held: &Shared<CountingFilter>) {
+/// One thread evicts the oldest URLs while another admits new ones.
+fn serve_requests(cache: usize, round: usize, held: &Shared<ElasticFilter>) {
     let (before, after) = (held_after(round - 1), held_after(round));
+    let evicted = before.start..after.start.min(before.end);
+    let admitted = before.end.max(after.start)..after.end;
     thread::scope(|scope| {
-        scope
-            .spawn(|| urls(cache, before.start..after.start).for_each(|url| _ = held.remove(&url)));
-        scope.spawn(|| urls(cache, before.end..after.end).for_each(|url| _ = held.insert(&url)));
+        scope.spawn(|| urls(cache, evicted).for_each(|url| _ = held.remove(&url)));
+        scope.spawn(|| urls(cache, admitted).for_each(|url| _ = held.insert(&url)));
     });
 }
 
@@ -70,21 +79,25 @@ fn exchange(outgoing: impl IntoIterator<Item = Message>) -> Result<Vec<Message>>
 
 /// One cache. At the end, it reports how many of its peers' URLs it looked up, and how many it missed.
 fn run_cache(me: usize) -> Result<()> {
-    let params: Params = receive(stdin())?;
-    let held = Shared::new(CountingFilter::new(params)?);
-    urls(me, held_after(0)).for_each(|url| _ = held.insert(&url));
+    let held = Shared::new(ElasticFilter::default());
 
     // Every cache starts from an empty summary of every other. Its own entry is not used.
-    let mut sent = StandardFilter::new(params)?;
+    let mut sent = ElasticFilter::default();
     let summaries = [(); CACHES].map(|()| Shared::new(sent.clone()));
     let peers = (0..CACHES).filter(|&peer| peer != me);
     let (mut asked, mut missed) = (0u64, 0u64);
 
     for round in 1..=ROUNDS {
         serve_requests(me, round, &held);
-        let summary = held.to_standard()?;
+        let summary = held.snapshot();
         let patch = Patch::between(&sent, &summary)?;
         sent = summary;
+        if me == 0 {
+            let (len, bytes, patch_bytes) = (sent.len(), held.size_in_bytes(), patch.stored_len());
+            eprintln!(
+                "round {round}: {len} URLs take {bytes} bytes, and their patch {patch_bytes}"
+            );
+        }
 
         let (mut refreshed, mut requests) = (Vec::new(), Vec::new());
         for (peer, _, patch) in exchange(peers.clone().map(|peer| (me, peer, Some(patch.clone()))))?
@@ -117,7 +130,6 @@ fn run_cache(me: usize) -> Result<()> {
 
 /// Starts the caches, and carries their messages.
 fn run_network() -> Result<()> {
-    let params = Params::for_rate(HELD, 0.01)?;
     let (mut children, mut inboxes, mut outboxes) = (Vec::new(), Vec::new(), Vec::new());
     for cache in 0..CACHES {
         let mut command = Command::new(env::current_exe()?);
@@ -126,7 +138,6 @@ fn run_network() -> Result<()> {
         inboxes.push(child.stdin.take().ok_or("no pipe to the cache")?);
         outboxes.push(BufReader::new(child.stdout.take().ok_or("no pipe from the cache")?));
         children.push(child);
-        send(&mut inboxes[cache], &params)?;
     }
 
     let (mut patch_bytes, mut requests) = (0, 0);
@@ -159,23 +170,14 @@ fn run_network() -> Result<()> {
         (asked, missed) = (asked + report.0, missed + report.1);
         assert!(child.wait()?.success());
     }
-    let updates = ROUNDS as usize * CACHES * (CACHES - 1);
     println!(
-        "{CACHES} caches of {HELD} URLs replaced {REPLACED} in each of {ROUNDS} rounds, and sent:"
+        "{CACHES} caches sent {patch_bytes} bytes of patches in {ROUNDS} rounds, the recovery included."
     );
-    println!("{patch_bytes:>10} bytes of patches, the first summaries and the recovery included");
-    println!(
-        "{:>10} bytes, had they sent whole summaries",
-        updates * StandardFilter::new(params)?.stored_len()
-    );
-    println!(
-        "{:>10} bytes, had they sent whole counting filters",
-        updates * CountingFilter::new(params)?.stored_len()
-    );
-    println!("{missed} of {asked} lookups of a peer's URLs were missed");
+    println!("{missed} of {asked} lookups of a peer's URLs were missed.");
 
     assert_eq!(requests, 1, "one lost message takes one recovery");
-    assert_eq!(asked, (updates as u64 - 1) * HELD, "every other update reached its summary");
+    let all_urls = HELD.iter().sum::<u64>() * (CACHES * (CACHES - 1)) as u64;
+    assert_eq!(asked, all_urls - HELD[DROPPED.0 - 1], "every other update reached its summary");
     assert_eq!(missed, 0);
     Ok(())
 }

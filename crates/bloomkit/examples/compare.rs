@@ -53,7 +53,11 @@ fn sender() -> Result<()> {
 
     let mut out = io::stdout();
     writeln!(out, "{items} keys at a false positive rate of 1%. SIMD path: {}.", simd_path())?;
-    writeln!(out, "The counting, dual and cuckoo filters have had {} removed.", removed.len())?;
+    writeln!(
+        out,
+        "The counting, dual, cuckoo and elastic filters have had {} removed.",
+        removed.len()
+    )?;
     writeln!(out, "{HEADER}")?;
 
     // The three main filters. Each is sized by `Params`.
@@ -82,6 +86,11 @@ fn sender() -> Result<()> {
     cuckoo.filter.remove_many(removed);
     table.row("cuckoo", &cuckoo, kept)?;
     table.row("ribbon", &table.build(|| RibbonFilter::with_rate(&keys, RATE))?, &keys)?;
+
+    // A filter that needs no size, and can remove keys.
+    let mut elastic = table.fill(ElasticFilter::new(ElasticParams::for_rate(RATE)?)?);
+    elastic.filter.remove_many(removed);
+    table.row("elastic", &elastic, kept)?;
 
     // A filter that starts a hundred times too small and grows, and one that forgets old keys.
     let scalable = ScalableFilter::with_rate(items.div_ceil(100), RATE)?;
@@ -114,6 +123,7 @@ fn receiver() -> Result<()> {
         "atomic" => Box::new(receive::<AtomicFilter>()?),
         "cuckoo" => Box::new(receive::<CuckooFilter>()?),
         "ribbon" => Box::new(receive::<RibbonFilter>()?),
+        "elastic" => Box::new(receive::<ElasticFilter>()?),
         "scalable" => Box::new(receive::<ScalableFilter>()?),
         "sliding" => Box::new(receive::<SlidingFilter>()?),
         "countmin" => Box::new(receive::<CountMin<u8>>()?),

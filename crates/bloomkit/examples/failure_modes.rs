@@ -4,17 +4,20 @@ use std::ops::Range;
 
 use bloomkit::prelude::*;
 use bloomkit::{
-    CountingFilter, CuckooFilter, DualFilter, Error, Overflow, Params, Removal, StandardFilter,
+    CountingFilter, CuckooFilter, DualFilter, ElasticFilter, Error, Overflow, Params, Removal,
+    StandardFilter,
 };
 
 fn main() -> Result<(), Error> {
     false_positives()?;
     a_loose_intersection()?;
 
-    removing_a_key_never_inserted("counting", CountingFilter::with_rate(100, 0.01)?);
-    removing_a_key_never_inserted("cuckoo", CuckooFilter::with_rate(100, 0.01)?);
-    removing_after_insert_if_absent("counting", CountingFilter::with_rate(100_000, 0.01)?);
-    removing_after_insert_if_absent("cuckoo", CuckooFilter::with_rate(100_000, 0.01)?);
+    removing_a_key_never_inserted("a counting", CountingFilter::with_rate(100, 0.01)?);
+    removing_a_key_never_inserted("a cuckoo", CuckooFilter::with_rate(100, 0.01)?);
+    removing_a_key_never_inserted("an elastic", ElasticFilter::default());
+    removing_after_insert_if_absent("a counting", CountingFilter::with_rate(100_000, 0.01)?);
+    removing_after_insert_if_absent("a cuckoo", CuckooFilter::with_rate(100_000, 0.01)?);
+    removing_after_insert_if_absent("an elastic", ElasticFilter::default());
 
     a_stuck_counter()?;
     a_decremented_counter()?;
@@ -75,7 +78,7 @@ fn removing_a_key_never_inserted(name: &str, mut filter: impl Remove) {
     filter.insert_many(&Vec::from_iter(0..100));
     let key = false_positive(&filter);
 
-    println!("\nIn a {name} filter, removing a key that was never inserted causes false negatives");
+    println!("\nIn {name} filter, removing a key that was never inserted causes false negatives");
     println!("  remove({key}): {:?}", filter.remove(&key));
     println!("  Members that are now reported absent: {:?}", false_negatives(&filter, 0..100));
 }
@@ -87,7 +90,7 @@ fn removing_after_insert_if_absent(name: &str, mut filter: impl Remove) {
     filter.remove_many(&Vec::from_iter(0..50_000));
     let lost = false_negatives(&filter, 50_000..100_000).len();
 
-    println!("\nIn a {name} filter, removal after insert_if_absent causes false negatives");
+    println!("\nIn {name} filter, removal after insert_if_absent causes false negatives");
     println!("  Of 100000 distinct keys, {skipped} looked present and were skipped.");
     println!("  After the first half is removed, {lost} of the rest are reported absent.");
 }
