@@ -93,6 +93,7 @@ macro_rules! for_each_variant {
         $function::<BloomierMap>($argument);
         $function::<RetouchedFilter>($argument);
         $function::<CuckooFilter>($argument);
+        $function::<ElasticFilter>($argument);
         $function::<StateMap>($argument);
         $function::<RibbonFilter>($argument);
         $function::<AnyFilter>($argument);

@@ -42,6 +42,13 @@ fn cuckoo() {
 }
 
 #[test]
+fn elastic() {
+    let filter =
+        filled(ElasticFilter::new(ElasticParams::for_rate(1e-12).unwrap().with_secret(secret())));
+    pin("more/keyed-elastic.bloom", &filter, &filter.to_bytes());
+}
+
+#[test]
 fn paged() {
     let params = PagedParams::for_memory(700, 2 * 4_096).unwrap().with_secret(secret());
     let filter = filled(PagedFilter::new(params));

@@ -179,6 +179,26 @@ fn cuckoo_with_a_crowded_side_table() {
     assert_eq!(filter, CuckooFilter::new(filter.params()).unwrap());
 }
 
+#[test]
+fn elastic() {
+    let params = ElasticParams::for_rate(0.01).unwrap().with_seed(SEED);
+    let mut filter = filled(ElasticFilter::new(params));
+    filter.extend(1_000..3_000);
+    filter.insert_many(&["brian"; 20]);
+    pin("elastic.bloom", &filter);
+}
+
+/// It has held so many keys that its entries got longer, and keeps some of both lengths.
+#[test]
+fn elastic_that_has_grown_and_shrunk() {
+    let params = ElasticParams::for_rate(1.0 / 128.0).unwrap().with_seed(SEED);
+    let (mut filter, passing) =
+        (filled(ElasticFilter::new(params)), Vec::from_iter(1_000..1_060_000));
+    filter.insert_many(&passing);
+    filter.remove_many(&passing[100..passing.len() - 100]);
+    pin("elastic-shrunk.bloom", &filter);
+}
+
 /// The digests were worked out from the specification, in Python.
 #[test]
 fn prehashed() {

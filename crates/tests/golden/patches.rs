@@ -90,6 +90,14 @@ fn fingerprints_and_entries() {
 }
 
 #[test]
+fn prefixes() {
+    pin_changes("elastic", &load("elastic-shrunk"), |filter| {
+        remove(filter, (0..10).chain(1_059_990..1_060_000));
+        insert(filter, (100..110).chain([20; 5]));
+    });
+}
+
+#[test]
 fn parts_that_appear_and_move() {
     let scalable = holding(ScalableFilter::with_rate(1_000, 0.01).unwrap(), 980);
     pin_changes("scalable", &scalable, |filter| insert(filter, 980..1_060));

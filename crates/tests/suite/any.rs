@@ -28,6 +28,7 @@ const VARIANTS: &[(Builder, &str)] = &[
     (loaded::<CountingFilter>, "insert remove merge occupancy"),
     (loaded::<DualFilter>, "insert remove merge occupancy"),
     (loaded::<CuckooFilter>, "insert remove merge occupancy"),
+    (loaded::<ElasticFilter>, "insert remove merge occupancy"),
     (loaded::<RibbonFilter>, ""),
     (loaded::<StateMap>, ""),
     (loaded::<ScalableFilter>, "insert occupancy"),

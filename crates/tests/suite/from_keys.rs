@@ -25,6 +25,7 @@ fn every_variant_takes_any_number_of_keys_and_also_none() {
     is_sized_and_filled::<BlockedFilter>();
     is_sized_and_filled::<PagedFilter>();
     is_sized_and_filled::<CuckooFilter>();
+    is_sized_and_filled::<ElasticFilter>();
     is_sized_and_filled::<ScalableFilter>();
     is_sized_and_filled::<SlidingFilter>();
     is_sized_and_filled::<AtomicFilter>();

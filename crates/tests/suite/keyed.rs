@@ -26,6 +26,7 @@ fn all_under(secret: Secret) -> Result<Vec<AnyFilter>, Error> {
         CountingFilter::new(params)?.into(),
         DualFilter::new(params, Params::for_rate(100, 0.01)?)?.into(),
         CuckooFilter::new(CuckooParams::for_rate(MEMBERS, 0.01)?.with_secret(secret))?.into(),
+        ElasticFilter::new(ElasticParams::default().with_secret(secret))?.into(),
         ScalableFilter::new(growing)?.into(),
         ScalableFilter::new(growing.with_stages(Stages::Paged))?.into(),
         SlidingFilter::new(SlidingParams::for_rate(MEMBERS, 0.01)?.with_secret(secret))?.into(),

@@ -55,7 +55,11 @@ fn agree<F: Shareable + PartialEq + Debug>(
             _ => own(&mut pair, call % 8, key),
         }
     }
-    both!(pair, |it| (it.to_bytes(), it.size_in_bytes(), it.false_positive_rate()));
+    both!(pair, |it| (it.to_bytes(), it.false_positive_rate()));
+    // An elastic filter has more pages while it is shared.
+    if FileInfo::peek(&pair.0.to_bytes()).unwrap().variant() != Variant::Elastic {
+        both!(pair, |it| it.size_in_bytes());
+    }
     assert_eq!(pair.1.into_inner(), pair.0);
 }
 
@@ -170,6 +174,22 @@ fn cuckoo() {
 }
 
 #[test]
+fn elastic() {
+    fn property(steps: Steps, strictness: u8) {
+        let params = ElasticParams::for_rate(0.5f64.powi(i32::from(strictness % 40) + 1)).unwrap();
+        let params = if strictness.is_multiple_of(2) { params.with_secret(SECRET) } else { params };
+        agree(ElasticFilter::new(params).unwrap(), steps, |pair, call, key| match call {
+            0 => merge!(pair, key),
+            1 => both!(pair, |it| it.try_insert(&key)),
+            2 => both!(pair, |it| (it.count(&key), it.fill_ratio())),
+            3 => both!(pair, |it| it.remove_many(&[key; 20])),
+            _ => both!(pair, |it| it.remove(&key)),
+        });
+    }
+    check(100, property as fn(_, _));
+}
+
+#[test]
 fn sliding() {
     fn property(steps: Steps, window: u8) {
         let by_count = SlidingParams::for_rate(u64::from(window) + 1, 0.01).unwrap();
@@ -237,6 +257,7 @@ fn batches_beyond_the_cache_match_the_plain_filters() {
     large::<CountingFilter>();
     large::<DualFilter>();
     large::<CuckooFilter>();
+    large::<ElasticFilter>();
     large::<SlidingFilter>();
     large::<ScalableFilter>();
 }
@@ -394,7 +415,7 @@ fn it_gives_the_parameters_of_its_variant_even_after_a_union() {
         )*};
     }
     same!(StandardFilter, BlockedFilter, PagedFilter, CountingFilter, DualFilter);
-    same!(CuckooFilter, SlidingFilter, ScalableFilter);
+    same!(CuckooFilter, ElasticFilter, SlidingFilter, ScalableFilter);
 
     let [small, large] = [50, 51].map(|items| StandardFilter::with_rate(items, 0.01).unwrap());
     let shared = Shared::new(small);
@@ -417,6 +438,7 @@ fn describing_it_never_waits_for_inspect() {
     }
     check::<StandardFilter>();
     check::<CuckooFilter>();
+    check::<ElasticFilter>();
     check::<ScalableFilter>();
 }
 
@@ -429,5 +451,6 @@ fn generic_code_removes_and_merges_with_the_plain_filters_bounds() {
     }
     check::<CountingFilter>();
     check::<CuckooFilter>();
+    check::<ElasticFilter>();
     check::<DualFilter>();
 }

@@ -71,6 +71,7 @@ variants! {
     counting: CountingFilter::new(wide([]).params()).unwrap(), All, [remove try_insert], [union patch halve];
     dual: DualFilter::new(shape(), shape()).unwrap(), All, [remove try_insert tombstone], [union];
     cuckoo: cuckoo_of([]), All, [remove try_insert], [union];
+    elastic: ElasticFilter::default(), All, [remove try_insert], [union patch];
     count_min: sketch(Update::All), All, [add subtract], [union patch halve];
     scalable: nearly_full_stage().0, All, [try_insert], [];
     sliding_by_count: SlidingFilter::with_rate(4, 0.4).unwrap(), All, [], [advance];

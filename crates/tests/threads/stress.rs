@@ -133,6 +133,33 @@ fn cuckoo() {
 }
 
 #[test]
+fn elastic() {
+    same_bytes(ElasticFilter::default());
+    churn(ElasticFilter::default(), 14, 10);
+}
+
+/// Pages split and join under the lookups. The filter has no `unsafe` code for Miri to check.
+#[test]
+#[cfg(not(miri))]
+fn an_elastic_filter_finds_its_members_while_it_grows_and_shrinks() {
+    let (members, others) = (Vec::from_iter(0..1_000u64), Vec::from_iter(1_000..250_000u64));
+    let start = ElasticFilter::from_iter(&members);
+    let shared = Shared::new(start.clone());
+    std::thread::scope(|scope| {
+        let writers = Vec::from_iter(others.chunks(others.len() / 2).map(|keys| {
+            scope.spawn(|| {
+                shared.insert_many(keys);
+                assert_eq!(shared.remove_many(keys).absent, 0);
+            })
+        }));
+        while !writers.iter().all(|writer| writer.is_finished()) {
+            assert!(members.iter().all(|key| shared.contains(key)));
+        }
+    });
+    assert_eq!(shared.into_inner(), start);
+}
+
+#[test]
 fn scalable() {
     for empty in [sized(2), paged_stages(4)] {
         new_to_one::<ScalableFilter>(empty.clone());

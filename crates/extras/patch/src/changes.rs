@@ -169,27 +169,30 @@ impl<'a> Batch<'a> {
         Ok(Some(Self { format, start, gaps, amounts, unary }))
     }
 
+    /// Each position, with its amount.
     #[inline]
-    fn for_each(&self, each: &mut impl FnMut(u64, u64)) {
+    fn iter(self) -> impl Iterator<Item = (u64, u64)> {
         let Format { gap_bits, amount_bits, is_negative, .. } = self.format;
         // A position is the start, plus all gaps and changes so far. The unary parts of those gaps add up
         // to the zeros so far, and `base` holds the rest.
         let (mut base, mut index) = (self.start, 0);
-        for (first_bit, &word) in (0u64..).step_by(64).zip(self.unary) {
-            let mut ones = u64::from_le_bytes(word);
-            while ones != 0 {
-                let zeros = first_bit + u64::from(ones.trailing_zeros()) - index;
-                base = base.wrapping_add(cells::get(self.gaps, gap_bits, index));
-                let magnitude = match amount_bits {
-                    0 => 1,
-                    _ => cells::get(self.amounts, amount_bits, index).wrapping_add(1),
-                };
-                let amount = if is_negative { magnitude.wrapping_neg() } else { magnitude };
-                each(base.wrapping_add(zeros << gap_bits), amount);
-                (base, index) = (base.wrapping_add(1), index + 1);
-                ones &= ones - 1;
+        let (mut words, mut first_bit, mut ones) = ((0u64..).step_by(64).zip(self.unary), 0, 0);
+        core::iter::from_fn(move || {
+            while ones == 0 {
+                (first_bit, ones) =
+                    words.next().map(|(bit, &word)| (bit, u64::from_le_bytes(word)))?;
             }
-        }
+            let zeros = first_bit + u64::from(ones.trailing_zeros()) - index;
+            base = base.wrapping_add(cells::get(self.gaps, gap_bits, index));
+            let magnitude = match amount_bits {
+                0 => 1,
+                _ => cells::get(self.amounts, amount_bits, index).wrapping_add(1),
+            };
+            let position = base.wrapping_add(zeros << gap_bits);
+            (base, index) = (base.wrapping_add(1), index + 1);
+            ones &= ones - 1;
+            Some((position, if is_negative { magnitude.wrapping_neg() } else { magnitude }))
+        })
     }
 }
 
@@ -209,21 +212,16 @@ impl<'a> Changes<'a> {
         self.0 == [END]
     }
 
-    /// Calls `each` with every position and its amount, which wraps if it is negative.
+    /// Every position and its amount, which wraps if it is negative.
     #[inline]
-    pub(crate) fn for_each(mut self, mut each: impl FnMut(u64, u64)) {
-        while let Ok(Some(batch)) = Batch::take(&mut self.0) {
-            batch.for_each(&mut each);
-        }
+    pub(crate) fn iter(mut self) -> impl Iterator<Item = (u64, u64)> {
+        core::iter::from_fn(move || Batch::take(&mut self.0).ok()?).flat_map(Batch::iter)
     }
 
-    /// The same as an iterator, which unpacks one batch at a time.
-    pub(crate) fn iter(mut self) -> impl Iterator<Item = (u64, u64)> {
-        core::iter::from_fn(move || Batch::take(&mut self.0).ok()?).flat_map(|batch| {
-            let mut changes = Vec::with_capacity(batch.format.count);
-            batch.for_each(&mut |position, amount| changes.push((position, amount)));
-            changes
-        })
+    /// Calls `each` with those.
+    #[inline]
+    pub(crate) fn for_each(self, mut each: impl FnMut(u64, u64)) {
+        self.iter().for_each(|(position, amount)| each(position, amount));
     }
 }
 

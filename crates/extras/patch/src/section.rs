@@ -15,7 +15,7 @@ use crate::prefixes::PrefixChanges;
 pub(crate) const HEAD_WORDS: usize = 4;
 
 /// In place of a width: the section is a list of prefixes, and not an array of cells.
-pub(crate) const PREFIXES: u32 = 65;
+pub(crate) const PREFIXES: u32 = 128;
 
 /// The amounts in a list of splices: drop the base's next entry, or insert an entry of zeros.
 pub(crate) const DROP: u64 = 1;

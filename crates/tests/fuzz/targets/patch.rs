@@ -25,6 +25,7 @@ fn bases() -> Result<Vec<AnyFilter>, Error> {
         BlockedFilter::with_rate(200, 0.01)?.into(),
         PagedFilter::with_rate(200, 0.01)?.into(),
         CuckooFilter::with_rate(200, 0.01)?.into(),
+        ElasticFilter::default().into(),
         ScalableFilter::with_rate(100, 0.01)?.into(),
         SlidingFilter::with_rate(200, 0.01)?.into(),
         CountMin::<u16>::new(CountMinParams::exact(101, 3)?)?.into(),
@@ -41,6 +42,9 @@ fn apply(bytes: &[u8], base: &AnyFilter) {
     let Ok(patch) = Patch::from_bytes(bytes) else { return };
     assert!(patch.to_bytes() == bytes);
     let mut replica = base.clone();
+    if let Ok(first) = patch.to_filter::<AnyFilter>() {
+        assert_eq!(Patch::checksum_of(&first), patch.result_checksum());
+    }
     if patch.apply_to_with(&mut replica, OPTIONS).is_err() {
         assert!(replica == *base);
         return;

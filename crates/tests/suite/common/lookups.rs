@@ -19,8 +19,8 @@ pub fn members_are_always_found<F: Subject>() {
 pub fn every_way_of_asking_gives_the_same_answers<F: Subject>() {
     // The larger filter does not fit the cache, and so takes the prefetching path.
     for items in [3_000, 1_000_000] {
-        let filter = F::of(&numbers(0..items));
-        let shared: Arc<dyn Membership + Send + Sync> = Arc::new(filter.clone());
+        let filter = Arc::new(F::of(&numbers(0..items)));
+        let (shared, filter): (Arc<dyn Membership + Send + Sync>, &F) = (filter.clone(), &filter);
         assert_eq!(shared.size_in_bytes(), filter.size_in_bytes());
         assert_eq!(shared.false_positive_rate(), filter.false_positive_rate());
 

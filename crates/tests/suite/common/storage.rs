@@ -43,7 +43,7 @@ pub fn fixed_width_codecs_add_under_256_bytes_and_the_padding<F: Subject>() {
     let filter = F::of(&numbers(0..5_000));
     assert_eq!(filter.stored_len(), filter.to_bytes().len());
     for codec in codecs::fixed_width::<F>() {
-        let added = (codec.save)(&filter).len() - filter.size_in_bytes();
+        let added = (codec.save)(&filter).len() - filter.payload_len();
         assert!(added < 256 + F::PADDING, "{} adds {added}", codec.name);
     }
     assert_eq!(filter.to_bincode(), bincode1::serialize(&filter).unwrap());
@@ -141,7 +141,7 @@ pub fn metadata_travels_up_to_its_limit<F: Subject>() {
     assert_refused(filter.set_metadata(&[0; 65_537]), "from 0 to 65536, not 65537");
     let bytes = filter.to_bytes();
     assert_eq!(F::from_bytes(&bytes).unwrap().metadata(), most);
-    assert_eq!((bytes.len() - 8 - filter.size_in_bytes()) % 64, 0, "the payload is aligned");
+    assert_eq!((bytes.len() - 8 - filter.payload_len()) % 64, 0, "the payload is aligned");
 }
 
 pub fn loading_without_memory_is_an_error<F: Subject>() {

@@ -37,6 +37,7 @@ fn every_variant(items: u64, count: u64) -> Vec<AnyFilter> {
         build::<CountingFilter>,
         build::<DualFilter>,
         build::<CuckooFilter>,
+        build::<ElasticFilter>,
         build::<ScalableFilter>,
         build::<SlidingFilter>,
         build::<CountMin<u8>>,

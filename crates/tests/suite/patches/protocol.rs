@@ -52,9 +52,28 @@ fn a_filter_of_another_size_is_carried_whole_but_still_names_its_base() {
     let (small, other) = (every_variant(500, 100), every_variant(500, 101));
     for ((base, other), result) in small.iter().zip(&other).zip(&every_variant(20_000, 1_000)) {
         let patch = follow(base, result);
-        assert!(patch.is_whole(), "{patch:?}");
+        assert!(patch.is_whole() || base.variant() == Variant::Elastic, "{patch:?}");
         assert!(matches!(refusal(&patch, other), Error::WrongBase));
     }
+}
+
+#[test]
+fn a_whole_patch_gives_a_first_replica_and_any_other_asks_for_one() {
+    for mut filter in every_variant(300, 100) {
+        filter.set_metadata(b"note").unwrap();
+        assert_eq!(Patch::whole(&filter).unwrap().to_filter::<AnyFilter>().unwrap(), filter);
+    }
+    let [mut small, mut large] = [10, 5_000].map(|count| StandardFilter::of(&numbers(0..count)));
+    let resized = Patch::between(&small, &large).unwrap();
+    assert_eq!(resized.to_filter::<Shared<StandardFilter>>().unwrap().snapshot(), large);
+    assert_refused(resized.to_filter::<CountingFilter>(), "found a standard filter");
+    assert_refused(Patch::between(&large, &large).unwrap().to_filter::<AnyFilter>(), "wrong base");
+
+    // The metadata that both have is left out.
+    small.set_metadata(b"note").and_then(|()| large.set_metadata(b"note")).unwrap();
+    assert_refused(Patch::between(&small, &large).unwrap().to_filter::<AnyFilter>(), "wrong base");
+    let secret = Patch::whole(&keyed(SECRET, 0..9)).unwrap();
+    assert!(matches!(secret.to_filter::<StandardFilter>(), Err(Error::NeedsSecret)));
 }
 
 #[test]
@@ -118,6 +137,7 @@ fn each_type_of_a_variant_takes_the_same_patches() {
     agrees::<PagedFilter, Shared<PagedFilter>>();
     agrees::<CountingFilter, Shared<CountingFilter>>();
     agrees::<CuckooFilter, Shared<CuckooFilter>>();
+    agrees::<ElasticFilter, Shared<ElasticFilter>>();
     agrees::<ScalableFilter, Shared<ScalableFilter>>();
 }
 

@@ -46,6 +46,7 @@ fn a_key_that_is_in_both_versions_is_found_throughout() {
     keeps_common_keys::<BlockedFilter>();
     keeps_common_keys::<PagedFilter>();
     keeps_common_keys::<CountingFilter>();
+    keeps_common_keys::<ElasticFilter>();
 }
 
 #[test]

@@ -48,6 +48,7 @@ fn replaced_keys() {
     assert_costs((base, result), 330_000);
     assert_costs(replaced::<DualFilter>(), 245_000);
     assert_costs(replaced::<CuckooFilter>(), 135_000);
+    assert_costs(replaced::<ElasticFilter>(), 72_000);
 }
 
 #[test]

@@ -16,6 +16,7 @@ pub struct Usage {
 
 thread_local! {
     static USAGE: Cell<Usage> = const { Cell::new(Usage { requests: 0, largest: 0, total: 0 }) };
+    static REQUESTS_LEFT: Cell<usize> = const { Cell::new(usize::MAX) };
     static LIMIT: Cell<usize> = const { Cell::new(usize::MAX) };
 }
 
@@ -33,11 +34,20 @@ pub fn with_limit<T>(bytes: usize, work: impl FnOnce() -> T) -> T {
     result
 }
 
+/// Runs `work` with every request after the first `granted` refused.
+pub fn with_requests<T>(granted: usize, work: impl FnOnce() -> T) -> T {
+    REQUESTS_LEFT.set(granted);
+    let result = work();
+    REQUESTS_LEFT.set(usize::MAX);
+    result
+}
+
 fn grant(size: usize) -> bool {
     let Usage { requests, largest, total } = USAGE.get();
     let total = total.saturating_add(size);
     USAGE.set(Usage { requests: requests + 1, largest: largest.max(size), total });
-    size <= LIMIT.get() || std::thread::panicking()
+    let is_left = REQUESTS_LEFT.replace(REQUESTS_LEFT.get().saturating_sub(1)) > 0;
+    (is_left && size <= LIMIT.get()) || std::thread::panicking()
 }
 
 struct Watching;

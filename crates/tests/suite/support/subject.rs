@@ -33,6 +33,11 @@ pub trait Subject:
     /// only the default seed.
     fn build<K: Key>(items: u64, rate: f64, seed: u64, keys: &[K]) -> Result<Self, Error>;
 
+    /// The bytes of its stored form between the header and the checksum.
+    fn payload_len(&self) -> usize {
+        self.size_in_bytes()
+    }
+
     /// A filter at capacity with `keys`, at 1%.
     fn of<K: Key>(keys: &[K]) -> Self {
         Self::build(keys.len().max(1) as u64, 0.01, 7, keys).unwrap()
@@ -83,6 +88,18 @@ impl Subject for PagedFilter {
         let mut filter = Self::new(PagedParams::for_rate(items, rate)?.with_seed(seed))?;
         filter.insert_many(keys);
         Ok(filter)
+    }
+}
+
+impl Subject for ElasticFilter {
+    fn build<K: Key>(_: u64, rate: f64, seed: u64, keys: &[K]) -> Result<Self, Error> {
+        let mut filter = Self::new(ElasticParams::for_rate(rate)?.with_seed(seed))?;
+        filter.insert_many(keys);
+        Ok(filter)
+    }
+
+    fn payload_len(&self) -> usize {
+        crate::forged::Forgery::of(&self.to_bytes()).payload.len()
     }
 }
 

@@ -7,6 +7,7 @@ mod bloomier;
 mod countmin;
 mod cuckoo;
 mod cuckoo_repeats;
+mod elastic;
 mod foreign;
 mod forged_compressed;
 mod paged;

@@ -16,7 +16,7 @@ use crate::table::{EVERYTHING, SHARD_BITS, SHARDS, Table, shard_root};
 
 /// The number of entries that is expected may be forged. So a page is only built once this many have
 /// really arrived for it, which keeps the memory in proportion to the input.
-const ENTRIES_PER_PAGE: u64 = 8;
+const ENTRIES_PER_PAGE: u64 = 64;
 
 pub(crate) struct Builder {
     ledger: Ledger,
