@@ -1,4 +1,7 @@
 //! Each variant's calls on single keys and batches, through `&self`.
+//!
+//! A bound on the handle stands on each method. On the `impl`, the compiler would not print the trait's
+//! explanation of why a variant lacks the method.
 
 use core::time::Duration;
 
@@ -102,40 +105,52 @@ impl<F: Shareable + Remove> Shared<F> {
 }
 
 /// For the variants that have their own `try_insert`.
-impl<F: Shareable<Handle: Refuses<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// Like [`insert`](Self::insert), but refuses a key that would break the variant's promise. In a
     /// counting filter, calls of this method take turns.
     ///
     /// # Errors
     ///
     /// As the variant's own `try_insert`. Nothing changes.
-    pub fn try_insert<K: Key + ?Sized>(&self, key: &K) -> Result<bool, Error> {
+    pub fn try_insert<K: Key + ?Sized>(&self, key: &K) -> Result<bool, Error>
+    where
+        F::Handle: Refuses<F>,
+    {
         self.handle.try_insert(&self.locks, self.digester.value(key))
     }
 }
 
 /// For the variants that have their own `count`.
-impl<F: Shareable<Handle: Counts<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// An upper bound on how often `key` was inserted and not removed.
     #[inline]
     #[must_use]
-    pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count {
+    pub fn count<K: Key + ?Sized>(&self, key: &K) -> Count
+    where
+        F::Handle: Counts<F>,
+    {
         self.handle.count(&self.locks, self.digester.value(key))
     }
 
     /// Whether `key` may have been inserted `threshold` times or more.
     #[inline]
     #[must_use]
-    pub fn contains_at_least<K: Key + ?Sized>(&self, key: &K, threshold: u64) -> bool {
+    pub fn contains_at_least<K: Key + ?Sized>(&self, key: &K, threshold: u64) -> bool
+    where
+        F::Handle: Counts<F>,
+    {
         self.count(key).may_reach(threshold)
     }
 }
 
 /// For the count-min sketch.
-impl<F: Shareable<Handle: Sketches<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// Counts `key` another `amount` times, and returns its count.
     #[inline]
-    pub fn add<K: Key + ?Sized>(&self, key: &K, amount: u64) -> Count {
+    pub fn add<K: Key + ?Sized>(&self, key: &K, amount: u64) -> Count
+    where
+        F::Handle: Sketches<F>,
+    {
         self.handle.add(&self.locks, self.digester.value(key), amount)
     }
 
@@ -145,36 +160,51 @@ impl<F: Shareable<Handle: Sketches<F>>> Shared<F> {
     ///
     /// [`Error::Incapable`] under conservative updates.
     #[inline]
-    pub fn subtract<K: Key + ?Sized>(&self, key: &K, amount: u64) -> Result<Count, Error> {
+    pub fn subtract<K: Key + ?Sized>(&self, key: &K, amount: u64) -> Result<Count, Error>
+    where
+        F::Handle: Sketches<F>,
+    {
         self.handle.subtract(&self.locks, self.digester.value(key), amount)
     }
 }
 
 /// For the sliding filter.
-impl<F: Shareable<Handle: Slides<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// Forgets the oldest generation.
-    pub fn advance(&self) {
+    pub fn advance(&self)
+    where
+        F::Handle: Slides<F>,
+    {
         self.handle.advance(&mut self.exclusive());
     }
 
     /// Tells a filter that expires by time what time it is. Every thread may call it before each key: it
     /// takes no lock unless something is due, and the times need not come in order.
-    pub fn advance_to(&self, now: Duration) {
+    pub fn advance_to(&self, now: Duration)
+    where
+        F::Handle: Slides<F>,
+    {
         self.handle.advance_to(&self.locks, now);
     }
 }
 
 /// For the dual filter.
-impl<F: Shareable<Handle: Tombstones<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// Deletes `key` for good, even if its addition has not arrived. Returns `true` if it did not
     /// look deleted before.
-    pub fn tombstone<K: Key + ?Sized>(&self, key: &K) -> bool {
+    pub fn tombstone<K: Key + ?Sized>(&self, key: &K) -> bool
+    where
+        F::Handle: Tombstones<F>,
+    {
         self.handle.tombstone(&self.locks, self.digester.value(key))
     }
 
     /// Tells a key that was never added from one that was deleted.
     #[must_use]
-    pub fn status<K: Key + ?Sized>(&self, key: &K) -> <F::Handle as Tombstones<F>>::Status {
+    pub fn status<K: Key + ?Sized>(&self, key: &K) -> <F::Handle as Tombstones<F>>::Status
+    where
+        F::Handle: Tombstones<F>,
+    {
         self.handle.status(self.digester.value(key))
     }
 }

@@ -71,16 +71,19 @@ impl<F: Shareable + Merge> Shared<F> {
 }
 
 /// For the counting filter and the count-min sketch.
-impl<F: Shareable<Handle: Halves<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// Halves every counter, as the variant's own `halve` does. A count that races with this call is at
     /// least half of what it was before.
-    pub fn halve(&self) {
+    pub fn halve(&self)
+    where
+        F::Handle: Halves<F>,
+    {
         self.change_whole(|turn| self.handle.halve(turn));
     }
 }
 
 /// For the counting filter.
-impl<F: Shareable<Handle: Projects<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// The `StandardFilter` that gives the same answers, in a quarter of the size.
     ///
     /// Inserts and removals go on while it is made. It has every key that is in the filter for the whole
@@ -100,7 +103,10 @@ impl<F: Shareable<Handle: Projects<F>>> Shared<F> {
     /// # Errors
     ///
     /// If there is no memory for it.
-    pub fn to_standard(&self) -> Result<<F::Handle as Projects<F>>::Standard, Error> {
+    pub fn to_standard(&self) -> Result<<F::Handle as Projects<F>>::Standard, Error>
+    where
+        F::Handle: Projects<F>,
+    {
         let _gate = self.locks.gate_for_copy();
         let mut standard = self.handle.to_standard(&self.locks)?;
         *standard.raw_metadata_mut() = self.metadata.clone();
@@ -108,7 +114,7 @@ impl<F: Shareable<Handle: Projects<F>>> Shared<F> {
     }
 }
 
-impl<F: Shareable<Handle: Overwrites<F>>> Shared<F> {
+impl<F: Shareable> Shared<F> {
     /// Lends the filter to `next`, and becomes the version that `next` returns, if any. Other changes wait
     /// meanwhile. Lookups go on, and find a key that is in both versions throughout.
     ///
@@ -120,7 +126,10 @@ impl<F: Shareable<Handle: Overwrites<F>>> Shared<F> {
     pub fn overwrite_with(
         &self,
         next: impl FnOnce(&F) -> Result<Option<F>, Error>,
-    ) -> Result<(), Error> {
+    ) -> Result<(), Error>
+    where
+        F::Handle: Overwrites<F>,
+    {
         self.change_whole(|turn| {
             let Some(new) = next(turn)? else { return Ok(()) };
             // `metadata` lends these bytes through `&self`, so they cannot change here.
