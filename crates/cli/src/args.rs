@@ -91,8 +91,8 @@ Examples:
 
     /// Make the smallest copy of a filter that keeps a false positive rate.
     #[command(after_help = "\
-The copy holds every key, and has little room for more. If the filter's rate is already above --rate,
-that is an error.
+The copy holds every key, and has little room for more. If the filter's rate is already above
+--rate, that is an error.
 
 Example:
   bloomkit shrink roomy.bloom --rate 1% -o small.bloom")]

@@ -11,7 +11,7 @@ use std::time::Duration;
 use indicatif::{ProgressBar, ProgressDrawTarget, ProgressStyle};
 
 /// Work that is over sooner shows no bar.
-const PATIENCE: Duration = Duration::from_millis(500);
+const BAR_DELAY: Duration = Duration::from_millis(500);
 
 static BAR: LazyLock<ProgressBar> = LazyLock::new(ProgressBar::hidden);
 static IS_BAR_WANTED: AtomicBool = AtomicBool::new(false);
@@ -28,13 +28,13 @@ pub fn warn(message: impl Display) {
 
 /// Runs `wait`, and says what it is for if it takes long.
 pub fn waiting_for<T>(what: impl Display + Sync, wait: impl FnOnce() -> T) -> T {
-    const SILENCE: Duration = Duration::from_secs(1);
+    const MESSAGE_DELAY: Duration = Duration::from_secs(1);
     let (still_waiting, ended) = mpsc::channel::<()>();
     thread::scope(|scope| {
         let what = &what;
         // Without a thread, it waits in silence.
         _ = thread::Builder::new().spawn_scoped(scope, move || {
-            if ended.recv_timeout(SILENCE) == Err(mpsc::RecvTimeoutError::Timeout) {
+            if ended.recv_timeout(MESSAGE_DELAY) == Err(mpsc::RecvTimeoutError::Timeout) {
                 tell(format_args!("waiting for {what}"));
             }
         });
@@ -76,7 +76,7 @@ impl Progress {
     pub fn advance(amount: usize) {
         if IS_BAR_WANTED.load(Relaxed) {
             BAR.inc(amount as u64);
-            if BAR.is_hidden() && BAR.elapsed() > PATIENCE {
+            if BAR.is_hidden() && BAR.elapsed() > BAR_DELAY {
                 BAR.set_draw_target(ProgressDrawTarget::stderr());
             }
         }

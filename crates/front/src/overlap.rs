@@ -23,13 +23,13 @@ pub struct Overlap {
 
 /// What the estimate needs to know of one filter.
 #[derive(Clone, Copy, Debug)]
-pub struct Census {
+pub struct FillSummary {
     stats: FillStats,
     /// The false positive rate, if the filter stores a fingerprint for each key. Otherwise keys set bits.
     chance_match: Option<f64>,
 }
 
-impl Census {
+impl FillSummary {
     /// It is `None` unless the filter can both merge and estimate its number of keys.
     #[must_use]
     pub fn of(filter: &Held) -> Option<Self> {
@@ -59,7 +59,7 @@ fn has_fingerprints(filter: &Held) -> bool {
 impl Overlap {
     /// Estimates it from two filters and their intersection, `both`.
     #[must_use]
-    pub fn of(ours: Census, theirs: Census, both: Census) -> Self {
+    pub fn of(ours: FillSummary, theirs: FillSummary, both: FillSummary) -> Self {
         let (our_keys, their_keys) = (ours.stats.items, theirs.stats.items);
         let fewest = our_keys.min(their_keys);
         if fewest == 0.0 || our_keys.max(their_keys).is_infinite() {
@@ -88,7 +88,8 @@ impl Held {
     pub fn estimated_overlap(&self, other: &Self) -> Result<Overlap, Error> {
         let mut both = self.clone();
         both.merge(other, true)?;
-        let [Some(ours), Some(theirs), Some(both)] = [self, other, &both].map(Census::of) else {
+        let [Some(ours), Some(theirs), Some(both)] = [self, other, &both].map(FillSummary::of)
+        else {
             let name = self.name();
             return Err(invalid(
                 "the variant",

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use anyhow::{Context, Result, ensure};
 use bloomkit::any::AnyFilter;
 use bloomkit_front::held::Held;
-use bloomkit_front::overlap::{Census, Overlap};
+use bloomkit_front::overlap::{FillSummary, Overlap};
 use bloomkit_front::units::show_count;
 use clap::Args;
 
@@ -51,13 +51,14 @@ impl Merge {
         let mut shared: Option<f64> = None;
         for path in &self.others {
             let (other, both) = (load(path)?, format!("{} with {}", name(&self.first), name(path)));
-            let before = self.intersect.then(|| Census::of(&merged).zip(Census::of(&other)));
+            let before =
+                self.intersect.then(|| FillSummary::of(&merged).zip(FillSummary::of(&other)));
             let doubt = merged
                 .merge(&other, self.intersect)
                 .with_context(|| format!("cannot merge {both}"))?;
             doubt.inspect(|doubt| console::warn(format_args!("merging {both}: {doubt}")));
             if let Some((ours, theirs)) = before.flatten()
-                && let Some(both) = Census::of(&merged)
+                && let Some(both) = FillSummary::of(&merged)
             {
                 let Overlap { union, intersection } = Overlap::of(ours, theirs, both);
                 let keys = if union.is_finite() { intersection } else { f64::INFINITY };

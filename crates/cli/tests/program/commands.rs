@@ -125,7 +125,7 @@ fn removing_says_what_did_not_go_as_asked() {
     sandbox.filter_of("", "brian\n");
     sandbox
         .run("remove built", "brian\n")
-        .fails("the variants that can are counting, dual and cuckoo");
+        .fails("the variants that can are counting, dual, cuckoo and elastic");
 }
 
 #[test]

@@ -33,12 +33,12 @@ const TIMES: [&str; 4] = ["insert_ns", "lookup_ns", "batch_insert_ns", "batch_lo
 fn each_row_describes_the_filter_that_build_makes_of_the_same_keys() {
     let sandbox = Sandbox::new();
     sandbox.write("keys", lines((0..3_000).map(|n| format!("key {n}"))));
-    let rows = rows(&sandbox, "keys keys --rate 5%");
+    let rows = rows(&sandbox, "keys --rate 5%");
     assert_eq!(variants(&rows)[..3], ["standard", "counting", "dual"]);
     assert_eq!(rows.len(), sandbox.json("plan -n 9 -r 5%").as_array().unwrap().len());
 
     for (row, variant) in rows.iter().zip(variants(&rows)) {
-        sandbox.run(&format!("build -o f --rate 5% --variant {variant} keys keys"), "").ok();
+        sandbox.run(&format!("build -o f --rate 5% --variant {variant} keys"), "").ok();
         let info = sandbox.json("info f");
         assert_eq!(row["items"], 3_000);
         let bits_per_key = number(&info, "bytes") * 8.0 / 3_000.0;
@@ -112,6 +112,11 @@ fn each_variant_keeps_its_rate_and_its_keys_however_often_they_repeat() {
         let cuckoo = row_of(&rows, "cuckoo");
         assert_eq!(cuckoo["items"], 2_000);
         assert_eq!(cuckoo["planned_items"], cuckoo_items);
+
+        // The advice holds for the list in its own order too.
+        let build = format!("build -o f --variant cuckoo --items {cuckoo_items} --rate 10% keys");
+        sandbox.run(&build, "").ok();
+        assert!(number(&sandbox.json("info f"), "false_positive_rate") <= 0.1);
     }
 }
 

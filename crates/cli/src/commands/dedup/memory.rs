@@ -22,10 +22,10 @@ use crate::stdout;
 use crate::system;
 
 /// How often signals and the clock are looked at while no lines come.
-const GLANCE: Duration = Duration::from_millis(20);
+const POLL_INTERVAL: Duration = Duration::from_millis(20);
 
 /// How long a signal waits for a reader that takes no more lines.
-const PATIENCE: Duration = Duration::from_secs(5);
+const STALL_TIMEOUT: Duration = Duration::from_secs(5);
 
 /// The filter, and its file.
 pub struct Memory {
@@ -34,7 +34,7 @@ pub struct Memory {
     /// The signal that has come, or 0.
     signal: Arc<AtomicUsize>,
     /// Whether the filter holds lines that may not have been written out.
-    is_ahead: Arc<AtomicBool>,
+    has_unprinted: Arc<AtomicBool>,
     has_changed: bool,
     warnings: Warnings,
     new: Vec<bool>,
@@ -43,10 +43,10 @@ pub struct Memory {
 
 impl Memory {
     pub fn new(filter: Held, state: Option<StateFile>) -> Self {
-        let (signal, is_ahead, new, rows) = Default::default();
+        let (signal, has_unprinted, new, rows) = Default::default();
         let mut warnings = Warnings::default();
         warnings.check_clock(&filter);
-        Self { filter, state, signal, is_ahead, has_changed: false, warnings, new, rows }
+        Self { filter, state, signal, has_unprinted, has_changed: false, warnings, new, rows }
     }
 
     pub fn filter_mut(&mut self) -> &mut Held {
@@ -56,7 +56,7 @@ impl Memory {
     /// Remembers the keys of a batch, and prints the rows of those that were new. A row without a key
     /// repeats no other, so it is printed too.
     pub fn print_new(&mut self, batch: &Batch, verdicts: &mut Verdicts) -> Result<()> {
-        self.is_ahead.store(true, Relaxed);
+        self.has_unprinted.store(true, Relaxed);
         self.insert(verdicts)?;
         self.new.clear();
         self.new.resize(batch.digests().len(), false);
@@ -72,14 +72,14 @@ impl Memory {
         };
         batch.header().map_or(Ok(()), |header| print(&header))?;
         print(&self.rows)?;
-        self.is_ahead.store(false, Relaxed);
+        self.has_unprinted.store(false, Relaxed);
 
         // In a window, a repeat renews its line.
         let is_window =
             matches!(&self.filter, Held::Own(AnyFilter::Sliding(_))) && !self.filter.has_ttl();
         self.has_changed |= count > 0 || is_window && !self.new.is_empty();
         if count > 0 {
-            self.warnings.after(&self.filter, self.new.len() as u64);
+            self.warnings.after_batch(&self.filter, self.new.len() as u64);
         }
         Ok(())
     }
@@ -103,7 +103,7 @@ impl Memory {
     }
 
     /// Saves if that is due. After a signal, it saves and ends the program.
-    pub fn tend(&mut self) -> Result<()> {
+    pub fn save_if_due(&mut self) -> Result<()> {
         let signal = self.signal.load(Relaxed);
         if signal != 0 {
             self.warnings.at_the_end(&self.filter);
@@ -116,14 +116,14 @@ impl Memory {
     /// Saves for the last time.
     pub fn close(&mut self) -> Result<()> {
         self.warnings.at_the_end(&self.filter);
-        let saved = self.tend().and_then(|()| self.save());
+        let saved = self.save_if_due().and_then(|()| self.save());
         self.state = None;
         saved
     }
 
     fn save(&mut self) -> Result<()> {
         match &mut self.state {
-            Some(state) if self.has_changed && !self.is_ahead.load(Relaxed) => {
+            Some(state) if self.has_changed && !self.has_unprinted.load(Relaxed) => {
                 state.save(&self.filter)?
             }
             _ => return Ok(()),
@@ -133,10 +133,10 @@ impl Memory {
     }
 }
 
-/// Starts the thread that tends the memory while no lines come, and has signals wait for it.
+/// Starts the thread that saves the memory while no lines come, and has signals wait for it.
 pub fn watch(memory: Arc<Mutex<Memory>>) -> Result<()> {
-    let Ok((signal, is_ahead)) =
-        memory.lock().map(|it| (Arc::clone(&it.signal), Arc::clone(&it.is_ahead)))
+    let Ok((signal, has_unprinted)) =
+        memory.lock().map(|it| (Arc::clone(&it.signal), Arc::clone(&it.has_unprinted)))
     else {
         return Ok(());
     };
@@ -144,19 +144,19 @@ pub fn watch(memory: Arc<Mutex<Memory>>) -> Result<()> {
         signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)?;
     }
     let mut stalled_since = None;
-    let glance = move || loop {
-        thread::sleep(GLANCE);
+    let poll = move || loop {
+        thread::sleep(POLL_INTERVAL);
         // The lock is held until the exit. Otherwise the main thread could finish first, with exit code 0.
         if let Ok(mut memory) = memory.try_lock()
-            && let Err(error) = memory.tend()
+            && let Err(error) = memory.save_if_due()
         {
             console::tell(format_args!("{error:#}"));
             process::exit(2);
         }
         let signal = signal.load(Relaxed);
         if signal != 0
-            && is_ahead.load(Relaxed)
-            && stalled_since.get_or_insert_with(Instant::now).elapsed() > PATIENCE
+            && has_unprinted.load(Relaxed)
+            && stalled_since.get_or_insert_with(Instant::now).elapsed() > STALL_TIMEOUT
         {
             console::warn(
                 "nobody reads the output, so the lines since the last save are not remembered",
@@ -164,5 +164,5 @@ pub fn watch(memory: Arc<Mutex<Memory>>) -> Result<()> {
             system::die_of(signal as i32);
         }
     };
-    thread::Builder::new().spawn(glance).map(drop).context("cannot start a thread")
+    thread::Builder::new().spawn(poll).map(drop).context("cannot start a thread")
 }

@@ -127,6 +127,6 @@ impl Consumer for Printer {
         let mut memory = self.memory.lock().unwrap_or_else(PoisonError::into_inner);
         memory.print_new(batch, verdicts)?;
         self.closed.follow(memory.filter_mut());
-        memory.tend()
+        memory.save_if_due()
     }
 }

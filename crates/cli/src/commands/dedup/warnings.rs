@@ -14,29 +14,29 @@ const NOTABLE_RISE: f64 = 10.0;
 /// What has been said so far.
 #[derive(Debug, Default)]
 pub struct Warnings {
-    lines_until_look: u64,
+    lines_until_check: u64,
     /// The rate that was told last; 0 while the filter is not overfull.
     told_rate: f64,
     has_told_time: bool,
 }
 
 impl Warnings {
-    /// After a batch of so many `lines`, some of them new. Looking reads the whole filter, so it waits for
+    /// After a batch of so many `lines`, some of them new. A check reads the whole filter, so it waits for
     /// a line in every 64 of its bytes.
-    pub fn after(&mut self, filter: &Held, lines: u64) {
-        self.lines_until_look = self.lines_until_look.saturating_sub(lines);
-        if self.lines_until_look == 0 {
-            self.lines_until_look = filter.size_in_bytes() as u64 / 64;
-            self.look(filter, NOTABLE_RISE);
+    pub fn after_batch(&mut self, filter: &Held, lines: u64) {
+        self.lines_until_check = self.lines_until_check.saturating_sub(lines);
+        if self.lines_until_check == 0 {
+            self.lines_until_check = filter.size_in_bytes() as u64 / 64;
+            self.check_rate(filter, NOTABLE_RISE);
         }
     }
 
     /// Gives the final rate, unless that was the last one told.
     pub fn at_the_end(&mut self, filter: &Held) {
-        self.look(filter, 1.0);
+        self.check_rate(filter, 1.0);
     }
 
-    fn look(&mut self, filter: &Held, rise: f64) {
+    fn check_rate(&mut self, filter: &Held, rise: f64) {
         self.check_clock(filter);
         let cause = match filter {
             Held::Own(AnyFilter::Scalable(filter)) if filter.has_failed_to_grow() => {

@@ -42,14 +42,15 @@ pub fn run(job: Job, workload: &mut Workload) -> Result<Outcome> {
     if sizings.iter().any(|sizing| sizing.rate < job.rate) {
         sizings = best_of_each_variant(sizings, job, workload)?;
     }
-    let mut field = sizings.into_iter().map(Contender::new).collect::<Result<Vec<_>>>()?;
-    time_changes(&mut field, job, workload)?;
-    add_repeats(&mut field, workload)?;
-    time_lookups(&mut field, job, workload);
-    count_errors(&mut field, job, workload);
+    let mut contenders = sizings.into_iter().map(Contender::new).collect::<Result<Vec<_>>>()?;
+    time_changes(&mut contenders, job, workload)?;
+    add_repeats(&mut contenders, workload)?;
+    time_lookups(&mut contenders, job, workload);
+    count_errors(&mut contenders, job, workload);
 
     let new_keys = job.has_removals().then(|| workload.non_members(workload.items.div_ceil(100)));
-    let rows = field.into_iter().map(|contender| contender.into_row(workload, new_keys.as_ref()));
+    let rows =
+        contenders.into_iter().map(|contender| contender.into_row(workload, new_keys.as_ref()));
     Ok(Outcome { rows: rows.collect::<Result<_>>()?, refused })
 }
 
@@ -60,15 +61,15 @@ fn best_of_each_variant(
     job: Job,
     workload: &mut Workload,
 ) -> Result<Vec<Sizing>> {
-    let mut field = sizings.into_iter().map(Contender::new).collect::<Result<Vec<_>>>()?;
+    let mut contenders = sizings.into_iter().map(Contender::new).collect::<Result<Vec<_>>>()?;
     let progress =
-        Progress::start_steps("Trying rates", (field.len() * workload.keys.len()) as u64);
-    for contender in &mut field {
+        Progress::start_steps("Trying rates", (contenders.len() * workload.keys.len()) as u64);
+    for contender in &mut contenders {
         contender.take_turn_at_changes(workload, 1)?;
     }
     drop(progress);
-    add_repeats(&mut field, workload)?;
-    time_lookups(&mut field, job, workload);
+    add_repeats(&mut contenders, workload)?;
+    time_lookups(&mut contenders, job, workload);
 
     // Counting false positives at every rate would take too long, so each filter gives its own rate.
     let total = |contender: &Contender| {
@@ -81,7 +82,8 @@ fn best_of_each_variant(
         let place = totals.iter().position(|total| total.is_level_with(lowest))?;
         Some(tried[place].sizing)
     };
-    let by_variant = field.chunk_by(|one, other| one.filter.variant() == other.filter.variant());
+    let by_variant =
+        contenders.chunk_by(|one, other| one.filter.variant() == other.filter.variant());
     Ok(by_variant.filter_map(best_of).collect())
 }
 
@@ -91,34 +93,34 @@ fn turns(contenders: usize, round: usize) -> impl Iterator<Item = usize> {
 }
 
 /// Times inserts and removals, and leaves each filter as it is at the end of the job.
-fn time_changes(field: &mut [Contender], job: Job, workload: &Workload) -> Result<()> {
+fn time_changes(contenders: &mut [Contender], job: Job, workload: &Workload) -> Result<()> {
     let keys = workload.keys.len();
     let rounds = if keys > 4_000_000 { 3 } else { 5 };
     // A small job is done several times in a turn, so that the turn is long enough to time. It is done
     // at least twice, since one pass may be a single piece, and so have only one kind of call.
     let keys_a_turn = workload.keys.count_in(BYTES_A_TURN).min(2 * SMALL_JOB);
     let passes = if keys > SMALL_JOB { 1 } else { (keys_a_turn / keys).clamp(2, 20) };
-    let steps = rounds * field.len() * passes * keys;
+    let steps = rounds * contenders.len() * passes * keys;
 
-    for contender in &mut *field {
+    for contender in &mut *contenders {
         contender.warm_up(job, workload)?;
     }
     let _progress = Progress::start_steps("Timing inserts", steps as u64);
     for round in 0..rounds {
-        for place in turns(field.len(), round) {
-            field[place].take_turn_at_changes(workload, passes)?;
+        for place in turns(contenders.len(), round) {
+            contenders[place].take_turn_at_changes(workload, passes)?;
         }
     }
     Ok(())
 }
 
 /// Leaves each filter as it would be after the input as it was given.
-fn add_repeats(field: &mut [Contender], workload: &Workload) -> Result<()> {
+fn add_repeats(contenders: &mut [Contender], workload: &Workload) -> Result<()> {
     if workload.load().repeats == 0 {
         return Ok(());
     }
-    let _progress = Progress::start_steps("Inserting repeats", field.len() as u64);
-    for contender in field {
+    let _progress = Progress::start_steps("Inserting repeats", contenders.len() as u64);
+    for contender in contenders {
         contender.redo_with_repeats(workload)?;
         Progress::advance(1);
     }
@@ -129,7 +131,7 @@ fn most_lookups_a_turn(workload: &Workload) -> usize {
     workload.keys.count_in(BYTES_A_TURN).min(LOOKUPS_A_TURN)
 }
 
-fn time_lookups(field: &mut [Contender], job: Job, workload: &mut Workload) {
+fn time_lookups(contenders: &mut [Contender], job: Job, workload: &mut Workload) {
     let count = workload.items.max(5_000).min(most_lookups_a_turn(workload));
     let _progress = Progress::start_steps("Timing lookups", 1 + LOOKUP_ROUNDS as u64);
     let mut answers = vec![false; count];
@@ -137,8 +139,8 @@ fn time_lookups(field: &mut [Contender], job: Job, workload: &mut Workload) {
         // No list is used twice on a filter, or the cache would hold just the parts that it needs.
         let lists = [(); 3].map(|()| workload.lookups(count, job.hits));
         let [untimed, singles, batch] = lists.each_ref().map(KeyList::all);
-        for place in turns(field.len(), round) {
-            let Contender { filter, times, .. } = &mut field[place];
+        for place in turns(contenders.len(), round) {
+            let Contender { filter, times, .. } = &mut contenders[place];
             let mut time = |keys: &Keys, calls: Calls| {
                 let mut watch = Stopwatch::default();
                 watch.time(keys, || calls::look_up(filter, keys, &mut answers, calls));
@@ -158,14 +160,15 @@ fn time_lookups(field: &mut [Contender], job: Job, workload: &mut Workload) {
 }
 
 /// Looks up every member, and enough non-members for the false positive rate.
-fn count_errors(field: &mut [Contender], job: Job, workload: &mut Workload) {
-    let lowest_rate = field.iter().map(|contender| contender.sizing.rate).fold(job.rate, f64::min);
+fn count_errors(contenders: &mut [Contender], job: Job, workload: &mut Workload) {
+    let lowest_rate =
+        contenders.iter().map(|contender| contender.sizing.rate).fold(job.rate, f64::min);
     let wanted = samples::non_members(workload.items as u64, lowest_rate) as usize;
     let non_members = wanted.min(workload.keys.count_in(BYTES_OF_NON_MEMBERS));
     let _progress = Progress::start_steps("Counting errors", (workload.items + non_members) as u64);
     for piece in pieces(workload.members(), LOOKUPS_A_TURN) {
         let keys = workload.keys.slice(piece);
-        for Contender { filter, false_negatives, .. } in &mut *field {
+        for Contender { filter, false_negatives, .. } in &mut *contenders {
             *false_negatives += keys.len() as u64 - calls::count_present(filter, &keys);
         }
         Progress::advance(keys.len());
@@ -173,7 +176,7 @@ fn count_errors(field: &mut [Contender], job: Job, workload: &mut Workload) {
     for piece in pieces(0..non_members, most_lookups_a_turn(workload)) {
         let list = workload.non_members(piece.len());
         let keys = list.all();
-        for Contender { filter, rate, .. } in &mut *field {
+        for Contender { filter, rate, .. } in &mut *contenders {
             rate.false_positives += calls::count_present(filter, &keys);
             rate.non_members += keys.len() as u64;
         }
