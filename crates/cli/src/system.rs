@@ -1,8 +1,9 @@
-//! What the parent process has left in place, and the standard library does not tell.
+//! What the system knows of this process, and the standard library does not tell.
 
 #![allow(unsafe_code)]
 
 use std::sync::atomic::{AtomicBool, Ordering::Relaxed};
+use std::time::Duration;
 
 static WAS_OUTPUT_CLOSED: AtomicBool = AtomicBool::new(false);
 
@@ -56,6 +57,23 @@ pub fn usable_memory() -> u64 {
 #[cfg(not(unix))]
 pub fn usable_memory() -> u64 {
     u64::MAX
+}
+
+/// How long this thread has been running on a CPU.
+#[cfg(target_os = "linux")]
+pub fn thread_time() -> Option<Duration> {
+    // SAFETY: all zeros are a valid time, and the call only writes the present one there.
+    let (status, time) = unsafe {
+        let mut time: libc::timespec = std::mem::zeroed();
+        (libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &raw mut time), time)
+    };
+    (status == 0).then(|| Duration::new(time.tv_sec as u64, time.tv_nsec as u32))
+}
+
+/// Only Linux is asked.
+#[cfg(not(target_os = "linux"))]
+pub fn thread_time() -> Option<Duration> {
+    None
 }
 
 /// The signals that ask the program to end, without those that it was told to ignore, as by `nohup`.

@@ -30,7 +30,7 @@ pub enum Size {
     Exact,
 }
 
-/// A repeated key needs no more room.
+/// Repeats call for no larger size.
 const ONCE: u64 = 1;
 /// In a cuckoo filter, a key fills at most its eight cells. With as much again, such keys seldom meet.
 const TWO_BUCKETS: u64 = 16;

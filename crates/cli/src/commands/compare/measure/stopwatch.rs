@@ -1,8 +1,16 @@
 //! The clock.
 
+use std::sync::LazyLock;
 use std::time::{Duration, Instant};
 
 use crate::commands::compare::keys::Keys;
+use crate::system::thread_time;
+
+/// In some sandboxes, a thread's CPU time advances only every few milliseconds.
+static IS_THREAD_TIME_PRECISE: LazyLock<bool> = LazyLock::new(|| {
+    let readings = [(); 4].map(|()| thread_time());
+    readings.is_sorted_by(|earlier, later| earlier < later)
+});
 
 /// Adds up time, and the keys that were handled in it.
 #[derive(Clone, Copy, Default)]
@@ -12,10 +20,15 @@ pub struct Stopwatch {
 }
 
 impl Stopwatch {
+    /// Leaves out the time during which other processes had the CPU, where the system tells that.
     pub fn time<T>(&mut self, keys: &Keys, work: impl FnOnce() -> T) -> T {
+        let cpu_before = thread_time().filter(|_| *IS_THREAD_TIME_PRECISE);
         let start = Instant::now();
         let result = work();
-        self.elapsed += start.elapsed();
+        let elapsed = start.elapsed();
+        // Reading the CPU time is slow, so it is the shorter of the two only if the thread had to wait.
+        let on_cpu = cpu_before.and_then(|before| thread_time()?.checked_sub(before));
+        self.elapsed += on_cpu.map_or(elapsed, |on_cpu| on_cpu.min(elapsed));
         self.keys += keys.len();
         result
     }
