@@ -7,7 +7,7 @@ use bloomkit::prelude::*;
 use bloomkit::{ElasticFilter, Patch, Shared};
 use bloomkit_benches::{in_turns, median, nanoseconds, numbers, ratio};
 
-use crate::meters::Heap;
+use crate::heap::Heap;
 use crate::{LARGE, MILLION};
 
 pub fn print() {
@@ -97,7 +97,6 @@ pub fn threads() {
             )
         },
     );
-    eprintln!("ms on two threads: {:.0} shared, {:.0} in one lock", ours / 1e6, theirs / 1e6);
     println!(
         "| `Shared` beside one `RwLock`, on two threads with 5% writes | {} |",
         ratio(theirs / ours)

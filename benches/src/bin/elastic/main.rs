@@ -4,7 +4,7 @@
 
 mod alone;
 mod growing;
-mod meters;
+mod heap;
 mod peers;
 
 use std::process::ExitCode;

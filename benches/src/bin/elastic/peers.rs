@@ -3,17 +3,14 @@
 use std::hint::black_box;
 
 use bloomkit::ElasticFilter;
-use bloomkit_benches::{SMALL, median, nanoseconds, numbers, ratio};
+use bloomkit_benches::{SMALL, median, nanoseconds, numbers, ratios};
 use scalable_cuckoo_filter::ScalableCuckooFilter;
 
 use crate::growing::Growing;
-use crate::meters::{Heap, cpu_time};
+use crate::heap::Heap;
 use crate::{LARGE, MILLION};
 
 type Cuckoo = ScalableCuckooFilter<u64>;
-
-/// So many calls are timed together in the search for the longest, since the clock is a system call.
-const CALLS_PER_READING: usize = 16;
 
 pub fn print() {
     let keys = numbers(LARGE, 1);
@@ -27,11 +24,11 @@ pub fn print() {
     };
     println!("| | elastic | qfilter | scalable_cuckoo_filter |\n|---|--:|--:|--:|");
     row("Most bits per key, while growing from 1 to 10 million keys", &|it| {
-        format!("{:.1}", it.peak_bits)
+        format!("{:.2}", it.peak_bits)
     });
     row("Bits per key, once 99% of those are removed", &|it| format!("{:.0}", it.shrunk_bits));
-    row("Members lost, once half are removed", &|it| it.lost.to_string());
-    row("Longest call, in µs of CPU time", &|it| format!("{:.0}", it.longest_call / 1e3));
+    row("Members lost among 100,000, once half of all keys are removed", &|it| it.lost.to_string());
+    row("Longest call, in µs", &|it| format!("{:.0}", it.longest_call / 1e3));
     speeds();
 }
 
@@ -39,27 +36,28 @@ pub fn speeds() {
     for (len, name, turns) in [(SMALL, "100,000", 31), (LARGE, "10 million", 3)] {
         let (keys, others) = (numbers(len, 1), numbers(len.min(MILLION), 2));
         let mut samples = [const { Vec::new() }; 4];
-        for turn in 0..turns {
+        for _ in 0..turns {
             samples[0].push(times::<ElasticFilter>(&keys, &others, false));
             samples[1].push(times::<ElasticFilter>(&keys, &others, true));
             samples[2].push(times::<qfilter::Filter>(&keys, &others, false));
-            // It takes several times as long as the others together.
-            if turn < turns / 3 {
+            // With 10 million keys, it would take longer than all the rest of this program.
+            if len == SMALL {
                 samples[3].push(times::<Cuckoo>(&keys, &others, false));
             }
         }
-        let medians = samples
-            .map(|all| [0, 1, 2].map(|call| median(all.iter().map(|it| it[call]).collect())));
-        eprintln!(
-            "{name} keys; ns to insert, look up and remove; single, batch, peers: {medians:.0?}"
-        );
-        let [single, batch, quotient, cuckoo] =
-            medians.map(|calls| calls.iter().product::<f64>().cbrt());
-        let [single, batch, cuckoo] = [single, batch, cuckoo].map(|time| ratio(quotient / time));
+        let [single, batch, quotient, cuckoo] = samples.map(|turns| typical_time(&turns));
+        let [single, batch, cuckoo] = [single, batch, cuckoo]
+            .map(|time| ratios([quotient.zip(time).map(|(peer, own)| peer / own)]));
         println!(
             "| Speed with {name} keys, singly / in batches | {single} / {batch} | 1 | {cuckoo} |"
         );
     }
+}
+
+/// The geometric mean of the three calls' median times, if they were measured.
+fn typical_time(turns: &[[f64; 3]]) -> Option<f64> {
+    let median_of = |call: usize| median(turns.iter().map(|times| times[call]).collect());
+    (!turns.is_empty()).then(|| (0..3).map(median_of).product::<f64>().cbrt())
 }
 
 /// The nanoseconds of an insert while the filter grows, of a lookup when half are hits, and of a removal
@@ -96,15 +94,20 @@ struct Life {
 }
 
 impl Life {
+    /// The filter lives twice, and each call counts with the shorter of its two times. That leaves out the
+    /// moments in which the machine did something else, which even a thread's CPU clock counts on a virtual one.
     fn of<F: Growing>(keys: &[u64]) -> Self {
-        let (heap, mut filter) = (Heap::start(), F::start());
-        let (mut peak_bits, mut longest_call) = (0f64, 0f64);
+        let mut times = vec![u32::MAX; 2 * keys.len() - keys.len() / 100];
+        Self::once::<F>(keys, &mut times);
+        Self::once::<F>(keys, &mut times)
+    }
+
+    fn once<F: Growing>(keys: &[u64], times: &mut [u32]) -> Self {
+        let (heap, mut filter, mut peak_bits) = (Heap::start(), F::start(), 0f64);
+        let mut unfilled = times.iter_mut();
         let mut timed = |keys: &[u64], call: &mut dyn FnMut(u64)| {
-            let mut before = cpu_time();
-            for few in keys.chunks(CALLS_PER_READING) {
-                few.iter().for_each(|&key| call(key));
-                let now = cpu_time();
-                (longest_call, before) = (longest_call.max(now - before), now);
+            for (&key, time) in keys.iter().zip(&mut unfilled) {
+                *time = (*time).min(nanoseconds(|| call(key)) as u32);
             }
         };
         for (step, some) in keys.chunks(1_024).enumerate() {
@@ -116,8 +119,10 @@ impl Life {
         }
         let (half, kept) = (keys.len() / 2, keys.len() / 100);
         timed(&keys[half..], &mut |key| filter.take(key));
-        let lost = keys[..half].iter().filter(|&&key| !filter.has(key)).count();
+        let lost = keys[..kept].iter().filter(|&&key| !filter.has(key)).count();
         timed(&keys[kept..half], &mut |key| filter.take(key));
+
+        let longest_call = times.iter().copied().max().unwrap_or(0).into();
         Self { peak_bits, shrunk_bits: heap.bytes() * 8.0 / kept as f64, lost, longest_call }
     }
 }

@@ -50,7 +50,7 @@ pub trait Store: RawStore {
     }
 
     /// The number of bytes that [`to_bytes`](Self::to_bytes) and `write_to` would write now. It is
-    /// worked out from the header, without a pass over the filter.
+    /// worked out from the header, without a pass over the filter unless it is elastic.
     ///
     /// ```
     /// use bloomkit::StandardFilter;

@@ -151,7 +151,8 @@ fn whichever_allocation_fails_no_insert_or_removal_loses_a_key() {
 fn without_memory_a_call_that_can_fail_says_so_and_changes_nothing() {
     let (start, other) = (holding(&keys_with_repeats()), holding(&numbers(3_000..6_000)));
     let bytes = other.to_bytes();
-    let calls: [&dyn Fn(&mut ElasticFilter) -> Result<(), Error>; 3] = [
+    type Call<'a> = &'a dyn Fn(&mut ElasticFilter) -> Result<(), Error>;
+    let calls: [Call; 3] = [
         &|filter| filter.union_with(&other),
         &|filter| filter.intersect_with(&other),
         // The first requests are for the header, which is as small as any string.
@@ -186,7 +187,8 @@ fn a_shared_filter_without_memory_keeps_the_key_until_it_is_removed() {
     assert_refused(with_requests(0, || shared.try_insert("brian")), "could not allocate");
     assert!(!shared.contains("brian"));
     assert!(with_requests(0, || shared.insert("brian")));
-    assert!(shared.contains("brian") && shared.is_overfull());
+    assert!(shared.contains("brian"));
+    assert!(shared.is_overfull());
     assert_eq!(shared.remove("brian"), Removal::Removed);
     assert!(!shared.contains("brian"));
 }

@@ -156,16 +156,24 @@ impl ElasticFilter {
     }
 
     #[inline(always)]
-    fn holds(&self, hash: u64) -> bool {
+    fn holds(&self, hash: u64, prefetches: bool) -> bool {
         let Some(page) = self.table.page(hash) else { return self.lent_contains(hash) };
+        if prefetches {
+            page.prefetch_slots(hash);
+        }
         page.contains(hash) | (self.ledger.unplaced > 0)
+    }
+
+    /// Whether the filter is too large for the cache. An entry takes about two bytes.
+    #[inline(always)]
+    fn is_distant(&self) -> bool {
+        self.ledger.distinct > CACHED_BYTES as u64 / 2
     }
 
     /// In a large filter, has `fetch` start loading the lines of a digest, so that they arrive together.
     #[inline(always)]
     fn prefetch_if_distant(&self, hash: u64, fetch: impl Fn(&Page, u64)) {
-        // An entry takes about two bytes.
-        if self.ledger.distinct > CACHED_BYTES as u64 / 2
+        if self.is_distant()
             && let Some(page) = self.table.page(hash)
         {
             fetch(page, hash);
@@ -233,14 +241,13 @@ impl Membership for ElasticFilter {
     }
 
     fn contains_raw(&self, hash: u64) -> bool {
-        self.prefetch_if_distant(hash, Page::prefetch_slots);
-        self.holds(hash)
+        self.holds(hash, self.is_distant())
     }
 
     fn contains_batch(&self, batch: Batch<'_>, answers: &mut [bool]) {
         for (index, (answer, &hash)) in answers.iter_mut().zip(batch.hashes()).enumerate() {
             self.prefetch_round(batch, index, Page::prefetch_slots);
-            *answer = self.holds(hash);
+            *answer = self.holds(hash, false);
         }
     }
 

@@ -14,7 +14,7 @@ use crate::table::Table;
 ///
 /// A union adds up how often each key was inserted, and so also the two filters' present false positive
 /// rates. Eight filters of up to a million keys each always stay within the rate that was asked for. For
-/// more, or larger ones, ask for a lower rate, or check `is_overfull` afterwards.
+/// more, or larger ones, check `is_overfull` afterwards; if it says so, build one filter from all the keys.
 ///
 /// After an intersection, `len` is only an upper bound. Remove only keys that were in both.
 impl Merge for ElasticFilter {

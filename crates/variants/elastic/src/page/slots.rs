@@ -232,14 +232,15 @@ impl Slots {
     #[inline(always)]
     fn guess(&self, bucket: usize) -> usize {
         let Range { start, end } = self.span(bucket / GROUP_BUCKETS);
-        (start + 1) * 8 + (end - start) * (bucket % GROUP_BUCKETS) * 8 / GROUP_BUCKETS
+        let used = (end - start).saturating_sub(COUNT_WORDS + GROUP_STEP / 2);
+        (start + COUNT_WORDS) * 8 + used * (bucket % GROUP_BUCKETS) * 8 / GROUP_BUCKETS
     }
 
     /// Starts loading the slots of a bucket, so that they arrive with its count and not after it.
     #[inline(always)]
     pub(super) fn prefetch_slots(&self, bucket: usize) {
-        prefetch(self.words.as_flattened(), self.guess(bucket).wrapping_sub(12));
-        prefetch(self.words.as_flattened(), self.guess(bucket) + 20);
+        prefetch(self.words.as_flattened(), self.guess(bucket).wrapping_sub(18));
+        prefetch(self.words.as_flattened(), self.guess(bucket) + 34);
     }
 
     /// Starts loading the counts of a bucket's group.
@@ -252,7 +253,7 @@ impl Slots {
     #[inline(always)]
     pub(super) fn prefetch_rest(&self, bucket: usize) {
         let end = self.span(bucket / GROUP_BUCKETS).end * 8;
-        prefetch(self.words.as_flattened(), end.min(self.guess(bucket) + 84));
+        prefetch(self.words.as_flattened(), end.min(self.guess(bucket) + 98));
         prefetch(self.words.as_flattened(), end.wrapping_sub(1));
     }
 

@@ -1,4 +1,4 @@
-//! The heap in use, and the CPU time of this thread.
+//! The heap that a thread uses, in bytes that it has asked the allocator for.
 
 #![allow(unsafe_code)]
 
@@ -67,21 +67,4 @@ unsafe impl GlobalAlloc for Counting {
         // SAFETY: the caller keeps the same contract.
         unsafe { System.dealloc(pointer, layout) }
     }
-}
-
-/// The time for which this thread has run, in nanoseconds.
-#[cfg(unix)]
-pub fn cpu_time() -> f64 {
-    let mut time = libc::timespec { tv_sec: 0, tv_nsec: 0 };
-    // SAFETY: the call writes one `timespec`, to a place that can hold it.
-    unsafe { libc::clock_gettime(libc::CLOCK_THREAD_CPUTIME_ID, &mut time) };
-    time.tv_sec as f64 * 1e9 + time.tv_nsec as f64
-}
-
-/// Without a clock for the thread, the time that has passed.
-#[cfg(not(unix))]
-pub fn cpu_time() -> f64 {
-    static START: std::sync::LazyLock<std::time::Instant> =
-        std::sync::LazyLock::new(std::time::Instant::now);
-    START.elapsed().as_nanos() as f64
 }
