@@ -211,7 +211,7 @@ fn a_forged_count_takes_no_more_memory_than_the_entries_that_arrive() {
         // Zeros are long gaps, which lead through many empty pages; ones are entries that lie close.
         for filler in [None, Some(0), Some(0x10), Some(0xff)] {
             let bytes = forge(&genuine, |file: &mut Forgery| {
-                file.fields[2] = count >> 1;
+                file.fields[2] = count.min(1 << 62);
                 file.payload[..8].copy_from_slice(&count.to_le_bytes());
                 filler.into_iter().for_each(|byte| file.payload[24..1_500].fill(byte));
             });

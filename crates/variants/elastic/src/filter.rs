@@ -55,8 +55,8 @@ const ROUND: usize = 16;
 ///   false positive.
 /// - A union adds up the false positive rates of its parts, and can pass the rate that you asked for.
 ///   [`is_overfull`](Occupancy::is_overfull) then says so.
-/// - If there is no memory for an insert, the filter loses no key, but reports every key present until
-///   that key is removed again. `is_overfull` says so, and [`try_insert`](Self::try_insert) prevents it.
+/// - If there is no memory for an insert, the filter loses no key, but reports every key present, at least
+///   until that key is removed again. `is_overfull` says so, and [`try_insert`](Self::try_insert) prevents it.
 pub struct ElasticFilter {
     pub(crate) params: ElasticParams,
     pub(crate) table: Table,
@@ -144,6 +144,7 @@ impl ElasticFilter {
         Ok(added.is_new && self.ledger.unplaced == 0)
     }
 
+    /// Single calls and batches share this one copy of the code, and that of `take`.
     #[inline(never)]
     fn add(&mut self, hash: u64) -> bool {
         self.try_insert_raw(hash).unwrap_or_else(|_| self.insert_unplaced(hash))

@@ -14,7 +14,8 @@ use crate::page::Taken;
 /// The mass of all digests.
 pub(crate) const WHOLE_MASS: u64 = 1 << 63;
 
-/// A filter holds fewer inserts than this. Only merging a filter with itself, again and again, gets near.
+/// A stored filter holds fewer inserts than this. A union may reach only half of it, and no program lives
+/// long enough to insert the other half.
 pub(crate) const MAX_LEN: u64 = 1 << 63;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

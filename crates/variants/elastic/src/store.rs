@@ -78,6 +78,7 @@ impl RawStore for ElasticFilter {
         let mut list = ListReader::new(|| words.take())?;
         let head = list.head();
         check_same("the shortest length", fresh.shortest, head.shortest).map_err(corrupt)?;
+        check_range("the entries", head.count, 0..=copies).map_err(corrupt)?;
         let claimed = Ledger { length: head.longest, limit, unplaced, ..fresh };
         let mut builder = Builder::new(claimed, head.count, copies)?;
         while let Some(entry) = list.next_entry()? {
