@@ -98,23 +98,15 @@ visitors! {
 
 /// Scans a composite that is a field of another key.
 ///
-/// Inlining lets the compiler work out where each field lies. It is forced only for small types,
-/// because the code otherwise multiplies with each level of nesting.
-#[inline(always)]
+/// A scan is only fast if all of it is inlined, and inlined code multiplies with each level of nesting.
+/// So a key that holds a large type is copied instead.
+#[cfg_attr(not(debug_assertions), inline(always))]
 pub fn scan_composite<C: Composite + ?Sized>(key: &C, scan: &mut Scan) {
-    if !scan.enter() {
-        return;
-    }
-    if const { C::HAS_FEW_FIELDS && !cfg!(debug_assertions) } && size_of_val(key) <= SHORT_KEY {
+    if C::HAS_FEW_FIELDS && size_of_val(key) <= SHORT_KEY && scan.enter() {
         key.visit_key(CallScan(scan));
     } else {
-        scan_apart(key, scan);
+        scan.give_up();
     }
-}
-
-#[inline]
-fn scan_apart<C: Composite + ?Sized>(key: &C, scan: &mut Scan) {
-    key.visit_key(CallScan(scan));
 }
 
 /// The body of `impl Key` for a [`Composite`].

@@ -110,8 +110,7 @@ impl Scan {
     #[inline(always)]
     pub(super) fn enter(&mut self) -> bool {
         self.composites += 1;
-        self.has_given_up |= self.composites > SHORT_KEY / 8;
-        !self.has_given_up
+        self.composites <= SHORT_KEY / 8
     }
 
     /// Appends the eight little-endian bytes of `word`.

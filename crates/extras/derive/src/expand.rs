@@ -11,6 +11,7 @@ use syn::{Expr, Ident, parse_quote};
 use crate::bounds::generic_types;
 use crate::input::{Field, Form, KeyType};
 use crate::library::library_path;
+use crate::weight::has_few_fields;
 
 /// The most fields that a tuple which is a key can have.
 const LONGEST_TUPLE: usize = 12;
@@ -20,10 +21,6 @@ const DEEPEST_FIELD: usize = 8;
 
 /// An enum with more variants than this has too much code to copy into every lookup.
 const INLINED_VARIANTS: usize = 8;
-
-/// A type with more fields and names of variants than this has too much code to copy into every key
-/// that holds it.
-const INLINED_FIELDS: usize = 4;
 
 pub fn implement(key_type: &KeyType<'_>) -> TokenStream {
     let library = key_type.library.as_ref().map_or_else(library_path, ToTokens::to_token_stream);
@@ -41,9 +38,7 @@ pub fn implement(key_type: &KeyType<'_>) -> TokenStream {
     let body = visit_value(key_type);
     let is_small = key_type.forms.len() <= INLINED_VARIANTS;
     let inline = if is_small { quote!(#[inline(always)]) } else { quote!(#[inline]) };
-    let names = key_type.forms.iter().filter(|form| form.variant.is_some()).count();
-    let fields = key_type.fields().count();
-    let has_few_fields = fields == 0 || names + fields <= INLINED_FIELDS;
+    let has_few_fields = has_few_fields(key_type);
     let calls_user = key_type.fields().any(|field| field.with.is_some());
     quote! {
         const _: () = {

@@ -1,12 +1,13 @@
 //! `#[derive(Key)]`. Use it through the `bloomkit` crate, with its feature `derive`.
 //!
 //! `input` reads the type and its attributes, `bounds` finds what its generic parameters need,
-//! `library` finds the path of bloomkit, and `expand` writes the code.
+//! `library` finds the path of bloomkit, `weight` decides what to inline, and `expand` writes the code.
 
 mod bounds;
 mod expand;
 mod input;
 mod library;
+mod weight;
 
 use proc_macro::{Group, Ident, Span, TokenStream, TokenTree};
 use syn::{DeriveInput, Error, parse_macro_input};
