@@ -99,7 +99,7 @@ mod tests {
 
     #[test]
     fn a_new_cell_takes_exactly_the_old_cells_that_it_overlaps() {
-        for from in 1..40 {
+        for from in 1..40u64 {
             for to in 1..=from {
                 let plain = (0..to).map(|new| new * from / to..((new + 1) * from).div_ceil(to));
                 assert!(overlaps(from, to).eq(plain), "{from} into {to}");
