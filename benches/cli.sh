@@ -36,7 +36,6 @@ echo '| Job | Our seconds | Our peak MiB | Other tool | Ratio | Its peak MiB |'
 echo '|---|--:|--:|---|--:|--:|'
 race '`dedup`' huniq 'bloomkit dedup < urls' 'huniq < urls'
 race '`dedup`' '`LC_ALL=C sort -u`' 'bloomkit dedup < urls' 'LC_ALL=C sort -u < urls'
-race '`dedup`' mawk 'bloomkit dedup < urls' "mawk '!s[\$0]++' < urls"
 race '`dedup` of 20 million short lines, of which 1,000 differ' huniq 'bloomkit dedup < short' 'huniq < short'
 race '`build --items 2M`' "DCSO's \`bloom\`" 'bloomkit build -o f --items 2M < urls' 'bloom create -n 2000000 -p 0.01 b < urls'
 race '`check`' "DCSO's \`bloom\`" 'bloomkit check f < urls' 'bloom check b < urls'

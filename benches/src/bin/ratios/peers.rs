@@ -28,7 +28,7 @@ pub fn print(folder: &Path, machine: &str) -> Result {
     let run =
         |names: &[&str], size, rate| measure(&contenders(names), rate, &numbers(size, 1), ALL);
     let (bars, points) = (charts::BARS, scatter::OVERVIEW.map(|(name, _)| name));
-    let all = [MATCHES.as_flattened(), &bars, &points, &scatter::AT_EVERY_RATE].concat();
+    let all = [MATCHES.as_flattened(), &bars, &points, &scatter::AT_ONE_RATE].concat();
     let [small, large] = SIZES.map(|size| run(&all, size, RATE));
     let small_strict = run(&STRICT_MATCH, SMALL, STRICT);
     let strict = run(&scatter::AT_EVERY_RATE, LARGE, STRICT);

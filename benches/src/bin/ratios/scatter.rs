@@ -30,8 +30,8 @@ pub const OVERVIEW: [(&str, HPos); 17] = [
     ("fastbloom-rs counting", HPos::Left),
 ];
 
-/// Who is in every panel of the trade-offs. The first panel has those of the overview too.
-pub const AT_EVERY_RATE: [&str; 13] = [
+/// Who is in every panel of the trade-offs.
+pub const AT_EVERY_RATE: [&str; 10] = [
     "standard",
     "counting",
     "blocked",
@@ -39,13 +39,13 @@ pub const AT_EVERY_RATE: [&str; 13] = [
     "cuckoo",
     "elastic",
     "ribbon",
-    "scalable",
-    "sliding",
     "fastbloom + foldhash",
     "sbbf-rs-safe + xxh3",
     "qfilter",
-    "HashSet",
 ];
+
+/// Who else is in the panel for 1%, besides those of the overview.
+pub const AT_ONE_RATE: [&str; 3] = ["scalable", "sliding", "HashSet"];
 
 const LEGEND: &str = "in batches where a library has them. bloomkit is blue.";
 
@@ -126,7 +126,7 @@ pub fn trade_offs(path: &Path, machine: &str, rates: &[(&str, &Results)]) -> Res
     let title = format!("Lookups among {}, {LEGEND}", keys(LARGE));
     let root = sheet(path, (900, 880), &title, machine)?;
     let is_shown = |row: &&Row| {
-        AT_EVERY_RATE.contains(&row.name) || OVERVIEW.iter().any(|&(name, _)| name == row.name)
+        AT_ONE_RATE.contains(&row.name) || OVERVIEW.iter().any(|&(name, _)| name == row.name)
     };
     for (panel, (rate, results)) in root.split_evenly((rates.len(), 1)).iter().zip(rates) {
         let mut points = Vec::from_iter(results.rows.iter().filter(is_shown).filter_map(Point::of));

@@ -5,7 +5,8 @@
 
 use std::hash::{BuildHasher, Hasher};
 use std::hint::black_box;
-use std::sync::{Barrier, RwLock as StdLock, RwLockReadGuard, RwLockWriteGuard};
+use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+use std::sync::{RwLock as StdLock, RwLockReadGuard, RwLockWriteGuard};
 use std::time::Instant;
 
 use bloomkit::prelude::*;
@@ -130,19 +131,11 @@ services! {
         |n| RwLock::new(sized(n));
         |it, key| it.read().contains(&key), it.write().insert(&key), it.write().remove(&key)
     }
-    RwLock<CuckooFilter> {
-        |n| RwLock::new(sized(n));
-        |it, key| it.read().contains(&key), it.write().insert(&key), it.write().remove(&key)
-    }
     StdLock<BlockedFilter> {
         |n| StdLock::new(sized(n));
         |it, key| read(it).contains(&key), write(it).insert(&key)
     }
     StdLock<CountingFilter> {
-        |n| StdLock::new(sized(n));
-        |it, key| read(it).contains(&key), write(it).insert(&key), write(it).remove(&key)
-    }
-    StdLock<CuckooFilter> {
         |n| StdLock::new(sized(n));
         |it, key| read(it).contains(&key), write(it).insert(&key), write(it).remove(&key)
     }
@@ -190,14 +183,18 @@ impl<S: Service> Bench<S> {
         if !S::REMOVES && self.next_key - (1 << 40) > self.members / 2 {
             *self = Self::new(load.items);
         }
-        let (each, start) = (load.calls / THREADS, Barrier::new(THREADS));
+        let (each, ready) = (load.calls / THREADS, AtomicUsize::new(0));
         let (first_key, writes) = (self.next_key, (each / load.stride) as u64);
         self.next_key += writes * THREADS as u64;
         let work = |thread: u64| {
             let asked = Vec::from_iter(
                 numbers(each, first_key + thread).iter().map(|n| n % (2 * self.members)),
             );
-            start.wait();
+            // A thread that slept at a barrier would wake too late to meet the other in a short turn.
+            ready.fetch_add(1, Relaxed);
+            while ready.load(Relaxed) < THREADS {
+                std::thread::yield_now();
+            }
             let began = Instant::now();
             black_box(serve(&self.service, &asked, load.stride, first_key + thread * writes));
             (began, Instant::now())
@@ -239,7 +236,7 @@ fn race<Ours: Service, Rival: Service>() -> Speeds {
         });
         for (speeds, stride) in speeds.iter_mut().zip([20, 2]) {
             // No more writes than a filter that only takes keys has room for.
-            let calls = if Ours::REMOVES { CALLS } else { CALLS.min(items / 4 * stride) };
+            let calls = if Ours::REMOVES { CALLS } else { CALLS.min(items / 2 * stride) };
             let load = Load { items, stride, calls };
             let (ours, theirs) = in_turns(TURNS, || ours.run(load), || rival.run(load));
             speeds[size] = theirs / ours;
@@ -274,7 +271,6 @@ pub fn print() {
     let (lock, fastbloom) = ("the same filter in a lock", "fastbloom atomic + foldhash");
     print_row("blocked", lock, race_with_locks::<BlockedFilter>());
     print_row("counting", lock, race_with_locks::<CountingFilter>());
-    print_row("cuckoo", lock, race_with_locks::<CuckooFilter>());
     print_row("blocked", fastbloom, race::<Shared<BlockedFilter>, Fastbloom>());
     print_row("standard", fastbloom, race::<Shared<StandardFilter>, Fastbloom>());
     let cuckoo = race::<Shared<CuckooFilter>, AtomicCuckoo>();
