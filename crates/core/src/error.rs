@@ -151,7 +151,8 @@ impl fmt::Display for Error {
                 "unsupported {name} {value}: the filter is damaged or needs a newer bloomkit"
             ),
             Self::WrongVariant { expected, found } => {
-                write!(f, "expected a {expected} filter, found a {found} filter")
+                let [first, second] = [expected, found].map(|it| Variant::article(it.name()));
+write!(f, "expected {first} {expected} filter, found {second} {found} filter")
             }
             Self::Incapable { variant, action } => write!(f, "{variant} filters cannot {action}"),
             Self::Truncated => f.write_str("damaged filter: it is cut short"),

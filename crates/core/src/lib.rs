@@ -145,6 +145,7 @@ pub mod internal {
             rate_of_any,
         };
         pub use crate::params::{merge_params, params_for_share};
+        pub use crate::traits::len::ExactLen;
     }
 
     /// What a variant implements to be shared between threads.

@@ -75,6 +75,13 @@ variants! {
 }
 
 impl Variant {
+    /// "a" or "an", to go before the `name` of a variant in a message.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn article(name: &str) -> &'static str {
+        if name.starts_with(['a', 'e', 'i', 'o', 'u']) { "an" } else { "a" }
+    }
+
     pub(crate) fn from_number(number: u16) -> Option<Self> {
         Self::ALL.iter().copied().find(|&variant| variant as u16 == number)
     }

@@ -91,7 +91,8 @@ impl Update {
     fn tombstone(self) -> Result<()> {
         self.apply(|filter, digests| {
             let Held::Own(AnyFilter::Dual(filter)) = filter else {
-                bail!("--tombstone is for dual filters, and this is a {} filter", filter.name())
+                let a = bloomkit::Variant::article(filter.name());
+                bail!("--tombstone is for dual filters, and this is {a} {} filter", filter.name())
             };
             digests.iter().for_each(|digest| _ = filter.tombstone(&DigestValue(digest.value())));
             Ok(())
@@ -156,7 +157,11 @@ impl Update {
         let opened = PagedWriter::open_with(path, self.loader()?.0.options());
         let mut writer = match opened {
             Err(Error::WrongVariant { found, .. }) => {
-                bail!("{}: --in-place is for paged filters, and this is a {found} filter", named())
+                let a = bloomkit::Variant::article(found.name());
+                bail!(
+                    "{}: --in-place is for paged filters, and this is {a} {found} filter",
+                    named()
+                )
             }
             opened => opened.map_err(|error| explain(error, path))?,
         };

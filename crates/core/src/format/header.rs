@@ -88,7 +88,8 @@ impl FileInfo {
     fn of_patch(bytes: &[u8]) -> Result<Self, Error> {
         let info = Self::of_filter_or_patch(bytes)?;
         if info.encoding != Encoding::Patch {
-            let reason = alloc::format!("the input is a {} filter, not a patch", info.variant);
+            let a = Variant::article(info.variant.name());
+            let reason = alloc::format!("the input is {a} {} filter, not a patch", info.variant);
             return Err(Error::InvalidPatch { reason });
         }
         Ok(info)
@@ -223,7 +224,8 @@ impl Header {
     /// The error for an encoding that the variant does not have.
     #[must_use]
     pub fn unsupported_encoding(&self) -> Error {
-        let value = alloc::format!("{} of a {} filter", self.encoding as u16, self.variant);
+        let a = Variant::article(self.variant.name());
+        let value = alloc::format!("{} of {a} {} filter", self.encoding as u16, self.variant);
         Error::Unsupported { name: "encoding", value }
     }
 

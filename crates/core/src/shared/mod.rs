@@ -16,6 +16,7 @@ use self::handle::Handle;
 use self::locks::{Exclusive, Locks};
 use crate::digester::Digester;
 use crate::format::Metadata;
+use crate::traits::len::ExactLen;
 use crate::{Insert, Store};
 
 /// The variants that [`Shared`] takes: the standard, blocked, paged, counting, dual, cuckoo, elastic,
@@ -193,6 +194,33 @@ impl<F: Shareable> Shared<F> {
             *unsafe { turn.plain_mut() }.raw_metadata_mut() = self.metadata.clone();
         }
         turn
+    }
+}
+
+/// For the elastic filter.
+impl<F: Shareable + ExactLen> Shared<F> {
+    /// The number of inserts, less the number of removals that found their key. Changes wait meanwhile.
+    #[must_use]
+    pub fn len(&self) -> u64 {
+        self.inspect(F::exact_len)
+    }
+
+    /// Whether every insert has been removed again.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+}
+
+impl<F: Shareable + ExactLen> ExactLen for Shared<F> {
+    fn exact_len(&self) -> u64 {
+        self.len()
+    }
+}
+
+impl<F: Shareable + Default> Default for Shared<F> {
+    fn default() -> Self {
+        Self::new(F::default())
     }
 }
 

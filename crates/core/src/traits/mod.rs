@@ -5,6 +5,7 @@
 
 mod each;
 mod insert;
+pub(crate) mod len;
 mod macros;
 mod membership;
 mod pointers;

@@ -16,6 +16,7 @@ use core::marker::PhantomData;
 
 use self::forms::FormOf;
 use crate::fill_stats::FillStats;
+use crate::traits::len::ExactLen;
 use crate::traits::raw::insert_all;
 use crate::{
     ContainsEach, Error, Insert, Key, Membership, Merge, Occupancy, Removal, Removals, Remove,
@@ -232,6 +233,21 @@ impl<K: ?Sized, F: Remove> Typed<K, F> {
     /// Removes all of `keys`, and counts the outcomes, as [`Remove::remove_many`].
     pub fn remove_many<T: FormOf<K> + Key>(&mut self, keys: &[T]) -> Removals {
         self.filter.remove_many(keys)
+    }
+}
+
+/// For the elastic filter.
+impl<K: ?Sized, F: ExactLen> Typed<K, F> {
+    /// The number of inserts, less the number of removals that found their key.
+    #[must_use]
+    pub fn len(&self) -> u64 {
+        self.filter.exact_len()
+    }
+
+    /// Whether every insert has been removed again.
+    #[must_use]
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
     }
 }
 

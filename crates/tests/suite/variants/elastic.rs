@@ -67,6 +67,18 @@ fn up_to_a_million_keys_neither_their_order_nor_the_hint_changes_a_byte() {
 }
 
 #[test]
+fn its_wrappers_need_no_size_and_know_its_length() {
+    let plain: Typed<u64, ElasticFilter> = [1, 1, 2].into_iter().collect();
+    assert_eq!((plain.len(), plain.is_empty()), (3, false));
+
+    let shared: Typed<u64, Shared<ElasticFilter>> = Typed::default();
+    assert!(shared.is_empty());
+    shared.insert(&7);
+    assert_eq!((shared.len(), shared.get_ref().is_empty()), (1, false));
+    assert_refused(StandardFilter::from_bytes(&plain.to_bytes()), "found an elastic filter");
+}
+
+#[test]
 fn a_repeated_key_costs_a_count() {
     let mut filter = holding(&numbers(0..10_000));
     let (bytes, rate) = (filter.size_in_bytes(), filter.false_positive_rate());

@@ -4,7 +4,7 @@ use core::{fmt, slice};
 
 use bloomkit_core::internal::batch::{Batch, MIN_BATCH};
 use bloomkit_core::internal::hashing::Digester;
-use bloomkit_core::internal::model::FillStats;
+use bloomkit_core::internal::model::{ExactLen, FillStats};
 use bloomkit_core::internal::stored::Metadata;
 use bloomkit_core::{Count, Error, Insert, Key, Membership, Occupancy, Removal, Removals, Remove};
 use bloomkit_cpu::{CACHED_BYTES, prefetch};
@@ -311,6 +311,12 @@ impl Occupancy for ElasticFilter {
         let fill = (ledger.rate() / self.params.rate()).min(1.0);
         let items = (ledger.distinct + ledger.unplaced) as f64;
         FillStats { fill, items, overfull: ledger.is_overfull() }
+    }
+}
+
+impl ExactLen for ElasticFilter {
+    fn exact_len(&self) -> u64 {
+        self.len()
     }
 }
 

@@ -12,7 +12,7 @@ use crate::table::Table;
 /// The two filters must have the same false positive rate, and the same seed or secret. Their sizes may
 /// differ. The result is built beside the filter, and is an error if there is no memory for that.
 ///
-/// A union adds up how often each key was inserted, and so also the two filters' present false positive
+/// A union adds up how often each key was inserted, and so also the two filters' current false positive
 /// rates. Eight filters of up to a million keys each always stay within the rate that was asked for. For
 /// more, or larger ones, check `is_overfull` afterwards; if it says so, build one filter from all the keys.
 ///

@@ -77,7 +77,8 @@ impl Retention {
                 Ok(())
             }
             other => bail!(
-                "it is a {} filter; a state must be a scalable filter, or a sliding filter whose keys expire by count or by time",
+                "it is {} {} filter; a state must be a scalable filter, or a sliding filter whose keys expire by count or by time",
+                bloomkit::Variant::article(other.name().name()),
                 other.name()
             ),
         }
