@@ -91,7 +91,7 @@ impl Update {
     fn tombstone(self) -> Result<()> {
         self.apply(|filter, digests| {
             let Held::Own(AnyFilter::Dual(filter)) = filter else {
-                let a = bloomkit::Variant::article(filter.name());
+                let a = bloomkit::Variant::article(&filter.name());
                 bail!("--tombstone is for dual filters, and this is {a} {} filter", filter.name())
             };
             digests.iter().for_each(|digest| _ = filter.tombstone(&DigestValue(digest.value())));

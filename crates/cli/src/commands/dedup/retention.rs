@@ -78,7 +78,7 @@ impl Retention {
             }
             other => bail!(
                 "it is {} {} filter; a state must be a scalable filter, or a sliding filter whose keys expire by count or by time",
-                bloomkit::Variant::article(other.name().name()),
+                bloomkit::Variant::article(&other.name()),
                 other.name()
             ),
         }
