@@ -21,7 +21,7 @@
 //!
 //! | Modules | Hold |
 //! |---|---|
-//! | `variant`, `error`, `buffer` | the names of the variants, the one error type, and aligned memory |
+//! | `variant`, `error`, `variant_name`, `buffer` | the variants, the one error type, parsing a variant, and aligned memory |
 //! | `xxh3`, `secret`, `key` | the two hash functions, and the bytes of a key |
 //! | `digest`, `digester` | a hashed key, and a filter's choice of hash function |
 //! | `model`, `params`, `fill_stats`, `shrink` | the maths of sizes and rates, and [`Params`] |
@@ -43,6 +43,8 @@ extern crate std;
 mod variant;
 
 mod error;
+
+mod variant_name;
 
 mod buffer;
 

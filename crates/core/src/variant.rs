@@ -1,11 +1,6 @@
 //! The kinds of filter that can be stored.
 
-use alloc::vec::Vec;
 use core::fmt;
-use core::str::FromStr;
-
-use crate::Error;
-use crate::error::invalid;
 
 /// Makes the enum, the list of its cases and their names from one table, so that they cannot disagree.
 macro_rules! variants {
@@ -90,32 +85,5 @@ impl Variant {
 impl fmt::Display for Variant {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.name())
-    }
-}
-
-/// Any other text is an [`Error::InvalidParameter`] that lists the names.
-impl FromStr for Variant {
-    type Err = Error;
-
-    fn from_str(name: &str) -> Result<Self, Error> {
-        Self::ALL.iter().copied().find(|variant| variant.name() == name).ok_or_else(|| {
-            let names: Vec<_> = Self::ALL.iter().map(|variant| variant.name()).collect();
-            invalid("variant", name, format_args!("one of {}", names.join(", ")))
-        })
-    }
-}
-
-#[cfg(feature = "serde")]
-impl serde::Serialize for Variant {
-    fn serialize<S: serde::Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.serialize_str(self.name())
-    }
-}
-
-#[cfg(feature = "serde")]
-impl<'de> serde::Deserialize<'de> for Variant {
-    fn deserialize<D: serde::Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let name = alloc::string::String::deserialize(deserializer)?;
-        name.parse().map_err(serde::de::Error::custom)
     }
 }
