@@ -50,8 +50,8 @@ fn every_link_leads_to_a_file_and_a_heading() {
 
 #[test]
 fn the_tests_that_the_guarantees_name_exist() {
-    let files = ["standard", "counting", "dual"]
-        .map(|name| files_in(&format!("crates/{name}/tests"), "rs"));
+    let files = ["standard/tests", "counting/tests", "dual/tests", "variants/elastic/src"]
+        .map(|folder| files_in(&format!("crates/{folder}"), "rs"));
     let tests: String =
         files.concat().iter().map(|file| fs::read_to_string(file).unwrap()).collect();
 

@@ -134,8 +134,8 @@ fn cuckoo() {
 
 #[test]
 fn elastic() {
-    same_bytes(ElasticFilter::default());
-    churn(ElasticFilter::default(), 14, 10);
+    same_bytes::<ElasticFilter>(sized(1));
+    churn::<ElasticFilter>(sized(1), 14, 10);
 }
 
 /// Pages split and join under the lookups. The filter has no `unsafe` code for Miri to check.
