@@ -48,7 +48,7 @@ pub trait Insert: Membership {
     ///
     /// **Do not use it on a filter that you remove keys from: that gives false negatives.** A new key that
     /// is a false positive is skipped, so removing it later is removing a key that was never inserted. In a
-    /// cuckoo filter that takes away a colliding member. In a counting filter it lowers counters that
+    /// cuckoo or an elastic filter that takes away a colliding member. In a counting filter it lowers counters that
     /// belong to several members, and hides four or five of them at a false positive rate of 1%.
     #[inline]
     fn insert_if_absent<K: Key + ?Sized>(&mut self, key: &K) -> bool

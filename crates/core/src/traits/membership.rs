@@ -60,7 +60,7 @@ pub trait Membership {
     fn contains_raw(&self, hash: u64) -> bool;
 
     /// The chance that a key which was never inserted is reported present. It is worked out from what
-    /// the filter holds now, so the call reads the whole filter.
+    /// the filter holds now, so the call reads the whole filter, unless it is elastic.
     fn false_positive_rate(&self) -> f64;
 
     /// The memory that the filter's bits or counters take. The Rust value itself and its metadata are

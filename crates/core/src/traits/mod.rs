@@ -42,7 +42,8 @@ pub trait WithRate: Sized {
     ///
     /// **The variants count `items` differently.** For most, it is the number of keys that are in the filter
     /// at one time. For a dual filter it is all the keys that are ever added, since a removal frees no
-    /// room. For a sliding filter it is the window, and for a scalable one only the first stage.
+    /// room. For a sliding filter it is the window, and for a scalable one only the first stage. An elastic
+    /// filter needs no size, and only checks the number.
     ///
     /// # Errors
     ///
@@ -83,7 +84,8 @@ pub trait WithRate: Sized {
 
 /// Filters that can be combined without their keys.
 ///
-/// Both filters must have the same size, number of hashes, and seed or secret. The one that is changed
+/// Both filters must have the same size, number of hashes, and seed or secret. Elastic filters need the same
+/// false positive rate instead of the same size. The one that is changed
 /// keeps its own metadata.
 ///
 /// ```
@@ -117,7 +119,8 @@ pub trait Merge: Membership {
     fn intersect_with(&mut self, other: &Self) -> Result<(), Error>;
 }
 
-/// How full a filter is. Each call reads the whole filter, so the answer is never stale.
+/// How full a filter is. The answer is never stale: each call reads the whole filter, unless it is an
+/// elastic one, which keeps count.
 ///
 /// ```
 /// use bloomkit::StandardFilter;

@@ -9,7 +9,8 @@ use crate::{Digest, Error, Insert, Key};
 /// Remove only keys that were inserted. The filter cannot tell a false positive from a member, and removing
 /// a false positive can make real members be reported absent.
 ///
-/// **The variants are not interchangeable.** A counting or cuckoo filter is sized for the keys that it holds
+/// **The variants are not interchangeable.** An elastic filter needs no size.
+/// A counting or cuckoo filter is sized for the keys that it holds
 /// at one time. A dual filter is sized for all the keys that are ever added and removed, and past that it
 /// reports more and more members absent. See its page before you put it behind this trait.
 ///
